@@ -1,0 +1,20 @@
+defaults:
+  - _self_
+  - method: null
+  - optional tuned@method: null  # tuned/<method>/<problem>.yaml, chosen for each pair
+  - experiment: null
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+problem: null     # a built-in name, a model file, a Python file, or pymoo:NAME
+seed: 0           # the first seed
+runs: 1           # how many seeds
+budget: null      # most evaluations in a run; it replaces the limit on generations or iterations
+timeout: null     # most seconds in a run
+results: results  # where runs are stored
+reports: reports  # where reports are written
+
+hydra:
+  output_subdir: null
+  job:
+    chdir: false

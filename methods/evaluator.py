@@ -1,0 +1,165 @@
+"""The one door to a problem: it counts, enforces the budget and records progress."""
+
+import math
+import sys
+import time
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from methods.errors import BudgetSpent, NotApplicable
+from methods.space import Space
+from methods.trace import Trace
+from problems.evaluation import Evaluation
+from problems.expressions import Name
+from problems.model import Matrix, Problem, Variable
+from problems.points import Points
+
+if TYPE_CHECKING:
+    from problems.symbolic import LinearConstraints
+
+
+class Evaluator:
+    """Call it with one row of variable values for each design, and get `Points`.
+
+    A batch that is larger than what is left of the budget is cut short, so loop
+    `while evaluate.remaining`.
+
+    >>> from problems import load_problem
+    >>> evaluate = Evaluator(load_problem("p1"), budget=1)
+    >>> evaluate([[0.2, 5], [0.5, 5]]).objective.tolist(), evaluate.remaining
+    ([[0.0, 3.0]], 0)
+    """
+
+    def __init__(self, problem: Problem, budget: int | None = None) -> None:
+        self.variables = problem.variables
+        # Names, targets and weights are free to read. The formulas are not.
+        self.goals = tuple(replace(g, criterion=Name(g.name), text="") for g in problem.goals)
+        self.constraints = tuple(
+            replace(c, expression=Name(c.name), text="") for c in problem.constraints
+        )
+        self.tolerance = problem.tolerance
+        self.has_formulas = problem.simulation is None
+        self.budget = budget
+        self.count = 0
+        self.details: dict[str, Any] = {}
+        self.trace = Trace(len(problem.goals))
+        self.nearest: Points | None = None  # the evaluated point of least violation
+        self.setup_seconds = 0.0  # spent on reading bounds and linear constraints, with imports
+        self._problem = problem
+        self._evaluation = Evaluation(problem)
+        self._lower = np.array([max(v.lower, -sys.float_info.max) for v in problem.variables])
+        self._upper = np.array([min(v.upper, sys.float_info.max) for v in problem.variables])
+        self._whole = [i for i, v in enumerate(self.variables) if v.kind in ("integer", "binary")]
+        self._lists = [(i, np.array(v.values)) for i, v in enumerate(self.variables) if v.values]
+
+    def __call__(self, designs: ArrayLike) -> Points:
+        x = np.array(designs, dtype=float, ndmin=2, order="C")
+        if len(x) and not self.remaining:
+            raise BudgetSpent(f"The method went on after all {self.budget} evaluations were spent.")
+        x = x[: self.remaining]
+        self._check(x)
+        first = self.count + 1
+        self.count += len(x)
+        points = self._evaluation(x)
+        feasible = points.feasible.nonzero()[0]
+        if len(feasible):
+            self.trace.add(first + feasible, points.objective[feasible])
+        if len(x) and (self.nearest is None or self.nearest.violation[0] > 0):
+            best = points[[int(points.violation.argmin())]]
+            if self.nearest is None or best.violation[0] < self.nearest.violation[0]:
+                self.nearest = best
+        return points
+
+    @property
+    def remaining(self) -> int:
+        """The evaluations that are left. With no budget, a number that is never reached."""
+        return sys.maxsize if self.budget is None else self.budget - self.count
+
+    def default_budget(self, evaluations: int) -> None:
+        """Set the method's own limit, unless the run was given a budget."""
+        if self.budget is None:
+            self.budget = evaluations
+
+    def note(self, **findings: Any) -> None:
+        """Keep the method's own findings, which are stored as the run's `details`."""
+        self.details |= findings
+
+    def misses(self, points: Points) -> Matrix:
+        """By how much each point misses each constraint, over the constraint's size."""
+        return self._evaluation.misses(points.residual)
+
+    def formulas(self) -> Problem:
+        """The problem itself, for a solver that reads it. The run then says that it did."""
+        if not self.has_formulas:
+            raise NotApplicable("It needs the model's formulas, and a simulation has none.")
+        self.note(reads_formulas=True)
+        return self._problem
+
+    @cached_property
+    def linear(self) -> "LinearConstraints":
+        """The constraints that are linear in the variables. A simulation has none."""
+        start = time.perf_counter()
+        from problems.symbolic import linear_constraints
+
+        linear = linear_constraints(self._problem)
+        self.setup_seconds += time.perf_counter() - start
+        return linear
+
+    @cached_property
+    def bounded(self) -> tuple[Variable, ...]:
+        """The variables, with the bounds that the constraints imply. Some may stay infinite."""
+        if all(math.isfinite(v.lower) and math.isfinite(v.upper) for v in self.variables):
+            return self.variables
+        start = time.perf_counter()
+        from methods.bounds import implied_bounds
+
+        variables = implied_bounds(self._problem)
+        self.setup_seconds += time.perf_counter() - start
+        return variables
+
+    @cached_property
+    def space(self) -> Space:
+        """The box to search. Raises `NotApplicable`, with their names, if bounds are missing."""
+        wanted = [
+            f"{side} on {_listed(names)}"
+            for side, names in (
+                ("lower bounds", [v.name for v in self.bounded if math.isinf(v.lower)]),
+                ("upper bounds", [v.name for v in self.bounded if math.isinf(v.upper)]),
+            )
+            if names
+        ]
+        if wanted:
+            raise NotApplicable(
+                f"It searches a box, and needs {', and '.join(wanted)}. None follow from the"
+                ' constraints: put numbers in place of inf under "variables".'
+            )
+        return Space(self.bounded)
+
+    def _check(self, x: Matrix) -> None:
+        if x.ndim != 2 or x.shape[1] != len(self.variables):
+            raise ValueError(
+                f"Designs need one row each, of {len(self.variables)} values. Got shape {x.shape}."
+            )
+        allowed = (self._lower <= x) & (x <= self._upper)
+        if self._whole:
+            allowed[:, self._whole] &= x[:, self._whole] == np.rint(x[:, self._whole])
+        for column, values in self._lists:
+            places = np.searchsorted(values, x[:, column])
+            allowed[:, column] &= values.take(places, mode="clip") == x[:, column]
+        if not allowed.all():
+            row, column = np.argwhere(~allowed)[0]
+            raise ValueError(
+                f'The method asked for "{self.variables[column].name}" = {x[row, column]},'
+                " which that variable cannot be. evaluate.space.decode gives the nearest design."
+            )
+
+
+def _listed(names: list[str]) -> str:
+    shown = [f'"{name}"' for name in names[:10]]
+    if len(names) > len(shown):
+        shown.append(f"{len(names) - len(shown)} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))

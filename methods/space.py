@@ -1,0 +1,50 @@
+"""The box in which a method searches."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from problems.model import Mask, Matrix, Variable, Vector
+
+
+class Space:
+    """Finite bounds on each variable's code.
+
+    A listed variable's code is its place in the list, so that operators can treat it as an
+    integer. Any other variable's code is its value.
+    """
+
+    def __init__(self, variables: Sequence[Variable]) -> None:
+        self.variables = tuple(variables)
+        self._lists = [(i, np.array(v.values)) for i, v in enumerate(variables) if v.values]
+        self.lower: Vector = np.array([0.0 if v.values else v.lower for v in variables])
+        self.upper: Vector = np.array(
+            [len(v.values) - 1.0 if v.values else v.upper for v in variables]
+        )
+        self.discrete: Mask = np.array([v.kind != "continuous" for v in variables])
+        self._any_discrete = bool(self.discrete.any())
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    def sample(self, count: int, rng: Generator) -> Matrix:
+        """Uniform random designs, as the variables' own values."""
+        margin = 0.5 * self.discrete
+        codes = rng.uniform(self.lower - margin, self.upper + margin, (count, len(self)))
+        return self.decode(codes)
+
+    def encode(self, x: Matrix) -> Matrix:
+        codes = np.array(x, dtype=float)
+        for column, values in self._lists:
+            codes[:, column] = np.searchsorted(values, codes[:, column])
+        return codes
+
+    def decode(self, codes: Matrix) -> Matrix:
+        """The nearest designs: codes are cut to the box, and discrete ones rounded."""
+        x: Matrix = np.minimum(np.maximum(codes, self.lower), self.upper)
+        if self._any_discrete:
+            x[:, self.discrete] = np.rint(x[:, self.discrete]) + 0.0
+            for column, values in self._lists:
+                x[:, column] = values[x[:, column].astype(int)]
+        return x

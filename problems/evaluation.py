@@ -1,0 +1,109 @@
+"""Work out a problem's criteria and constraints for whole populations."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from problems.errors import suggestion
+from problems.expressions import compiled
+from problems.goals import objective_function
+from problems.model import Matrix, Problem, Simulation, Vector
+from problems.points import Points
+
+
+class Evaluation:
+    """A problem's formulas, compiled once. Call it with one row of variable values per design.
+
+    It counts nothing and checks no bounds: methods go through `methods.evaluator.Evaluator`.
+
+    >>> from problems import load_problem
+    >>> Evaluation(load_problem("p1"))(np.array([[0.2, 5.0]])).f.tolist()
+    [[2.0, 5.0]]
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        constraints = problem.constraints
+        self._problem = problem
+        self._names = [variable.name for variable in problem.variables]
+        self._steps = [(name, compiled(step)) for name, step in problem.steps]
+        self._formulas = [compiled(goal.criterion) for goal in problem.goals]
+        self._formulas += [compiled(constraint.expression) for constraint in constraints]
+        outputs = problem.simulation.outputs if problem.simulation else ()
+        self._intermediate = [*outputs, *(name for name, _ in problem.steps)]
+        self._objective = objective_function(problem.goals)
+        self._bound = np.array([constraint.bound for constraint in constraints])
+        self._scale = np.array([-c.size if c.relation == ">=" else c.size for c in constraints])
+        self._other_side = np.array([-1.0 if c.relation == "==" else 0.0 for c in constraints])
+
+    def __call__(self, x: Matrix) -> Points:
+        goals, formulas = len(self._problem.goals), len(self._formulas)
+        with np.errstate(all="ignore"):
+            table = self._table(x)
+            f = table[:goals].T.copy()
+            objective = self._objective(f)
+            residual = (table[goals:formulas].T - self._bound) / self._scale
+            miss = self.misses(residual)
+            violation = np.add.reduce(miss, axis=1, where=miss > self._problem.tolerance)
+        finite = np.isfinite(table)
+        if not finite.all():
+            undefined = ~finite.all(axis=0)
+            f[undefined] = np.nan
+            objective[undefined] = residual[undefined] = violation[undefined] = np.inf
+        return Points(x, f, objective, residual, violation)
+
+    def misses(self, residual: Matrix) -> Matrix:
+        """By how much each constraint is missed, over its size. Zero where there is room."""
+        return np.fmax(residual, residual * self._other_side)
+
+    def _table(self, x: Matrix) -> Matrix:
+        """A row for each criterion, constraint, output and step; a column for each design."""
+        table = np.empty((len(self._formulas) + len(self._intermediate), len(x)))
+        if len(x) == 0:
+            return table
+        values: dict[str, Any] = dict(zip(self._names, np.ascontiguousarray(x.T), strict=True))
+        if self._problem.simulation:
+            values |= _simulate(self._problem.simulation, self._names, x)
+        for name, step in self._steps:
+            values[name] = step(values)
+        for row, formula in enumerate(self._formulas):
+            table[row] = formula(values)
+        for row, name in enumerate(self._intermediate, len(self._formulas)):
+            table[row] = values[name]
+        return table
+
+
+def _simulate(simulation: Simulation, names: list[str], x: Matrix) -> dict[str, Vector]:
+    """Call the user's function on copies, by the variables' names, and check its answer."""
+    if simulation.vectorized:
+        columns = dict(zip(names, x.T.copy(), strict=True))
+        return _outputs(simulation, simulation.function(**columns), len(x))
+    rows = [
+        _outputs(simulation, simulation.function(**dict(zip(names, row, strict=True))), 1)
+        for row in x.tolist()
+    ]
+    return {name: np.concatenate([row[name] for row in rows]) for name in simulation.outputs}
+
+
+def _outputs(simulation: Simulation, answer: object, count: int) -> dict[str, Vector]:
+    if not isinstance(answer, Mapping):
+        raise TypeError(
+            f"The simulation returned {type(answer).__name__}. It must return a dict with the"
+            f" keys {', '.join(simulation.outputs)}."
+        )
+    outputs = {}
+    for name in simulation.outputs:
+        if name not in answer:
+            hint = suggestion(name, map(str, answer))
+            raise ValueError(f'A formula uses "{name}", which the simulation did not return.{hint}')
+        value = np.asarray(answer[name])
+        if value.dtype.kind == "c":  # Python's (-1.0) ** 0.5 is complex, where NumPy's is NaN
+            value = np.where(value.imag == 0, value.real, np.nan)
+        if value.size != count or value.dtype.kind not in "biuf":
+            raise ValueError(
+                f'The simulation must return "{name}" as one number for each of the {count}'
+                f" points that it was given, but returned {value.size} of type {value.dtype}."
+                " A function that takes one point at a time needs vectorized=False."
+            )
+        outputs[name] = value.astype(float).reshape(count)
+    return outputs

@@ -1,0 +1,89 @@
+"""What criterion values mean for the goals: objectives, implied weights and memberships.
+
+Each function takes `f` with one row for each point and one column for each goal.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from problems.model import Goal, Mask, Matrix, Vector
+
+# Closer than this to a target, relative to its size, is the target itself but for rounding.
+_ON_TARGET = 1e-9
+
+
+def objective_function(goals: Sequence[Goal]) -> Callable[[Matrix], Matrix]:
+    """The function from criteria to what every method minimises (Deb 1998, section 4.1)."""
+    lower = np.array([0.0 if goal.kind == "maximize" else goal.lower for goal in goals])
+    upper = np.array([0.0 if goal.kind == "minimize" else goal.upper for goal in goals])
+    floor = np.array([0.0 if goal.targets else -np.inf for goal in goals])
+    # Adding zero turns -0.0 into 0.0.
+    return lambda f: np.maximum(np.maximum(lower - f, f - upper), floor) + 0.0
+
+
+def objectives(goals: Sequence[Goal], f: Matrix) -> Matrix:
+    return objective_function(goals)(f)
+
+
+def goals_met(goals: Sequence[Goal], f: Matrix, tolerance: float) -> Mask:
+    """Whether each goal is met, by the rule for constraints. One with no target never is."""
+    met = np.zeros(f.shape, dtype=bool)
+    for column, goal in enumerate(goals):
+        if goal.targets:
+            low = goal.lower - tolerance * max(1.0, abs(goal.targets[0]))
+            high = goal.upper + tolerance * max(1.0, abs(goal.targets[-1]))
+            met[:, column] = (low <= f[:, column]) & (f[:, column] <= high)
+    return met
+
+
+def implied_weights(goals: Sequence[Goal], f: Matrix) -> Matrix | None:
+    """Deb's equation 11: weights in proportion to |t| / |f - t|. None if a goal has no target.
+
+    A range takes its nearer end, and a zero target counts as size 1. Goals that are on their
+    target share all the weight, which is the equation's limit.
+    """
+    if not all(goal.targets for goal in goals):
+        return None
+    low = np.array([goal.targets[0] for goal in goals])
+    high = np.array([goal.targets[-1] for goal in goals])
+    target = np.where(abs(f - low) <= abs(f - high), low, high)
+    distance = abs(f - target) / np.where(target == 0, 1.0, abs(target))
+    on_target = distance <= _ON_TARGET
+    closeness = np.where(
+        on_target.any(axis=1, keepdims=True), on_target, 1 / np.maximum(distance, _ON_TARGET)
+    )
+    weights: Matrix = closeness / closeness.sum(axis=1, keepdims=True)
+    return weights
+
+
+def aspiration(goal: Goal, span: Sequence[float]) -> tuple[float, float]:
+    """The interval where the membership is 1. With no target it starts at the better end."""
+    if goal.kind == "minimize":
+        return -np.inf, span[0]
+    if goal.kind == "maximize":
+        return span[1], np.inf
+    return goal.lower, goal.upper
+
+
+def memberships(goals: Sequence[Goal], f: Matrix, spans: Sequence[Sequence[float]]) -> Matrix:
+    """Li's equations 3, 18.1 and 18.2, and a trapezoid for a range goal.
+
+    A membership is 1 where its goal is met, and falls to 0 at the ends of the criterion's span.
+    """
+    columns = []
+    for goal, values, span in zip(goals, f.T, spans, strict=True):
+        low, high = aspiration(goal, span)
+        below = _share_lost(low - values, low, low - span[0])
+        above = _share_lost(values - high, high, span[1] - high)
+        columns.append(1 - np.maximum(below, above))
+    return np.column_stack(columns)
+
+
+def _share_lost(miss: Vector, target: float, room: float) -> Vector:
+    """How much of the `room` beyond a target is used up. With no room, any miss uses it all."""
+    if np.isinf(target):
+        return np.zeros_like(miss)
+    if room > 0:
+        return np.clip(miss / room, 0, 1)
+    return (miss > _ON_TARGET * max(1.0, abs(target))).astype(float)

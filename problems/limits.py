@@ -1,0 +1,8 @@
+"""How large a model may be. Each limit is far above real use, and keeps loading quick."""
+
+CHARACTERS = 2_000_000  # in a model, with its aliases written out
+ENTRIES = 200_000  # keys, values and lists in a model file
+VARIABLES = 20_000
+NESTING = 64  # brackets, signs and powers inside one another in a formula
+MAGNITUDE = 1e100  # of a finite bound or a listed value
+WHOLE_MAGNITUDE = 2.0**52  # of an integer variable's bound, so that floats count exactly

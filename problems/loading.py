@@ -1,0 +1,127 @@
+"""From a name, a path or Python values to a `Problem`."""
+
+import hashlib
+import inspect
+import os
+import unicodedata
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from problems import limits
+from problems.building import build
+from problems.decoding import read_text
+from problems.document import from_python, from_yaml
+from problems.errors import InputError, quoted, suggestion
+from problems.model import Problem
+from problems.registry import builtin_models, canonical
+from problems.sources import source_digest
+from problems.user_code import run_file
+
+
+def load_problem(reference: str | os.PathLike[str]) -> Problem:
+    """A built-in problem, a model file, a Python file that defines `problem`, or `pymoo:NAME`.
+
+    Raises `InputError`, a `ValueError`, with the file, the line and the cause of a mistake.
+
+    >>> load_problem("welded_beam")
+    <Problem welded_beam: variables h, l, t, b; goals cost, deflection>
+    """
+    text = os.fspath(reference)
+    models = builtin_models()
+    if isinstance(reference, str) and canonical(text) in models:
+        return replace(_from_model_file(models[canonical(text)]), builtin=True)
+    if canonical(text).startswith("pymoo:"):
+        from problems.pymoo_catalogue import catalogue_problem
+
+        return catalogue_problem(canonical(text).removeprefix("pymoo:"))
+    path = Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib raises for an unknown user)
+    if not os.path.exists(path):  # noqa: PTH110 (pathlib raises for an over-long name)
+        raise _not_found(path, list(models))
+    return _from_python_file(path) if path.suffix.lower() == ".py" else _from_model_file(path)
+
+
+def define(
+    *,
+    variables: Mapping[str, Any],
+    goals: Mapping[str, Any],
+    constraints: Mapping[str, str] | Sequence[str] | None = None,
+    outputs: Callable[..., Mapping[str, Any]] | None = None,
+    vectorized: bool = True,
+    constants: Mapping[str, float | str] | None = None,
+    let: Mapping[str, str] | None = None,
+    tolerance: float | None = None,
+    title: str = "",
+    source: str = "",
+    name: str = "model",
+) -> Problem:
+    """A problem from the keys of a model file, and a simulation if `outputs` is given.
+
+    `outputs` is called with each variable by name, and returns a dict of the values that the
+    formulas use. It gets one NumPy column per variable, or plain numbers with `vectorized=False`.
+
+    >>> define(
+    ...     variables={"side": [1, 4]},
+    ...     outputs=lambda side: {"area": side**2},
+    ...     goals={"roomy": "area >= 9", "narrow": "side <= 2"},
+    ... )
+    <Problem model: variables side; goals roomy, narrow>
+    """
+    keys = {
+        "title": title,
+        "source": source,
+        "constants": constants,
+        "variables": variables,
+        "let": let,
+        "goals": goals,
+        "constraints": constraints,
+        "tolerance": tolerance,
+    }
+    problem = build(from_python(keys, "define"), name, outputs, vectorized)
+    if outputs is None:
+        return problem
+    _check_arguments(outputs, [variable.name for variable in problem.variables])
+    # A function in memory can depend on anything, so no stored run may pass for one of its own.
+    return replace(problem, digest=uuid.uuid4().hex)
+
+
+def _check_arguments(outputs: Callable[..., Any], names: list[str]) -> None:
+    try:
+        inspect.signature(outputs).bind(**dict.fromkeys(names))
+    except TypeError as error:
+        raise InputError(
+            f"define: outputs must be a function that takes the variables by name"
+            f" ({', '.join(names)}): {error}."
+        ) from None
+    except ValueError:  # a compiled function need not tell its signature
+        pass
+
+
+def _name_of(path: Path) -> str:
+    return unicodedata.normalize("NFC", os.fsencode(path.stem).decode(errors="replace"))
+
+
+def _from_model_file(path: Path) -> Problem:
+    return build(from_yaml(read_text(path, limits.CHARACTERS), str(path)), _name_of(path))
+
+
+def _from_python_file(path: Path) -> Problem:
+    problem = getattr(run_file(path), "problem", None)
+    if not isinstance(problem, Problem):
+        raise InputError(f'{path} defines no problem. Add "problem = problems.define(...)".')
+    # The file may compute its bounds or targets, so what it stated counts beside its source.
+    content = repr((problem.variables, problem.steps, problem.goals, problem.constraints))
+    content += repr(problem.tolerance) + source_digest([path], [path.parent])
+    digest = hashlib.sha256(content.encode()).hexdigest()
+    return replace(problem, name=_name_of(path), digest=digest, builtin=False)
+
+
+def _not_found(path: Path, builtin: list[str]) -> InputError:
+    if not path.suffix and len(path.parts) <= 1:
+        files = [file.name for file in Path().glob("*.y*ml")]
+        hint = suggestion(canonical(str(path)), [*builtin, *files])
+        return InputError(f"There is no problem or file named {quoted(path)}.{hint}")
+    near = [file.name for kind in ("*.y*ml", "*.py") for file in path.parent.glob(kind)]
+    return InputError(f"The model file {path} does not exist.{suggestion(path.name, near)}")

@@ -1,0 +1,100 @@
+"""A goal program as frozen data."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.expressions import Expression
+
+Vector: TypeAlias = NDArray[np.float64]
+Matrix: TypeAlias = NDArray[np.float64]  # one row for each point
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+
+VariableKind: TypeAlias = Literal["continuous", "integer", "binary", "listed"]
+GoalKind: TypeAlias = Literal["at_most", "at_least", "equal", "within", "minimize", "maximize"]
+Relation: TypeAlias = Literal["<=", ">=", "=="]
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    lower: float
+    upper: float
+    kind: VariableKind = "continuous"
+    values: tuple[float, ...] = ()  # of a listed variable, in rising order
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A criterion, and the interval from `lower` to `upper` in which it is wanted.
+
+    An open end is infinite. `minimize` and `maximize` have no target, so both ends are.
+    """
+
+    name: str
+    criterion: Expression
+    kind: GoalKind
+    lower: float = -math.inf
+    upper: float = math.inf
+    under: float = 1.0  # the weight of falling short, and that of `maximize`
+    over: float = 1.0  # the weight of going beyond, and that of `minimize`
+    priority: int = 1
+    range: tuple[float, float] | None = None
+    text: str = field(default="", compare=False, repr=False)
+
+    @property
+    def targets(self) -> tuple[float, ...]:
+        """The distinct finite ends of the wanted interval."""
+        return tuple(sorted({end for end in (self.lower, self.upper) if math.isfinite(end)}))
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """`expression` against a constant. With formulas on both sides it is left - right against 0."""
+
+    name: str
+    expression: Expression
+    relation: Relation
+    bound: float
+    text: str = field(default="", compare=False, repr=False)
+
+    @property
+    def size(self) -> float:
+        """What a miss is measured against."""
+        return max(1.0, abs(self.bound))
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The user's own function, which gives the values named in `outputs`."""
+
+    function: Callable[..., Mapping[str, Any]]
+    outputs: tuple[str, ...]
+    vectorized: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """What is solved. Make one with `load_problem` or `define`."""
+
+    name: str
+    variables: tuple[Variable, ...]
+    goals: tuple[Goal, ...]
+    constraints: tuple[Constraint, ...]
+    steps: tuple[tuple[str, Expression], ...]  # the `let` formulas, in order
+    tolerance: float
+    simulation: Simulation | None
+    digest: str  # a hash of the content: comments, layout and title do not count
+    title: str = ""
+    source: str = ""
+    builtin: bool = False
+
+    def __repr__(self) -> str:
+        variables = ", ".join(variable.name for variable in self.variables)
+        goals = ", ".join(goal.name for goal in self.goals)
+        return f"<Problem {self.name}: variables {variables}; goals {goals}>"

@@ -1,0 +1,8 @@
+title: A non-convex front in two regions
+source: Deb (1998), equation 16
+variables:
+  x1: [0, 1]
+  x2: [0, 1]
+goals:
+  f1: 0.25 <= x1 <= 0.75
+  f2: (1 + sqrt(x1*(1 - x1))) * (1 + 10*x2^2) <= 1.25

@@ -1,0 +1,22 @@
+title: Sakawa and Yano's three fuzzy goals
+source: Li, Hu and Teng (2004), example 5.1
+variables:
+  x1: [0, 10]
+  x2: [0, 10]
+  x3: [0, 10]
+goals:
+  f1:
+    goal: minimize (x1 + 5)^2 + 4*x2^2 + 2*(x3 - 50)^2
+    priority: 2
+    range: [3225, 5433]
+  f2:
+    goal: minimize 2*(x1 - 45)^2 + (x2 + 15)^2 + 3*(x3 + 20)^2
+    priority: 3
+    range: [3875, 7002]
+  f3:
+    # The paper prints x2 in the last term. Only x3 gives its range and memberships.
+    goal: maximize 3*(x1 + 20)^2 + 5*(x2 - 45)^2 + (x3 + 15)^2
+    priority: 1
+    range: [7550, 13078]
+constraints:
+  ball: x1^2 + x2^2 + x3^2 <= 100

@@ -1,0 +1,51 @@
+"""A hash of Python source, so that stored results are never reused after the code has changed."""
+
+import ast
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from pathlib import Path
+
+
+def source_digest(files: Iterable[Path], roots: Sequence[Path], within: Sequence[str] = ()) -> str:
+    """A hash of `files` and of all that they import from the folders `roots`, at any depth.
+
+    `within` keeps to those top-level packages.
+    """
+    texts: dict[Path, bytes] = {}
+    waiting = list(files)
+    while waiting:
+        file = waiting.pop().resolve()
+        if file in texts:
+            continue
+        texts[file] = file.read_bytes().replace(b"\r\n", b"\n")
+        for level, parts in _imports(texts[file]):
+            if level:
+                waiting.extend(_module_files(file.parents[level - 1], parts))
+            elif not within or parts[0] in within:
+                waiting.extend(found for root in roots for found in _module_files(root, parts))
+    hashes = sorted(hashlib.sha256(text).digest() for text in texts.values())
+    return hashlib.sha256(b"".join(hashes)).hexdigest()
+
+
+@cache
+def _imports(source: bytes) -> list[tuple[int, list[str]]]:
+    """Each import's count of leading dots, and its dotted name in parts."""
+    found = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            found += [(0, alias.name.split(".")) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = node.module.split(".") if node.module else []
+            found += [(node.level, [*module, alias.name]) for alias in node.names]
+    return found
+
+
+def _module_files(root: Path, parts: list[str]) -> Iterator[Path]:
+    """The innermost module that a dotted name reaches."""
+    for length in range(len(parts), 0, -1):
+        path = root.joinpath(*parts[:length])
+        for file in (path / "__init__.py", path.with_name(path.name + ".py")):
+            if file.is_file():
+                yield file
+                return
