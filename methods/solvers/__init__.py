@@ -1,0 +1,1 @@
+"""Solvers of the single-objective programs that the formulations write."""

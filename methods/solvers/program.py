@@ -1,0 +1,121 @@
+"""What a formulation asks of a solver, and what it gets back."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated, Any, Literal, TypeAlias
+
+import numpy as np
+from annotated_types import Ge, Gt, Lt
+from numpy.random import Generator
+
+from methods.errors import NotApplicable
+from methods.evaluator import Evaluator
+from methods.solvers.table import Table
+from methods.solvers.terms import Auxiliary, Term
+from problems.model import Matrix, Vector
+from problems.points import Points
+
+TOLERANCE = 1e-6  # by which a program's own constraint may be missed, relative to its size
+
+
+class Unbounded(NotApplicable):
+    """The program's objective falls without end."""
+
+
+class Breakdown(RuntimeError):
+    """The solver failed on a program that it should take. `auto` then tries the next one."""
+
+
+@dataclass(frozen=True)
+class SolverOptions:
+    solver: Literal["auto", "scip", "sqp", "genocop", "beale"]
+    start: tuple[float, ...] | None
+    starts: Annotated[int, Ge(1)]
+    gap: Annotated[float, Gt(0), Lt(1)]
+    time_limit: Annotated[float, Gt(0), Lt(1e9)]
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise `objective` over the model's feasible designs, with each constraint at most 0.
+
+    >>> from methods.solvers.terms import criterion
+    >>> from problems import load_problem
+    >>> points = Evaluator(load_problem("p1"))([[0.2, 5], [0.5, 5]])
+    >>> program = Program(criterion(1), (criterion(0) - 4,))
+    >>> [part.tolist() for part in program.score(points)]
+    [[5.0, 2.0], [0.0, 0.2]]
+    """
+
+    objective: Term
+    constraints: tuple[Term, ...] = ()
+    auxiliaries: tuple[Auxiliary, ...] = ()
+    # From rows of criteria to the best auxiliaries for each, so that a solver can search x alone.
+    best_auxiliaries: Callable[[Matrix], Matrix] | None = None
+    known: Points | None = None  # designs that are evaluated already, and worth starting from
+    sizes: Vector | None = None  # below these, a criterion counts as near 0; 1 if not given
+
+    def table(self, goals: int) -> Table:
+        if goals not in self._tables:
+            self._tables[goals] = Table(self.objective, self.constraints, self.auxiliaries, goals)
+        return self._tables[goals]
+
+    def columns(self, f: Matrix) -> Matrix:
+        """The table's z for each row of criteria, with the best auxiliaries."""
+        best = self.best_auxiliaries(f) if self.best_auxiliaries else np.empty((len(f), 0))
+        return self.table(f.shape[1]).filled(f, best)
+
+    def misses(self, f: Matrix, z: Matrix) -> Matrix:
+        """By how much each row misses each of the program's constraints, over its size."""
+        table = self.table(f.shape[1])
+        sizes = np.maximum(abs(f), 1.0 if self.sizes is None else self.sizes) @ table.reach.T
+        misses: Matrix = np.maximum(z @ table.rows.T, 0) / np.where(sizes > 0, sizes, 1)
+        return misses
+
+    def score(self, points: Points) -> tuple[Vector, Vector]:
+        """Each point's objective, and its violation of the model and the program together.
+
+        The violation is 0 only where both hold. Where a formula has no value, both are infinite.
+        """
+        with np.errstate(all="ignore"):
+            z = self.columns(points.f)
+            value = z @ self.table(points.f.shape[1]).cost
+            violation = points.violation
+            if self.constraints:
+                misses = self.misses(points.f, z)
+                violation = violation + misses.sum(axis=1, where=misses > TOLERANCE)
+        defined = np.isfinite(value) & np.isfinite(violation)
+        return np.where(defined, value, np.inf), np.where(defined, violation, np.inf)
+
+    def answer(self, points: Points, **details: Any) -> "Answer":
+        """The best of `points` and the known ones: least violation first, then least objective."""
+        if self.known is not None:
+            points = Points.join([self.known, points])
+        if not len(points):
+            return Answer(points, math.inf, False, details=details)
+        value, violation = self.score(points)
+        best = int(np.lexsort((value, violation))[0])
+        return Answer(points[[best]], float(value[best]), not violation[best], details=details)
+
+    @cached_property
+    def _tables(self) -> dict[int, Table]:
+        return {}
+
+
+@dataclass(frozen=True)
+class Answer:
+    point: Points  # one row, from the evaluator; none if there was no evaluation to spend
+    value: float  # of the program's objective there
+    feasible: bool  # for the model and the program. If not, the point is the nearest miss.
+    bound: float = -math.inf  # no feasible design is proved to lie below it; inf if there is none
+    gap: float = math.inf  # between value and bound, relative to the value
+    proved: bool = False  # the point is feasible, and a global optimum to within the gap asked for
+    details: dict[str, Any] = field(default_factory=dict)  # the solver's own, fit for JSON
+
+
+# A solver may spend `evaluate.remaining`, which is its share of the run's budget. Where
+# `evaluate.budget` is None it keeps to its own limits. It raises `NotApplicable` for a program
+# that it cannot take.
+Solver: TypeAlias = Callable[[Evaluator, Generator, Program, SolverOptions], Answer]

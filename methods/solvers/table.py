@@ -1,0 +1,116 @@
+"""A program as matrices, with one column for each quantity that its terms use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from methods.solvers.terms import Atom, Auxiliary, Criterion, Largest, Product, Term
+from problems.model import Matrix, Vector
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A column that is the largest, or the product, of `operands @ z`."""
+
+    column: int
+    operands: Matrix
+    product: bool
+    # Nothing gains from its being too large, so a variable that is at least each operand can
+    # stand for it. This is how a goal gets its deviation variable (Deb 1998, equation 3).
+    relaxed: bool
+
+
+class Table:
+    """Minimise `cost @ z` subject to `rows @ z <= 0`.
+
+    z holds the number 1, then every criterion, then the auxiliaries, then the `derived` columns,
+    each of which depends only on columns before it.
+    """
+
+    def __init__(
+        self,
+        objective: Term,
+        constraints: Sequence[Term],
+        auxiliaries: Sequence[Auxiliary],
+        goals: int,
+    ) -> None:
+        given: list[Atom] = [*map(Criterion, range(goals)), *auxiliaries]
+        self._columns = {atom: column for column, atom in enumerate(given, 1)}
+        self._inner: list[Largest | Product] = []
+        self._exact: set[Atom] = set()
+        for each in (objective, *constraints):
+            self._collect(each, pressed_down=True)
+        self.width = len(self._columns) + 1
+        self.criteria = slice(1, 1 + goals)
+        self.auxiliaries = slice(1 + goals, 1 + len(given))
+        self.cost: Vector = self._matrix([objective])[0]
+        self.rows = self._matrix(constraints)
+        self.derived = tuple(
+            Derived(
+                self._columns[atom],
+                self._matrix(atom.operands),
+                product=isinstance(atom, Product),
+                relaxed=atom not in self._exact,
+            )
+            for atom in self._inner
+        )
+
+    @property
+    def linear(self) -> bool:
+        """Whether `relaxed_rows` and `cost` are the whole program, which is then linear in z."""
+        return all(derived.relaxed for derived in self.derived)
+
+    @property
+    def relaxed_rows(self) -> Matrix:
+        """`rows`, then a row `operand - column <= 0` for each operand of each relaxed column."""
+        relaxed = [derived for derived in self.derived if derived.relaxed]
+        floors = [each.operands - np.eye(1, self.width, each.column) for each in relaxed]
+        return np.vstack([self.rows, *floors])
+
+    @cached_property
+    def reach(self) -> Matrix:
+        """At most how far each of `rows` moves when each criterion moves by 1."""
+        columns = np.eye(self.width)[:, self.criteria]
+        for derived in self.derived:
+            columns[derived.column] = (abs(derived.operands) @ columns).max(axis=0)
+        return abs(self.rows) @ columns
+
+    def filled(self, f: Matrix, auxiliaries: Matrix) -> Matrix:
+        """z for each row of criteria and auxiliaries."""
+        z = np.zeros((len(f), self.width))
+        z[:, 0], z[:, self.criteria], z[:, self.auxiliaries] = 1, f, auxiliaries
+        for derived in self.derived:
+            values = z @ derived.operands.T
+            z[:, derived.column] = values.prod(axis=1) if derived.product else values.max(axis=1)
+        return z
+
+    def sizes(self, criteria: Vector) -> Vector:
+        """The size of each column, given those of the criteria. The constant has none."""
+        sizes = np.ones(self.width)
+        sizes[0], sizes[self.criteria] = 0, criteria
+        for derived in self.derived:
+            operands = abs(derived.operands) @ sizes
+            sizes[derived.column] = operands.prod() if derived.product else operands.max()
+        return sizes
+
+    def _collect(self, term: Term, pressed_down: bool) -> None:
+        for atom, weight in term.parts:
+            if isinstance(atom, Largest | Product):
+                relaxed = pressed_down and weight > 0 and isinstance(atom, Largest)
+                for operand in atom.operands:
+                    self._collect(operand, relaxed)
+                if not relaxed:
+                    self._exact.add(atom)
+                if atom not in self._columns:
+                    self._columns[atom] = len(self._columns) + 1
+                    self._inner.append(atom)
+
+    def _matrix(self, terms: Sequence[Term]) -> Matrix:
+        matrix = np.zeros((len(terms), self.width))
+        for row, term in zip(matrix, terms, strict=True):
+            row[0] = term.constant
+            for atom, weight in term.parts:
+                row[self._columns[atom]] = weight
+        return matrix
