@@ -1,0 +1,22 @@
+"""Running, storing and judging: `solve` makes a run, `load_runs` and `load_fronts` read them."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from benchmarks.api import load_fronts, load_runs, solve
+    from benchmarks.records import Run
+
+__all__ = ["Run", "load_fronts", "load_runs", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that the command line starts without pandas and the methods."""
+    if name not in __all__:
+        raise AttributeError(f"module 'benchmarks' has no attribute {name!r}")
+    from benchmarks import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -215,7 +215,7 @@ def _stated(name: str, entry: Entry, scope: Scope) -> Goal:
 
 def _weighted(goal: Goal, keys: dict[str, Entry], scope: Scope) -> Goal:
     subject = f"goal {quoted(goal.name)}"
-    weights = {}
+    weights: dict[str, float] = {}
     for key in ("weight", "under", "over"):
         if key in keys:
             weights[key] = scope.number(keys[key], f'"{key}" of {subject}')

@@ -54,7 +54,8 @@ class Evaluation:
 
     def misses(self, residual: Matrix) -> Matrix:
         """By how much each constraint is missed, over its size. Zero where there is room."""
-        return np.fmax(residual, residual * self._other_side)
+        miss: Matrix = np.fmax(residual, residual * self._other_side)
+        return miss
 
     def _table(self, x: Matrix) -> Matrix:
         """A row for each criterion, constraint, output and step; a column for each design."""

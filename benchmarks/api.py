@@ -1,0 +1,122 @@
+"""The Python interface. It needs no Hydra set-up, and works in a notebook."""
+
+import logging
+import os
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.files import check_writable
+from benchmarks.outcomes import carry_out
+from benchmarks.planning import Planner, ProblemLike
+from benchmarks.records import SETTLED, Run, distinct, record
+from benchmarks.store import FORMAT_VERSION, SCHEMAS, read_run, read_runs, save, stored_ids
+from benchmarks.workers import supervised
+from methods.evaluator import Evaluator
+from problems import InputError, Problem
+from problems.errors import quoted, suggestion
+from problems.registry import canonical
+
+Folder = str | os.PathLike[str]
+
+log = logging.getLogger(__name__)
+
+
+def solve(
+    problem: ProblemLike,
+    method: str,
+    *,
+    seed: int = 0,
+    budget: int | None = None,
+    timeout: float | None = None,
+    results: Folder | None = None,
+    config_dir: Folder | None = None,
+    **options: Any,
+) -> Run:
+    """Run `method` once on `problem`: a `Problem`, or anything that `load_problem` takes.
+
+    Other keywords are the method's options. With `results`, the run is stored in that folder, or
+    read from it if it is there already. Bad input raises `InputError`. Any other ending is the
+    run's `status`, with the reason in its `message` and in a logged warning.
+
+    >>> run = solve("p1", "weighted", weights=[1, 0])
+    >>> run.status
+    'ok'
+    >>> run.front[["x1", "x2", "f1", "f2"]].round(3)
+        x1   x2   f1   f2
+    0  0.2  5.0  2.0  5.0
+    """
+    planner = Planner(None if config_dir is None else Path(config_dir))
+    (task,) = planner.tasks(problem, method, options, [seed], budget, timeout)
+    folder = None if results is None else Path(results)
+    run = read_run(folder, task.run_id) if folder else None
+    if run is None or run.status not in SETTLED:
+        if folder:
+            check_writable(folder)
+        if timeout is None:
+            outcome = carry_out(task, Evaluator(task.setup.problem, task.setup.budget))
+        else:
+            ((_, outcome),) = supervised([task], 1, lambda evaluations, budget: None)
+        run = record(task, outcome)
+        if folder:
+            save(folder, run)
+    if run.status != "ok":
+        log.warning("%s on %s ended %s: %s", run.method, run.problem, run.status, run.message)
+    return run
+
+
+def load_runs(results: Folder = "results") -> pd.DataFrame:
+    """A row for each stored run, with `config`, `model`, `details` and `provenance` as dicts.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     run = solve("p1", "mots", budget=500, results=folder)
+    ...     load_runs(folder)[["problem", "method", "status", "evaluations"]]
+      problem method status  evaluations
+    0      p1   mots     ok          500
+    """
+    columns = [field.name for field in fields(Run) if field.name in SCHEMAS["runs"].names]
+    rows = [[getattr(run, name) for name in columns] for run in _stored(results)]
+    return pd.DataFrame(rows, columns=columns).assign(format_version=FORMAT_VERSION)
+
+
+def load_fronts(results: Folder = "results", problem: str | Problem | None = None) -> pd.DataFrame:
+    """A row for each stored design: `run_id`, `problem`, `method`, `seed`, then as in `Run.front`.
+
+    `problem` keeps to one problem. Without it, a column that a model lacks is empty in its rows.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     run = solve("welded_beam", "mots", budget=500, results=folder)
+    ...     list(load_fronts(folder).columns[:10])
+    ['run_id', 'problem', 'method', 'seed', 'h', 'l', 't', 'b', 'cost', 'deflection']
+    """
+    runs = _stored(results)
+    if problem is not None:
+        name = problem.name if isinstance(problem, Problem) else problem
+        names = {run.problem for run in runs}
+        runs = [run for run in runs if canonical(run.problem) == canonical(name)]
+        if not runs:
+            raise InputError(f"{results} has no run on {quoted(name)}.{suggestion(name, names)}")
+    return designs(runs)
+
+
+def designs(runs: list[Run]) -> pd.DataFrame:
+    """The fronts of several runs in one table, each row with the run that it came from."""
+    keys = ["run_id", "problem", "method", "seed"]
+    tables = []
+    for run in runs:
+        if len(run.x):
+            front = run.front
+            front.columns = pd.Index(distinct([*keys, *front.columns])[len(keys) :])
+            origin = pd.DataFrame({key: getattr(run, key) for key in keys}, index=front.index)
+            tables.append(pd.concat([origin, front], axis=1))
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=keys)
+
+
+def _stored(results: Folder) -> list[Run]:
+    if not stored_ids(Path(results)):
+        raise InputError(f"No runs are stored in {results}. Give the folder that holds runs/.")
+    return sorted(read_runs(Path(results)), key=lambda run: (run.problem, run.method, run.seed))

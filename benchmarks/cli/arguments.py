@@ -1,0 +1,63 @@
+"""Split the command line's words."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from problems.errors import InputError, quoted, suggestion
+
+_SETTING = re.compile(r"\+{0,2}([A-Za-z_][\w./@-]*)=(.*)", re.DOTALL)
+
+
+def split_setting(word: str) -> tuple[str, str] | None:
+    """The key and the value of `key=value`. A + before the key is optional."""
+    match = _SETTING.fullmatch(word)
+    return (match[1], match[2]) if match else None
+
+
+def unquoted(value: str) -> str:
+    """Quotes that Hydra would need around a path do no harm."""
+    wrapped = len(value) > 1 and value[0] in "'\"" and value.find(value[0], 1) == len(value) - 1
+    return value[1:-1] if wrapped else value
+
+
+def read_settings(
+    arguments: Sequence[str], defaults: Mapping[str, str], positional: int = 0
+) -> tuple[list[str], dict[str, str]]:
+    """Up to `positional` plain words, and `defaults` with what the `key=value` words replace.
+
+    >>> read_settings(["a.csv", "+problem=p1"], {"problem": "", "results": "results"}, 1)
+    (['a.csv'], {'problem': 'p1', 'results': 'results'})
+    """
+    words, settings = [], dict(defaults)
+    for word in arguments:
+        setting = split_setting(word)
+        if setting and setting[0] in defaults:
+            settings[setting[0]] = unquoted(setting[1])
+            if not settings[setting[0]]:
+                raise InputError(f"{word} needs a value after the =.")
+        elif len(words) < positional and (setting is None or Path(word).is_file()):
+            words.append(word)
+        else:
+            key = setting[0] if setting else word
+            hint = suggestion(key.lstrip("-"), [f"{known}=" for known in defaults])
+            raise InputError(f"This command does not take {quoted(key)}.{hint}")
+    return words, settings
+
+
+def take_option(arguments: Sequence[str], *flags: str) -> tuple[list[str], str | None]:
+    """The other words, and the value of an option given as `--flag VALUE` or `--flag=VALUE`."""
+    rest, value = [], None
+    words = iter(arguments)
+    for word in words:
+        flag, equals, attached = word.partition("=")
+        if flag not in flags:
+            rest.append(word)
+        elif not (value := attached if equals else next(words, "")):
+            raise InputError(f"{flag} needs a value after it.")
+    return rest, value
+
+
+def take_config_dir(arguments: Sequence[str]) -> tuple[list[str], Path | None]:
+    rest, folder = take_option(arguments, "--config-dir", "-cd")
+    return rest, None if folder is None else Path(folder).expanduser()

@@ -1,0 +1,53 @@
+"""A progress bar that shows on a terminal only, and only once the work proves long."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+_PATIENCE = 0.5  # seconds before the bar appears
+_INTERVAL = 0.1  # seconds between drawings
+
+
+class Report(Protocol):
+    def __call__(self, done: int, total: int | None) -> None: ...
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Report]:
+    """Gives a function to call with the work done, and the total if that is known."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    # No drawing thread: a worker forked while that thread holds the terminal's lock would hang.
+    bar = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    task = bar.add_task(label, total=None)
+    due = time.monotonic() + _PATIENCE
+
+    def report(done: int, total: int | None) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _INTERVAL
+            bar.update(task, completed=done, total=total)
+            bar.start()
+            bar.refresh()
+
+    try:
+        yield report
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,47 @@
+"""A DataFrame as CSV, Markdown and LaTeX. The index is left out, and text stays text."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.files import write_file
+from benchmarks.reporting.escaping import for_latex, for_markdown, for_spreadsheet
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    """Numbers keep all their digits."""
+    safe = table.copy()
+    for column in table.select_dtypes(exclude=["number", "bool"]):
+        safe[column] = table[column].map(lambda v: for_spreadsheet(v) if isinstance(v, str) else v)
+    header = [for_spreadsheet(str(name)) for name in table.columns]
+    return safe.to_csv(index=False, header=header, lineterminator="\n")
+
+
+def as_markdown(table: pd.DataFrame) -> str:
+    header, *rows = _cells(table, for_markdown)
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def as_latex(table: pd.DataFrame) -> str:
+    """A tabular that needs the booktabs package."""
+    header, *rows = (" & ".join(row) + r" \\" for row in _cells(table, for_latex))
+    opening = rf"\begin{{tabular}}{{{'l' * table.shape[1]}}}"
+    lines = [opening, r"\toprule", header, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}"]
+    return "\n".join(lines) + "\n"
+
+
+def write_table(table: pd.DataFrame, stem: Path) -> None:
+    """Write all three forms, as `stem` with .csv, .md and .tex added."""
+    for suffix, form in ((".csv", as_csv), (".md", as_markdown), (".tex", as_latex)):
+        write_file(stem.with_name(stem.name + suffix), form(table))
+
+
+def _cells(table: pd.DataFrame, escape: Callable[[str], str]) -> list[list[str]]:
+    """The header and the rows, with floats to six digits and missing values empty."""
+    rows = [table.columns, *table.itertuples(index=False)]
+    return [
+        ["" if pd.isna(v) else f"{v:.6g}" if isinstance(v, float) else escape(str(v)) for v in row]
+        for row in rows
+    ]
