@@ -1,0 +1,174 @@
+import contextlib
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from benchmarks.checking.cells import read_number
+from benchmarks.checking.reading import parse_results, read_results
+from benchmarks.reporting.tables import as_csv
+from problems import InputError, define, load_problem
+
+BEAM = define(
+    variables={"höhe": [-9e3, 9e3], "wall_width": [0, 9], "l": [0, 9]},
+    goals={"Area (mm²)": "minimize höhe", "cost": "minimize l"},
+)
+SQUARE = load_problem("p1")  # two variables and two goals
+HEADER = "höhe,wall_width,l,Area (mm²),cost\n"
+ROWS = "-1234.5,0.25,3,7.50,1e-3\n2.5,1.125,4,8.25,2e-3\n"
+PLAIN = HEADER + ROWS
+VALUES = [[-1234.5, 0.25, 3, 7.5, 0.001], [2.5, 1.125, 4, 8.25, 0.002]]
+UNITS = [[0.1, 0.01, 1, 0.01, 0.001], [0.1, 0.001, 1, 0.01, 0.001]]
+EUROPEAN = PLAIN.replace(",", ";").replace(".", ",")
+
+
+def numbers(results, part="value"):
+    return [[getattr(n, part) for n in (*entry.x, *entry.f) if n] for entry in results.entries]
+
+
+def read(text, problem=BEAM, **options):
+    return parse_results(text, "r.csv", problem, **options)
+
+
+def each_line(form, text=PLAIN):
+    return "".join(form.format(line) + "\n" for line in text.splitlines())
+
+
+SAME = {
+    "plain": PLAIN,
+    "no last line end": PLAIN.rstrip(),
+    "decimal commas": EUROPEAN,
+    "semicolons": PLAIN.replace(",", ";"),
+    "tabs": PLAIN.replace(",", "\t"),
+    "tabs and decimal commas": EUROPEAN.replace(";", "\t"),
+    "quoted decimal commas": each_line('"{}"', EUROPEAN.replace(";", '","')),
+    "padded quotes": each_line(' "{}" ', PLAIN.replace(",", '" , "')),
+    "aligned by spaces": PLAIN.replace("Area (mm²)", '"Area (mm²)"').replace(",", "   "),
+    "Excel's hint": "sep=;\n" + EUROPEAN,
+    "grouped thousands": PLAIN.replace("-1234.5", '"-1,234.5"'),
+    "grouped by points": EUROPEAN.replace("1234", "1.234"),
+    "grouped by spaces": EUROPEAN.replace("1234", "1\u202f234"),
+    "Unicode minus": PLAIN.replace("-", "−"),
+    "Fortran exponent": PLAIN.replace("e-3", "D-03"),
+    "title": "Least cost and l, run 3, 2024\n\n" + PLAIN,
+    "title of names": "cost against höhe wall_width l\n" + HEADER.replace("cost", "COST") + ROWS,
+    "settings above": "seed,3\ncost,5\n" + PLAIN,
+    "empty rows": each_line("{}\n\n,,,,"),
+    "trailing separators": each_line("{},,"),
+    "trailing on rows alone": HEADER + each_line("{},", ROWS),
+    "leading empty column": each_line(",{}"),
+    "extra columns": "note," + HEADER + each_line('"a, b;\nc",{}', ROWS),
+    "numbered with #": "id," + HEADER + each_line("# 1,{}", ROWS),
+    "reordered": "".join(",".join(line.split(",")[::-1]) + "\n" for line in PLAIN.splitlines()),
+    "other spelling": " HÖHE , Wall Width,L,area(mm2),Cost\n" + ROWS,
+    "NumPy's header": "# " + PLAIN + "# the end\n",
+    "joined files": HEADER + HEADER.join(ROWS.splitlines(keepends=True)),
+}
+
+
+@pytest.mark.parametrize("text", SAME.values(), ids=SAME)
+def test_files_as_people_save_them(text, tmp_path):
+    (path := tmp_path / "résumé.csv").write_text(text, encoding="utf-8")
+    results = read_results(path, BEAM)
+    assert (numbers(results), numbers(results, "unit")) == (VALUES, UNITS)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_encodings_and_windows_line_ends(encoding, tmp_path):
+    (path := tmp_path / "r.csv").write_bytes(EUROPEAN.replace("\n", "\r\n").encode(encoding))
+    assert numbers(read_results(path, BEAM)) == VALUES
+
+
+REFUSED = {
+    "": "no rows of numbers",
+    HEADER: "no rows of numbers",
+    PLAIN.replace("1.125", "1.1.25"): 'line 3: "wall_width" is "1.1.25"',
+    PLAIN.replace("1.125", ""): 'line 3: "wall_width" is empty',
+    PLAIN.replace("1.125", "nan"): "must be a finite number",
+    PLAIN.replace("1.125", "12%"): "must be a finite number",
+    PLAIN.replace("1.125", "10²"): "must be a finite number",
+    PLAIN.replace("2.5,", "#N/A,"): 'line 3: "höhe" is "#N/A"',
+    PLAIN.replace("1.125", '"1,12"'): "with a decimal point",
+    PLAIN.replace(".", ","): "line 2: this row has 8 cells.*semicolons",
+    PLAIN.replace("7.50", '"7.50'): "line 2: a cell that opens with a quote",
+    PLAIN.replace("wall_width", "wall"): 'no column for "wall_width".*columns=f',
+    PLAIN.replace("cost", "l"): 'columns 3 and 5 both stand for "l"',
+    ROWS + PLAIN: "line 1: these numbers stand above the header",
+    ROWS: "no header names the model's columns, and this row has 5",
+    "cost\n1\n": 'no column for "Area',
+    "a,b,c\n1,2,3\n": "none of the names.*columns=x",
+    "1,2,3\n4,5\n": 'line 2: "l" is empty',
+    "one,2,3\n4,5,6\n": 'line 1: "höhe" is "one"',
+    "höhe wall_width l cost\n1 2 3\n": "line 2: this row has 3 cells",
+    "höhe;wall_width;l\n1.234;2;3\n": 'line 2: "1.234" may have three decimals.*decimal=point',
+    'höhe,wall_width,l\n"1,234",2,3\n': "decimal=comma",
+}
+
+
+@pytest.mark.parametrize(("text", "message"), REFUSED.items(), ids=range(len(REFUSED)))
+def test_what_is_wrong_or_ambiguous_is_named(text, message):
+    with pytest.raises(InputError, match=f"r.csv.*{message}"):
+        read(text)
+
+
+@pytest.mark.parametrize(("mark", "value"), [("point", 1.234), ("comma", 1234)])
+def test_the_decimal_mark_can_be_given(mark, value):
+    assert numbers(read("höhe;wall_width;l\n1.234;2;3\n", mark=mark)) == [[value, 2, 3]]
+
+
+def test_with_no_header_the_width_tells_what_a_file_holds():
+    designs, criteria = read("A title\n1,2,3\n").entries[0], read("1.5 2\n").entries[0]
+    assert (len(designs.x), designs.f, designs.line) == (3, (None, None), 2)
+    assert (criteria.x, [f.value for f in criteria.f]) == ((), [1.5, 2])
+
+
+@pytest.mark.parametrize("text", ["2.5,-4,\n", "2.5,-4\t\n", "2,5;-4\n", " 2.5e0  -4 \n"])
+def test_where_the_width_does_not_tell_it_asks(text):
+    with pytest.raises(InputError, match=r"columns=x if.*columns=f if"):
+        read(text, SQUARE)
+    assert [f.value for f in read(text, SQUARE, holds="f").entries[0].f] == [2.5, -4]
+    assert [x.value for x in read(text, SQUARE, holds="x").entries[0].x] == [2.5, -4]
+
+
+def test_one_column_of_decimal_commas_is_not_taken_for_two():
+    problem = load_problem("tests/cases/opposed.yaml")
+    with pytest.raises(InputError, match="one way with commas"):
+        read("0,5\n1,5\n", problem)
+    assert numbers(read("x\n0,5\n1,5\n", problem)) == [[0.5], [1.5]]
+
+
+def test_names_that_differ_in_case_alone_keep_their_columns():
+    problem = define(variables={"t": [0, 9], "T": [0, 9]}, goals={"ab": "t <= 1", "Ab": "T <= 1"})
+    assert numbers(read("T,t\n1,2\n", problem)) == [[2, 1]]
+    with pytest.raises(InputError, match='"AB" could be any of "ab", "Ab"'):
+        read("T,t,AB\n1,2,3\n", problem)
+
+
+def test_our_own_files_are_read_with_their_escapes_and_repeated_names():
+    problem = define(variables={"x": [0, 9]}, goals={"x": "2*x <= 1", "=sum": "minimize -x"})
+    table = pd.DataFrame([[1.5, 3.0, -1.5, True]], columns=["x", "x_", "=sum", "x_met"])
+    results = read(as_csv(table), problem)
+    assert numbers(results) == [[1.5, 3, -1.5]]
+    assert results.notes == ('Columns passed over: "x_met".',)
+
+
+def test_a_criterion_may_be_left_out_beside_the_variables():
+    assert read(HEADER + "1,2,3,n/a,\n").entries[0].f == (None, None)
+
+
+@pytest.mark.parametrize("cell", [".", "-", "e5", "1e", "1_0", "1,23.4", "0,123.5", "٣", "1e999"])
+def test_what_is_no_number_is_not_read_as_one(cell):
+    assert read_number(cell, "point") is None
+
+
+PIECES = [*",;\t| \n\n\"'#-−.e019", "x1", "x2", "f1", "f2", "sep=", "nan", "1,234", "1e308"]
+
+
+@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@given(st.lists(st.sampled_from(PIECES), max_size=30), st.sampled_from([None, "x", "f"]))
+def test_any_text_is_read_in_full_or_refused(pieces, holds):
+    with contextlib.suppress(InputError):
+        rows = numbers(read("".join(pieces), SQUARE, holds=holds))
+        assert rows
+        assert all(2 <= len(row) <= 4 for row in rows)
