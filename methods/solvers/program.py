@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -67,11 +67,16 @@ class Program:
         best = self.best_auxiliaries(f) if self.best_auxiliaries else np.empty((len(f), 0))
         return self.table(f.shape[1]).filled(f, best)
 
-    def misses(self, f: Matrix, z: Matrix) -> Matrix:
+    def magnitudes(self, f: Matrix) -> Matrix:
+        """The sizes of criteria `f`, against which their errors are measured."""
+        return np.maximum(abs(f), 1.0 if self.sizes is None else self.sizes)
+
+    def misses(self, f: Matrix, z: Matrix | None = None) -> Matrix:
         """By how much each row misses each of the program's constraints, over its size."""
         table = self.table(f.shape[1])
-        sizes = np.maximum(abs(f), 1.0 if self.sizes is None else self.sizes) @ table.reach.T
-        misses: Matrix = np.maximum(z @ table.rows.T, 0) / np.where(sizes > 0, sizes, 1)
+        excess = (self.columns(f) if z is None else z) @ table.rows.T
+        sizes = self.magnitudes(f) @ table.reach.T
+        misses: Matrix = np.maximum(excess, 0) / np.where(sizes > 0, sizes, 1)
         return misses
 
     def score(self, points: Points) -> tuple[Vector, Vector]:
@@ -90,14 +95,35 @@ class Program:
         return np.where(defined, value, np.inf), np.where(defined, violation, np.inf)
 
     def answer(self, points: Points, **details: Any) -> "Answer":
-        """The best of `points` and the known ones: least violation first, then least objective."""
-        if self.known is not None:
-            points = Points.join([self.known, points])
+        """The best of `points` and the known ones."""
+        return self.at(
+            points if self.known is None else Points.join([self.known, points]), **details
+        )
+
+    def at(self, points: Points, **details: Any) -> "Answer":
+        """The best of `points` alone: least violation first, then least objective."""
         if not len(points):
             return Answer(points, math.inf, False, details=details)
         value, violation = self.score(points)
         best = int(np.lexsort((value, violation))[0])
         return Answer(points[[best]], float(value[best]), not violation[best], details=details)
+
+    def grain(self, goals: int) -> float:
+        """The size below which the objective counts as near 0: a tenth of its finest term's."""
+        table = self.table(goals)
+        sizes = abs(table.cost) * table.sizes(self.magnitudes(np.zeros(goals)))
+        return float(sizes[sizes > 0].min()) / 10 if sizes.any() else 1.0
+
+    def judged(self, answer: "Answer", bound: float, allowed: float) -> "Answer":
+        """`answer` with its gap to a solver's `bound`, and proved if that is within `allowed`."""
+        if not answer.feasible:
+            return replace(answer, bound=bound, gap=math.inf, proved=False)
+        gap = (answer.value - bound) / max(abs(answer.value), self.grain(answer.point.f.shape[1]))
+        if gap < -allowed:  # a checked point lies below the bound, so the bound is wrong
+            return replace(answer, bound=-math.inf, gap=math.inf, proved=False)
+        return replace(
+            answer, bound=min(bound, answer.value), gap=max(gap, 0.0), proved=gap <= allowed
+        )
 
     @cached_property
     def _tables(self) -> dict[int, Table]:

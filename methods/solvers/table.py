@@ -37,24 +37,23 @@ class Table:
         goals: int,
     ) -> None:
         given: list[Atom] = [*map(Criterion, range(goals)), *auxiliaries]
-        self._columns = {atom: column for column, atom in enumerate(given, 1)}
-        self._inner: list[Largest | Product] = []
-        self._exact: set[Atom] = set()
+        self._columns = {(atom, False): column for column, atom in enumerate(given, 1)}
+        self._inner: list[tuple[Largest | Product, bool]] = []
         for each in (objective, *constraints):
             self._collect(each, pressed_down=True)
         self.width = len(self._columns) + 1
         self.criteria = slice(1, 1 + goals)
         self.auxiliaries = slice(1 + goals, 1 + len(given))
-        self.cost: Vector = self._matrix([objective])[0]
-        self.rows = self._matrix(constraints)
+        self.cost: Vector = self._matrix([objective], pressed_down=True)[0]
+        self.rows = self._matrix(constraints, pressed_down=True)
         self.derived = tuple(
             Derived(
-                self._columns[atom],
-                self._matrix(atom.operands),
+                self._columns[atom, relaxed],
+                self._matrix(atom.operands, pressed_down=relaxed),
                 product=isinstance(atom, Product),
-                relaxed=atom not in self._exact,
+                relaxed=relaxed,
             )
-            for atom in self._inner
+            for atom, relaxed in self._inner
         )
 
     @property
@@ -97,20 +96,21 @@ class Table:
 
     def _collect(self, term: Term, pressed_down: bool) -> None:
         for atom, weight in term.parts:
-            if isinstance(atom, Largest | Product):
-                relaxed = pressed_down and weight > 0 and isinstance(atom, Largest)
+            relaxed = _relaxed(atom, weight, pressed_down)
+            if isinstance(atom, Largest | Product) and (atom, relaxed) not in self._columns:
                 for operand in atom.operands:
                     self._collect(operand, relaxed)
-                if not relaxed:
-                    self._exact.add(atom)
-                if atom not in self._columns:
-                    self._columns[atom] = len(self._columns) + 1
-                    self._inner.append(atom)
+                self._columns[atom, relaxed] = len(self._columns) + 1
+                self._inner.append((atom, relaxed))
 
-    def _matrix(self, terms: Sequence[Term]) -> Matrix:
+    def _matrix(self, terms: Sequence[Term], pressed_down: bool) -> Matrix:
         matrix = np.zeros((len(terms), self.width))
         for row, term in zip(matrix, terms, strict=True):
             row[0] = term.constant
             for atom, weight in term.parts:
-                row[self._columns[atom]] = weight
+                row[self._columns[atom, _relaxed(atom, weight, pressed_down)]] = weight
         return matrix
+
+
+def _relaxed(atom: Atom, weight: float, pressed_down: bool) -> bool:
+    return pressed_down and weight > 0 and isinstance(atom, Largest)

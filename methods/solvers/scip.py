@@ -1,0 +1,187 @@
+"""Global optima by SCIP's spatial branch and bound, checked by our own evaluator."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyscipopt
+from numpy.random import Generator
+
+from methods.evaluator import Evaluator
+from methods.solvers.descent import polish, soundest
+from methods.solvers.program import Answer, Breakdown, Program, SolverOptions, Unbounded
+from methods.solvers.scales import criterion_sizes, ran_away, typical
+from methods.solvers.table import Table
+from methods.solvers.translation import Translation, Value
+from problems.model import Problem, Vector
+from problems.points import Points
+
+_MOST_POLISHED = 200  # variables. SLSQP's work grows with their cube.
+_MARGIN = 1e-5  # ten times SCIP's tolerance
+
+
+@dataclass(frozen=True)
+class _Search:
+    status: str
+    x: Vector | None
+    bound: float
+    nodes: int
+    linear: bool
+    sizes: Vector
+
+
+def scip(evaluate: Evaluator, rng: Generator, program: Program, options: SolverOptions) -> Answer:
+    problem = evaluate.formulas()
+    known = program.answer(evaluate(np.empty((0, len(problem.variables)))))
+    if not evaluate.remaining:
+        return known
+    start = known.point.x[0] if known.feasible else None
+    search = _search(problem, program, options, start)
+    program = replace(program, sizes=search.sizes)
+    if search.status in ("unbounded", "inforunbd"):
+        if known.feasible or _search(problem, _any_design(program), options).x is not None:
+            raise Unbounded("The objective has no least value.")
+        search = replace(search, status="infeasible", x=None, bound=math.inf)
+
+    found = [known.point, _checked(evaluate, program, search)]
+    if search.x is not None and not program.at(found[-1]).feasible:
+        # SCIP's tolerance let it stray over a constraint, or to where a formula has no value.
+        inside = _search(problem, program, options, margin=_MARGIN)
+        found.append(_checked(evaluate, program, inside))
+    if search.status == "infeasible" and not _met_feasible(evaluate):
+        found.append(_checked(evaluate, program, _nearest_miss(problem, options, search)))
+    points = Points.join(found)
+    answer = program.at(
+        soundest(evaluate, program, points) if len(points) else points,
+        status=search.status,
+        nodes=search.nodes,
+    )
+    if answer.feasible and ran_away(problem.variables, answer.point.x[0]):
+        raise Unbounded("The objective has no least value.")
+    return program.judged(answer, search.bound, options.gap)
+
+
+def _met_feasible(evaluate: Evaluator) -> bool:
+    return evaluate.nearest is not None and bool(evaluate.nearest.feasible[0])
+
+
+def _any_design(program: Program) -> Program:
+    return replace(program, objective=0 * program.objective)
+
+
+def _checked(evaluate: Evaluator, program: Program, search: _Search) -> Points:
+    """SCIP's point by our own evaluator, polished unless it is a vertex and so exact already."""
+    if search.x is None or not evaluate.remaining:
+        return evaluate(np.empty((0, len(evaluate.variables))))
+    point = evaluate(search.x)
+    if (search.linear and point.feasible[0]) or len(search.x) > _MOST_POLISHED:
+        return point
+    return polish(evaluate, program, point)
+
+
+def _search(
+    problem: Problem,
+    program: Program,
+    options: SolverOptions,
+    start: Vector | None = None,
+    margin: float = 0.0,
+) -> _Search:
+    translation = Translation(problem, start, margin)
+    for constraint, side in zip(problem.constraints, translation.sides, strict=True):
+        translation.require(constraint, side)
+    if program.sizes is None:
+        samples = np.column_stack([value.samples for value in translation.criteria])
+        program = replace(program, sizes=criterion_sizes(problem.goals, samples))
+    table = program.table(len(problem.goals))
+    with np.errstate(all="ignore"):
+        columns, units = _columns(translation, problem, program, table)
+        for row in table.relaxed_rows:
+            unit = (abs(row) * units).max() or 1.0
+            translation.add(translation.total(row / unit, columns).formula <= 0, True)
+        steps = abs(table.cost) * units
+        unit = max(steps[steps > 0].min(), 1e-9 * steps.max()) if steps.any() else 1.0
+        translation.model.setObjective(translation.total(table.cost / unit, columns).formula)
+    translation.offer_start()
+
+    # Half of the gap is left for the check. A search that is finite can afford to go on, and so
+    # tell apart designs whose objectives are close.
+    finite = translation.linear or all(v.kind != "continuous" for v in problem.variables)
+    gap = options.gap * (min(0.5, options.gap) if finite else 0.5)
+    model = translation.model
+    model.setParams(
+        {"limits/gap": gap, "limits/absgap": gap * program.grain(len(problem.goals)) / unit}
+    )
+    status = optimise(model, options.time_limit)
+    bound = model.getDualbound()
+    bound = math.copysign(math.inf, bound) if model.isInfinity(abs(bound)) else bound * unit
+    assert program.sizes is not None
+    return _Search(
+        status,
+        translation.design() if model.getNSols() else None,
+        float(bound) if translation.complete else -math.inf,
+        model.getNTotalNodes(),
+        translation.linear,
+        program.sizes,
+    )
+
+
+def _columns(
+    translation: Translation, problem: Problem, program: Program, table: Table
+) -> tuple[list[Value], Vector]:
+    """The table's columns for SCIP, and the unit of each."""
+    f = np.column_stack([value.samples for value in translation.criteria])
+    z = program.columns(f)
+    used = np.vstack([table.cost, table.rows, *(each.operands for each in table.derived)]).any(
+        axis=0
+    )
+    columns, units = [translation.constant(1)], []
+    for place, (goal, value) in enumerate(zip(problem.goals, translation.criteria, strict=True)):
+        stated = max(map(abs, (*goal.targets, *(goal.range or ()))), default=0.0)
+        size = max(program.magnitudes(0 * f[0])[place], min(stated, typical(value.samples)))
+        units.append(translation.unit(size, value.linear))
+        columns.append(translation.named(value, size) if used[1 + place] else value)
+    sizes = table.sizes(np.array(units))
+    for auxiliary in program.auxiliaries:
+        columns.append(translation.new(z[:, len(columns)], 1.0, auxiliary.lower, auxiliary.upper))
+    for derived in table.derived:
+        operands = [translation.total(row[: len(columns)], columns) for row in derived.operands]
+        if derived.relaxed:
+            columns.append(translation.new(z[:, derived.column], sizes[derived.column]))
+        elif derived.product:
+            columns.append(translation.named(translation.product(*operands), 1.0))
+        else:
+            columns.append(translation.largest(operands))
+    return columns, sizes
+
+
+def _nearest_miss(problem: Problem, options: SolverOptions, search: _Search) -> _Search:
+    """The design with the least sum of misses, so that the run can name what is out of reach."""
+    translation = Translation(problem)
+    misses = [
+        translation.require(constraint, side, elastic=True)
+        for constraint, side in zip(problem.constraints, translation.sides, strict=True)
+    ]
+    translation.model.setObjective(pyscipopt.quicksum(misses))
+    translation.model.setParams({"limits/gap": 0.01, "limits/totalnodes": 1000})
+    optimise(translation.model, options.time_limit)
+    x = translation.design() if translation.model.getNSols() else None
+    return replace(search, x=x)
+
+
+def optimise(model: pyscipopt.Model, seconds: float) -> str:
+    """Run SCIP, and return its status."""
+    model.setParams(
+        {
+            "limits/time": seconds,
+            "timing/clocktype": 1,  # processor time, so that a busy machine gets the same answer
+            "constraints/nonlinear/tightenlpfeastol": False,  # the LP solver would print warnings
+        }
+    )
+    try:
+        model.optimize()
+    except Exception as error:  # PySCIPOpt raises nothing narrower
+        raise Breakdown(str(error)) from error
+    status = str(model.getStatus())
+    if status == "userinterrupt":
+        raise KeyboardInterrupt
+    return status

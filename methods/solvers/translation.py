@@ -1,0 +1,257 @@
+"""A model's formulas as a SCIP model."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt.scip import buildGenExprObj
+
+from methods.solvers.scales import typical, window
+from problems.expressions import NUMPY, Call, Chain, Expression, Name, Number
+from problems.model import Constraint, Problem, Variable, Vector
+
+_SAMPLES = 32
+# SCIP's tolerances are absolute. It does best with numbers between 1 and this.
+_COMFORTABLE = 100.0
+
+
+@dataclass(frozen=True)
+class Value:
+    """A quantity for SCIP, and its values at some designs, which tell its size."""
+
+    formula: Any
+    samples: Vector
+    linear: bool = True  # in SCIP's variables
+    positive: bool = False  # known to be above 0 at every design
+
+
+class Translation:
+    """The variables, steps and domains of a problem. Constraints are added by `require`.
+
+    `start` is a design to hand to SCIP. A `margin` keeps that far inside every inequality and
+    every function's domain, relative to their sizes.
+    """
+
+    def __init__(self, problem: Problem, start: Vector | None = None, margin: float = 0) -> None:
+        self.model = pyscipopt.Model()
+        self.model.hideOutput()
+        self.linear = True
+        self.complete = True  # False if some feasible designs may be left out
+        self._margin = margin
+        self._variables = problem.variables
+        self._start_values: list[tuple[Any, float]] = []
+        self._has_start = start is not None
+        designs = window(problem.variables).sample(_SAMPLES, np.random.default_rng(0))
+        if start is not None:
+            designs[0] = start
+        self.values = {
+            variable.name: self._variable(variable, column)
+            for variable, column in zip(problem.variables, designs.T, strict=True)
+        }
+        with np.errstate(all="ignore"):
+            for name, step in problem.steps:
+                value = self.of(step)
+                self.values[name] = value if value.linear else self.named(value)
+            self.criteria = [self.of(goal.criterion) for goal in problem.goals]
+            self.sides = [self.of(constraint.expression) for constraint in problem.constraints]
+
+    def require(self, constraint: Constraint, side: Value, elastic: bool = False) -> Any:
+        """Add a constraint. If it is `elastic`, return the variable that takes up its miss."""
+        size = abs(constraint.bound) or min(1.0, typical(side.samples))
+        unit = self.unit(max(size, 1e-3 * min(1.0, typical(side.samples))), side.linear)
+        excess = (side.formula - constraint.bound) * (1 / unit)
+        miss = self.model.addVar() if elastic else None
+        room = miss * (constraint.size / unit) if elastic else 0.0
+        if constraint.relation != "==":
+            room -= self._margin * max(1.0, size / unit)
+        if constraint.relation == "==" and not elastic:
+            self.add(excess == 0, side.linear)
+        elif constraint.relation != ">=":
+            self.add(excess - room <= 0, side.linear)
+        if constraint.relation == ">=" or (constraint.relation == "==" and elastic):
+            self.add(excess + room >= 0, side.linear)
+        return miss
+
+    def add(self, relation: Any, linear: bool) -> None:
+        self.linear &= linear
+        self.model.addCons(relation)
+
+    def offer_start(self) -> None:
+        if self._has_start and all(math.isfinite(value) for _, value in self._start_values):
+            solution = self.model.createSol()
+            for variable, value in self._start_values:
+                self.model.setSolVal(solution, variable, value)
+            self.model.addSol(solution)
+
+    def design(self) -> Vector:
+        """SCIP's best solution, moved to the nearest values that the variables can take."""
+        solution, x = self.model.getBestSol(), []
+        for variable in self._variables:
+            value = solution[self.values[variable.name].formula]
+            if variable.values:
+                value = min(variable.values, key=lambda listed: abs(listed - value))
+            elif variable.kind != "continuous":
+                value = round(value)
+            x.append(min(max(value, variable.lower), variable.upper) + 0.0)
+        return np.array(x)
+
+    @staticmethod
+    def unit(size: float, linear: bool) -> float:
+        """What to divide a quantity by. Large linear ones stay, as SCIP scales those itself."""
+        return min(size, 1.0 if linear else max(1.0, size / _COMFORTABLE))
+
+    def new(
+        self,
+        samples: Vector,
+        unit: float,
+        lower: float = -math.inf,
+        upper: float = math.inf,
+        kind: str = "C",
+    ) -> Value:
+        """A new variable, which SCIP holds in units of `unit`."""
+        low, high = (end / unit if math.isfinite(end) else None for end in (lower, upper))
+        variable = self.model.addVar(lb=low, ub=high, vtype=kind)
+        self._start_values.append((variable, float(samples[0]) / unit))
+        return Value(unit * variable, samples, positive=lower > 0)
+
+    def named(self, value: Value, size: float | None = None) -> Value:
+        """A scaled variable that equals `value`. SCIP bounds it, and can branch on it."""
+        unit = self.unit(size or typical(value.samples), value.linear)
+        name = self.new(value.samples, unit)
+        self.add((value.formula - name.formula) * (1 / unit) == 0, value.linear)
+        return Value(name.formula, value.samples, positive=value.positive)
+
+    def of(self, expression: Expression) -> Value:
+        match expression:
+            case Number(number):
+                return self.constant(number)
+            case Name(name):
+                return self.values[name]
+            case Chain(first, rest) if rest[0][0] in "+-":
+                weights = [1.0, *(1.0 if sign == "+" else -1.0 for sign, _ in rest)]
+                return self.total(weights, [self.of(first), *(self.of(part) for _, part in rest)])
+            case Chain(first, rest):
+                value = self.of(first)
+                for sign, part in rest:
+                    factor = self.of(part)
+                    value = self.product(value, factor if sign == "*" else self._power(factor, -1))
+                return value
+            case Call(function, arguments):
+                return self._call(function, [self.of(argument) for argument in arguments])
+
+    @staticmethod
+    def constant(number: float) -> Value:
+        return Value(float(number), np.full(_SAMPLES, float(number)), positive=number > 0)
+
+    def total(self, weights: Sequence[float], values: Sequence[Value]) -> Value:
+        terms = [(float(w), value) for w, value in zip(weights, values, strict=True) if w]
+        formula = pyscipopt.quicksum(w * value.formula for w, value in terms if value.linear)
+        curved = [w * value.formula for w, value in terms if not value.linear]
+        while len(curved) > 1:  # in pairs, since each addition copies its operands
+            curved = [reduce(NUMPY["+"], curved[i : i + 2]) for i in range(0, len(curved), 2)]
+        samples = sum((w * value.samples for w, value in terms), np.zeros(_SAMPLES))
+        if curved:
+            positive = all(w > 0 and value.positive for w, value in terms)
+            return Value(curved[0] + formula, samples, False, positive)
+        return Value(formula, samples, positive=_least(formula) > 0)
+
+    def product(self, left: Value, right: Value) -> Value:
+        samples, positive = left.samples * right.samples, left.positive and right.positive
+        if isinstance(left.formula, float) or isinstance(right.formula, float):
+            return Value(
+                left.formula * right.formula, samples, left.linear and right.linear, positive
+            )
+        return Value(_tree(left) * _tree(right), samples, False, positive)
+
+    def largest(self, values: Sequence[Value]) -> Value:
+        def larger(left: Value, right: Value) -> Value:
+            distance = self._call("abs", [self.total([1, -1], [left, right])])
+            mean = self.total([0.5, 0.5, 0.5], [left, right, distance])
+            result = self.named(mean, min(1.0, typical(distance.samples)))
+            for floor in (left, right):  # implied, but they tighten the relaxation
+                self.add(result.formula - floor.formula >= 0, True)
+            return Value(result.formula, mean.samples, positive=left.positive or right.positive)
+
+        return reduce(larger, [value if value.linear else self.named(value) for value in values])
+
+    def _variable(self, variable: Variable, samples: Vector) -> Value:
+        if variable.kind in ("integer", "binary"):
+            return self.new(samples, 1.0, variable.lower, variable.upper, "I")
+        unit = min(1.0, max(abs(variable.lower), abs(variable.upper))) or 1.0
+        value = self.new(samples, unit, variable.lower, variable.upper)
+        if variable.values:
+            picks = [self.new(1.0 * (samples == v), 1.0, 0, 1, "B") for v in variable.values]
+            self.add(self.total([1] * len(picks), picks).formula == 1, True)
+            chosen = self.total([-1, *variable.values], [value, *picks])
+            self.add(chosen.formula * (1 / unit) == 0, True)
+        return value
+
+    def _call(self, function: str, arguments: list[Value]) -> Value:
+        first = arguments[0]
+        samples = NUMPY[function](*(argument.samples for argument in arguments))
+        match function:
+            case "negate":
+                return self.total([-1], arguments)
+            case "max":
+                return self.largest(arguments)
+            case "min":
+                return self.total([-1], [self.largest([self.total([-1], [a]) for a in arguments])])
+            case "sqrt":
+                return self._power(first, 0.5)
+            case "power" if isinstance(arguments[1].formula, float):
+                return self._power(first, arguments[1].formula)
+            case "power":
+                # exp(y log x) leaves out x = 0, and x < 0 with a whole y.
+                self.complete &= first.positive
+                return self._call("exp", [self.product(arguments[1], self._call("log", [first]))])
+            case "tan":
+                cosine = self._call("cos", arguments)
+                return self.product(self._call("sin", arguments), self._power(cosine, -1))
+            case "atan":
+                angle = self.new(samples, 1.0, -math.pi / 2, math.pi / 2)
+                sine, cosine = pyscipopt.sin(angle.formula), pyscipopt.cos(angle.formula)
+                self.add(sine - _tree(first) * cosine == 0, False)
+                return angle
+            case "abs":
+                return Value(abs(_tree(first)), samples, False, first.positive)
+            case "log" if isinstance(first.formula, float) and first.positive:
+                return self.constant(math.log(first.formula))
+            case "log":
+                self._keep_above_zero(first)
+        return Value(getattr(pyscipopt, function)(_tree(first)), samples, False, function == "exp")
+
+    def _power(self, base: Value, exponent: float) -> Value:
+        if isinstance(base.formula, float):
+            return self.constant(base.formula**exponent)
+        if exponent == 1:
+            return base
+        if not float(exponent).is_integer():
+            self._keep_above_zero(base)
+        elif exponent < 0 and self._margin:
+            self._keep_above_zero(self._call("abs", [base]))
+        return Value(_tree(base) ** exponent, base.samples**exponent, False, base.positive)
+
+    def _keep_above_zero(self, value: Value) -> None:
+        """State a domain, which SCIP would lose with a formula that it drops or simplifies."""
+        if not value.positive:
+            unit = min(1.0, typical(value.samples))
+            self.add(_tree(value) * (1 / unit) >= self._margin, value.linear)
+
+
+def _tree(value: Value) -> Any:
+    """As an expression tree. PySCIPOpt would multiply polynomials out, however large."""
+    return buildGenExprObj(value.formula)
+
+
+def _least(formula: Any) -> float:
+    """The least value of a linear formula within its variables' bounds."""
+    least = 0.0
+    for term, weight in formula.terms.items():
+        if len(term):
+            weight *= term[0].getLbOriginal() if weight > 0 else term[0].getUbOriginal()
+        least += weight
+    return least
