@@ -1,0 +1,1 @@
+"""The papers' printed numbers as data, and the checks that judge them."""

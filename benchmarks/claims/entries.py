@@ -1,0 +1,255 @@
+"""What a paper's file of claims may hold. `check` says how an entry is judged, never the result.
+
+Every printed number is text, so that it keeps its last place.
+"""
+
+from typing import Annotated, Any, Literal, TypeAlias
+
+import yaml
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+def _typed(value: Any) -> Any:
+    """A method's options are numbers and lists again, as on the command line."""
+    if isinstance(value, dict):
+        return {key: _typed(part) for key, part in value.items()}
+    return [_typed(part) for part in value] if isinstance(value, list) else yaml.safe_load(value)
+
+
+class _Data(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Program(_Data):
+    """One formula to optimise over a problem's feasible designs."""
+
+    minimize: str = ""
+    maximize: str = ""
+    losses: tuple[str, ...] = ()  # minimise the sum of these formulas, each less its own least
+    subject_to: tuple[str, ...] = ()
+    variables: dict[str, tuple[float, float]] = {}  # beside the problem's own
+    called: str = ""  # the score's name in the evidence, where the formula would not do
+
+    @model_validator(mode="after")
+    def _has_one_aim(self) -> "Program":
+        if sum(map(bool, (self.minimize, self.maximize, self.losses))) != 1:
+            raise ValueError("Give one of minimize, maximize and losses.")
+        return self
+
+
+class Runs(_Data):
+    """A method with its options. Each seed runs once for each of the `variants`."""
+
+    method: str
+    options: Annotated[dict[str, Any], BeforeValidator(_typed)] = {}
+    variants: Annotated[tuple[dict[str, Any], ...], BeforeValidator(_typed)] = ({},)
+    random: bool = True  # if not, one seed stands for all
+
+
+class Entry(_Data):
+    id: str
+    location: str
+    problem: str = ""
+    note: str = ""  # added to the evidence of each of the entry's rows
+    headline: bool = False  # one of the paper's main results
+
+
+class Statement(_Data):
+    statement: str
+    published: str
+    relation: str
+
+
+class Design(Entry):
+    """A printed design: a row for each printed value, its feasibility, and its optimality."""
+
+    check: Literal["design"]
+    subject: str
+    x: tuple[str, ...]
+    given: dict[str, str] = {}  # constants that the formulas use
+    values: dict[str, str] = {}  # printed values, by the name of their formula
+    holds: dict[str, Statement] = {}
+    exact: tuple[str, ...] = ()  # the names that stand in exact arithmetic: "x" for the design
+    feasible: bool = True  # whether the paper offers it as feasible
+    sample: bool = False  # offered as a sample from a heuristic's front
+    optimum: Program | None = None  # offered as the optimum of this program
+    unique: bool = False  # that optimum is one point, so each coordinate is a claim too
+
+
+class Table(Entry):
+    """Designs in rows. A column is a variable, a constant of `given`, a value, or "label"."""
+
+    check: Literal["table"]
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    variables: tuple[str, ...]
+    given: tuple[str, ...] = ()
+    holds: dict[str, Statement] = {}
+    sample: bool = False
+    optimum: Program | None = None
+    unique: bool = False
+    runs: Runs  # ours, shown beside the rows. Several variants stand for one row each.
+
+    def designs(self) -> list[Design]:
+        designs = []
+        for number, row in enumerate(self.rows, 1):
+            cells = dict(zip(self.columns, row, strict=True))
+            label = f" ({cells.pop('label')})" if "label" in cells else ""
+            design = Design(
+                check="design",
+                id=f"{self.id}.row{number}",
+                location=f"{self.location}, row {number}",
+                subject=f"the design of row {number}{label}",
+                x=tuple(cells.pop(name) for name in self.variables),
+                given={name: cells.pop(name) for name in self.given},
+                values=cells,
+                **{key: getattr(self, key) for key in _SHARED_BY_ROWS},
+            )
+            designs.append(design)
+        return designs
+
+
+_SHARED_BY_ROWS = ("problem", "note", "headline", "holds", "sample", "optimum", "unique")
+
+
+class Extreme(Entry):
+    """The printed best value of a program."""
+
+    check: Literal["extreme"]
+    statement: str
+    program: Program
+    published: str
+    exact: bool = False
+
+
+class AtOptimum(Entry):
+    """Printed values at the one optimum of a program."""
+
+    check: Literal["at_optimum"]
+    subject: str
+    program: Program
+    values: dict[str, str]
+
+
+class Unreachable(Entry):
+    """No feasible design meets all of the relations that are named: the goals, if none is."""
+
+    check: Literal["unreachable"]
+    statement: str
+    published: str
+    goals: tuple[str, ...] = ()
+
+
+class Arithmetic(Entry):
+    """A number worked out from exact ones."""
+
+    check: Literal["arithmetic"]
+    statement: str
+    formula: str
+    published: str
+
+
+class OnFront(Entry):
+    """A measure of the true front, such as `least x1`."""
+
+    check: Literal["front"]
+    statement: str
+    measure: str
+    where: str = ""  # only the points for which this relation holds
+    published: str
+    equals: str = ""  # the number that the published words come to
+
+
+class Undominated(Entry):
+    """The printed criteria of the `designs` are not dominated by those of the `rivals`."""
+
+    check: Literal["undominated"]
+    statement: str
+    published: str
+    designs: tuple[str, ...]
+    rivals: tuple[str, ...]
+
+
+class Behaviour(Entry):
+    """What a method does, measured on each seed.
+
+    `measure` is a formula of a run's numbers and of those in `let`. The paper's figure for it is
+    `published`, or `claimed` where that is words. A relation as the measure is true or false.
+    """
+
+    check: Literal["behaviour"]
+    statement: str
+    published: str
+    runs: Runs
+    against: Runs | None = None  # its numbers have names that start with "other_"
+    let: dict[str, str] = {}  # measures of the returned points, such as `largest x1`
+    measure: str
+    called: str
+    claimed: str = ""  # a number after "<=", ">=" or "=="
+
+
+class Step(Entry):
+    """What Beale's method does in one of its steps, or holds after it."""
+
+    check: Literal["step"]
+    statement: str
+    published: str
+    runs: Runs
+    program: int  # counted from 1, as are the steps
+    step: int
+    read: tuple[str, ...]  # the keys that lead to it in the step's record
+
+
+class Unavailable(Entry):
+    """A claim whose test `needs` something that nobody has."""
+
+    check: Literal["unavailable"]
+    statement: str
+    published: str
+    needs: str
+
+
+Claim: TypeAlias = (
+    Design
+    | Extreme
+    | AtOptimum
+    | Unreachable
+    | Arithmetic
+    | OnFront
+    | Undominated
+    | Behaviour
+    | Step
+    | Unavailable
+)
+
+
+class Model(_Data):
+    """A worked example that is none of the built-in problems."""
+
+    variables: dict[str, tuple[str, str]]
+    goals: dict[str, str]
+
+
+class Paper(_Data):
+    id: str
+    authors: str
+    citation: str
+    models: dict[str, Model] = {}
+    formulas: dict[str, dict[str, str]] = {}  # for each problem, the quantities that it prints
+    caveats: dict[str, str] = {}  # for each problem, what its verdicts rest on
+    entries: tuple[Annotated[Claim | Table, Field(discriminator="check")], ...]
+
+    @property
+    def tables(self) -> list[Table]:
+        return [entry for entry in self.entries if isinstance(entry, Table)]
+
+    @property
+    def claims(self) -> list[Claim]:
+        """The entries, with each table as its designs."""
+        groups = [e.designs() if isinstance(e, Table) else [e] for e in self.entries]
+        return [claim for group in groups for claim in group]
+
+    @property
+    def designs(self) -> dict[str, Design]:
+        return {claim.id: claim for claim in self.claims if isinstance(claim, Design)}

@@ -1,0 +1,436 @@
+authors: Baykasoğlu (2001)
+citation: >-
+  A. Baykasoğlu, Goal programming using multiple objective tabu search. Journal of the Operational
+  Research Society 52 (12), 2001, 1359–1369.
+
+models:
+  worked_example:
+    variables: {x1: [0, inf], x2: [0, inf]}
+    goals:
+      f1: maximize 20*sqrt(x1) + 4*sqrt(x2)
+      f2: maximize 4*sqrt(x1) + 15*sqrt(x2)
+
+formulas:  # γ1 and γ2 are equation 7, with its fractions cleared
+  p1:
+    γ1: abs(f2 - 2) / (abs(f1 - 2) + abs(f2 - 2))
+    γ2: 1 - γ1
+
+caveats:
+  worked_example: >-
+    The paper gives no formulas here. We inferred f1 = 20√x1 + 4√x2 and f2 = 4√x1 + 15√x2 from its
+    values at (1, 1) and (4, 3).
+  p1: Equation 8 has misplaced brackets, and is read as Deb's P1.
+  p2: Equation 9 has lost brackets, and is read as Deb's P2.
+  i_beam: The last line of equation 11 is read as x ≥ 0.
+  spindle: >-
+    The paper omits the spindle's constants. This rests on those of a public implementation
+    (kalyanb29/SAMO).
+
+entries:
+  - check: design
+    id: lists.start
+    location: &lists Worked example of the lists
+    problem: worked_example
+    subject: the solution (0, 0)
+    x: [0, 0]
+    values: {f1: 0, f2: 0}
+    exact: [x]
+    feasible: false
+
+  - check: design
+    id: lists.pareto2
+    location: *lists
+    problem: worked_example
+    subject: the solution (0.5, 0.5)
+    x: [0.5, 0.5]
+    values: {f1: 16.97, f2: 13.44}
+    exact: [x]
+    feasible: false
+
+  - check: design
+    id: lists.pareto4
+    location: *lists
+    problem: worked_example
+    subject: the solution (2, 2)
+    x: [2, 2]
+    values: {f1: 33.94, f2: 26.87}
+    exact: [x]
+    feasible: false
+
+  - check: design
+    id: lists.pareto5
+    location: *lists
+    problem: worked_example
+    subject: the solution (3, 3)
+    x: [3, 3]
+    values: {f1: 41.57, f2: 32.91}
+    exact: [x]
+    feasible: false
+
+  - check: design
+    id: lists.pareto6
+    location: *lists
+    problem: worked_example
+    subject: the solution (3.8, 3.6)
+    x: [3.8, 3.6]
+    values: {f1: 46.57, f2: 36.26}
+    exact: [x]
+    feasible: false
+
+  - check: design
+    id: lists.candidate2
+    location: *lists
+    problem: worked_example
+    subject: the solution (3, 4)
+    x: [3, 4]
+    values: {f1: 42.64, f2: 36.93}
+    exact: [x]
+    feasible: false
+
+  - check: design
+    id: lists.seed
+    location: *lists
+    problem: worked_example
+    subject: the seed (4.8, 4.6)
+    x: [4.8, 4.6]
+    values: {f1: 52.4, f2: 40.93}
+    exact: [x]
+    feasible: false
+
+  - check: design
+    id: lists.neighbour1
+    location: *lists
+    problem: worked_example
+    subject: the neighbour (6.3, 6.1)
+    x: [6.3, 6.1]
+    values: {f1: 60.08, f2: 47.09}
+    exact: [x]
+    feasible: false
+
+  - check: design
+    id: lists.neighbour2
+    location: *lists
+    problem: worked_example
+    subject: the neighbour (6, 6) in the first step
+    x: [6, 6]
+    values: {f1: 58.78, f2: 46.54}
+    exact: [x]
+    feasible: false
+
+  - check: design
+    id: lists.neighbour2_again
+    location: *lists
+    problem: worked_example
+    subject: the neighbour (6, 6) in the second step
+    x: [6, 6]
+    values: {f1: 58.79}
+    exact: [x]
+    feasible: false
+
+  - check: design
+    id: lists.neighbour3
+    location: *lists
+    problem: worked_example
+    subject: the neighbour (6.4, 6)
+    x: [6.4, 6]
+    values: {f1: 60.39, f2: 46.86}
+    exact: [x]
+    feasible: false
+
+  - check: undominated
+    id: lists.candidates
+    location: *lists
+    problem: worked_example
+    statement: The neighbours (6.3, 6.1) and (6.4, 6) are candidates for the next seed
+    published: candidates
+    designs: [lists.neighbour1, lists.neighbour3]
+    rivals: [lists.neighbour1, lists.neighbour2, lists.neighbour3, lists.seed]
+
+  - check: design
+    id: lists.updated
+    location: *lists
+    problem: worked_example
+    subject: (6.3, 6.1) in the updated candidate list
+    x: [6.3, 6.1]
+    values: {f2: 47.39}
+    feasible: false
+    note: The two steps before it print 47.09 for the same solution.
+
+  - check: behaviour
+    id: example1.solutions
+    location: Example 1
+    problem: p1
+    statement: The number of solutions that MOTS finds in example 1
+    published: 148
+    headline: true
+    runs: &mots {method: mots}
+    measure: solutions
+    called: &solutions the number of solutions in the Pareto and candidate lists
+
+  - check: behaviour
+    id: example1.iterations
+    location: Example 1
+    problem: p1
+    statement: The number of iterations after which MOTS stops in example 1
+    published: 398
+    runs: *mots
+    measure: iterations
+    called: &iterations the number of iterations
+
+  - check: unavailable
+    id: example1.seconds
+    location: Example 1
+    problem: p1
+    statement: The seconds that MOTS takes in example 1
+    published: 8
+    needs: &machine the author's C++ program and a 450 MHz Pentium III
+
+  - check: behaviour
+    id: example1.only_true
+    location: Example 1
+    problem: p1
+    statement: One run of MOTS returns only true solutions in example 1
+    published: only true solutions
+    runs: *mots
+    let: {farthest: largest distance}
+    measure: farthest
+    called: the largest distance from the true front, as a share of its range
+    claimed: <= 0.02
+
+  - check: unavailable
+    id: example1.settings
+    location: Example 1
+    problem: p1
+    statement: Other settings of MOTS give solutions as good in example 1
+    published: no significant difference
+    needs: &settings the other settings, which the paper does not give
+
+  - check: behaviour
+    id: example1.like_nsga
+    location: Example 1
+    problem: p1
+    statement: The solutions of MOTS and NSGA are equally good in example 1
+    published: no significant difference
+    runs: *mots
+    against: &nsga {method: nsga}
+    let: {typical: median distance}
+    measure: typical - other_typical
+    called: the median distance from the true front, MOTS's less NSGA's
+    claimed: == 0
+
+  - check: table
+    id: table1
+    location: Table 1
+    problem: p1
+    title: Six of MOTS's solutions of example 1
+    headline: true
+    columns: [x1, x2, f1, f2, γ1, γ2]
+    variables: [x1, x2]
+    rows:
+      - [0.217368, 5.01164, 2.173682, 4.60055, 0.937, 0.063]
+      - [0.214243, 4.83965, 2.142425, 4.67961, 0.950, 0.050]
+      - [0.480766, 4.88727, 4.80766, 2.082658, 0.029, 0.971]
+      - [0.477167, 4.76165, 4.77167, 2.107609, 0.037, 0.963]
+      - [0.305324, 4.80585, 3.05324, 3.28755, 0.550, 0.450]
+      - [0.319278, 4.97167, 3.19278, 3.13232, 0.487, 0.513]
+    sample: true
+    runs: *mots
+
+  - check: behaviour
+    id: example2.solutions
+    location: Example 2
+    problem: p2
+    statement: The number of solutions that MOTS finds in example 2
+    published: 481
+    headline: true
+    runs: *mots
+    measure: solutions
+    called: *solutions
+
+  - check: behaviour
+    id: example2.iterations
+    location: Example 2
+    problem: p2
+    statement: The number of iterations after which MOTS stops in example 2
+    published: 576
+    runs: *mots
+    measure: iterations
+    called: *iterations
+
+  - check: unavailable
+    id: example2.seconds
+    location: Example 2
+    problem: p2
+    statement: The seconds that MOTS takes in example 2
+    published: 11
+    needs: *machine
+
+  - check: unavailable
+    id: example2.settings
+    location: Example 2
+    problem: p2
+    statement: Other settings of MOTS give solutions as good in example 2
+    published: no significant difference
+    needs: *settings
+
+  - check: behaviour
+    id: example2.more_than_nsga
+    location: Example 2
+    problem: p2
+    statement: MOTS finds more solutions than NSGA in example 2
+    published: more than NSGA
+    runs: *mots
+    against: *nsga
+    measure: solutions >= other_solutions + 1
+    called: MOTS returns more solutions than NSGA with the same seed
+
+  - check: behaviour
+    id: example2.both_find_front
+    location: Example 2
+    problem: p2
+    statement: MOTS and NSGA both find the trade-off curve of example 2
+    published: both find the curve
+    runs: *mots
+    against: *nsga
+    let: {typical: median distance}
+    measure: max(typical, other_typical)
+    called: the worse of the two methods' median distances from the true front
+    claimed: <= 0.02
+
+  - check: behaviour
+    id: example3.solutions
+    location: Example 3
+    problem: i_beam
+    statement: The number of I-beams that MOTS finds
+    published: 92
+    headline: true
+    runs: *mots
+    measure: solutions
+    called: *solutions
+
+  - check: behaviour
+    id: example3.iterations
+    location: Example 3
+    problem: i_beam
+    statement: The number of iterations after which MOTS stops on the I-beam
+    published: 178
+    runs: *mots
+    measure: iterations
+    called: *iterations
+
+  - check: unavailable
+    id: example3.seconds
+    location: Example 3
+    problem: i_beam
+    statement: The seconds that MOTS takes on the I-beam
+    published: 8
+    needs: *machine
+
+  - check: unavailable
+    id: example3.settings
+    location: Example 3
+    problem: i_beam
+    statement: Other settings of MOTS give I-beams as good
+    published: no significant difference
+    needs: *settings
+
+  - check: unavailable
+    id: example3.not_dominated
+    location: Example 3
+    problem: i_beam
+    statement: MOTS's best I-beams are not dominated by those of Coello and Christiansen
+    published: not dominated
+    needs: the two sets of designs, and the paper prints neither
+
+  - check: behaviour
+    id: example4.solutions
+    location: Example 4
+    problem: spindle
+    statement: The number of spindles that MOTS finds
+    published: 128
+    headline: true
+    runs: *mots
+    measure: solutions
+    called: *solutions
+
+  - check: behaviour
+    id: example4.iterations
+    location: Example 4
+    problem: spindle
+    statement: The number of iterations after which MOTS stops on the spindle
+    published: 348
+    runs: *mots
+    measure: iterations
+    called: *iterations
+
+  - check: unavailable
+    id: example4.seconds
+    location: Example 4
+    problem: spindle
+    statement: The seconds that MOTS takes on the spindle
+    published: 9
+    needs: *machine
+
+  - check: unavailable
+    id: example4.settings
+    location: Example 4
+    problem: spindle
+    statement: Other settings of MOTS give spindles as good
+    published: no significant difference
+    needs: *settings
+
+  - check: undominated
+    id: example4.not_dominated
+    location: Example 4
+    problem: spindle
+    statement: MOTS's two spindles are not dominated by those of the other methods in Table 2
+    published: not dominated
+    headline: true
+    designs: [table2.row9, table2.row10]
+    rivals:
+      [table2.row1, table2.row2, table2.row3, table2.row4,
+       table2.row5, table2.row6, table2.row7, table2.row8]
+
+  - check: table
+    id: table2
+    location: Table 2
+    problem: spindle
+    title: Each method's best spindle for volume (f1) and for displacement (f2)
+    headline: true
+    columns: [label, d_o, l, d_a, d_b, volume, displacement]
+    variables: [d_o, l, d_a, d_b]
+    rows:
+      - [Monte Carlo 1, 59.08, 189.17, 90, 75, 606765.47, 0.032463]
+      - [Monte Carlo 2, 26.26, 193.29, 90, 85, 1457748.36, 0.019247]
+      - [binary GA, 60.00, 200.00, 80, 75, 494015.44, 0.038082]
+      - [binary GA, 25.00, 190.09, 95, 90, 1643777.68, 0.016613]
+      - [floating-point GA, 56.16, 194.49, 95, 90, 1124409.37, 0.017951]
+      - [floating-point GA, 25.35, 189.58, 95, 90, 1637052.38, 0.016615]
+      - [literature, 63.89, 183.29, 85, 80, 531183.70, 0.030215]
+      - [literature, 66.45, 183.36, 95, 85, 694200.03, 0.023101]
+      - [MOTS, 59.84, 199.26, 80, 75, 497644.1, 0.037839]
+      - [MOTS, 39.02, 199.62, 85, 80, 1485169, 0.016894]
+    sample: true
+    runs: *mots
+
+  - check: behaviour
+    id: example4.best_volume
+    location: Table 2, row 9
+    problem: spindle
+    statement: The least volume that MOTS reaches
+    published: 497644.1
+    runs: *mots
+    let: {best: least volume}
+    measure: best
+    called: the least volume
+
+  - check: behaviour
+    id: example4.best_displacement
+    location: Table 2, row 10
+    problem: spindle
+    statement: The least displacement that MOTS reaches
+    published: 0.016894
+    runs: *mots
+    let: {best: least displacement}
+    measure: best
+    called: the least displacement

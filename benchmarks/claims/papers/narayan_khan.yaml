@@ -1,0 +1,247 @@
+authors: Narayan and Khan
+citation: "N. Narayan and M. G. M. Khan, A goal programming approach: multi-objective optimization."
+
+formulas:  # The losses are against the printed ideal values, as in each example's GPP.
+  narayan_media:
+    f1: -revenue
+    f2: investment
+    z2: f2 - 23/5
+  narayan_srn:
+    z: (f1 - 10.1) + (f2 + 196)
+  narayan_osy:
+    z: (f1 + 116) + (f2 - 4)
+
+caveats:
+  narayan_srn: This takes x ≥ 0, as LINGO does unless it is told otherwise.
+  narayan_srn_printed: This takes the printed bounds of −20, which LINGO replaces with 0.
+  narayan_osy: The third constraint is that of Appendix C, 2 − x2 + x1 ≥ 0.
+  narayan_osy_printed: The third constraint is that of equation 1.11, 2 − x1 + x2 ≥ 0.
+
+entries:
+  - check: design
+    id: qpp1.solution
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    subject: the solution of QPP-1
+    x: [2, 1]
+    exact: [x]
+    optimum: {minimize: f1}
+    unique: true
+
+  - check: extreme
+    id: qpp1.ideal
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The least value of f1, the revenue with its sign changed
+    program: {minimize: f1}
+    published: -7
+    exact: true
+
+  - check: design
+    id: qpp2.solution
+    location: Example 4.1, QPP-2
+    problem: narayan_media
+    subject: the solution of QPP-2
+    x: [9/5, 3/5]
+    optimum: {minimize: f2}
+    unique: true
+
+  - check: extreme
+    id: qpp2.ideal
+    location: Example 4.1, QPP-2
+    problem: narayan_media
+    statement: The least value of f2, the investment
+    program: {minimize: f2}
+    published: 23/5
+
+  - check: extreme
+    id: appendix_a.ideal
+    location: Appendix A
+    problem: narayan_media
+    statement: The constant that stands for the least investment in the LINGO code
+    program: {minimize: f2}
+    published: 4
+    exact: true
+
+  - check: design
+    id: media.compromise
+    location: Example 4.1
+    problem: narayan_media
+    subject: the compromise of example 4.1
+    x: [1.941176, 0.8235294]
+    values: {revenue: 6.9031141, investment: 4.7266435}
+    optimum: {losses: [f1, f2]}
+    unique: true
+
+  - check: design
+    id: media.loss
+    location: Example 4.1
+    problem: narayan_media
+    subject: the compromise of example 4.1
+    headline: true
+    x: [1.941176, 0.8235294]
+    values: {z2: 0.8235294}
+    feasible: false
+    note: The total z1 + z2 comes to the printed figure with Appendix A's 4 in place of 23/5.
+
+  - check: extreme
+    id: appendix_a.total
+    location: Example 4.1 and Appendix A
+    problem: narayan_media
+    statement: The printed loss is the optimum of the LINGO code as it is listed
+    program: {minimize: (f1 + 7) + (f2 - 4), called: the code's z1 + z2}
+    published: 0.8235294
+
+  - check: design
+    id: srn.nlpp1
+    location: Example 4.2, NLPP-1
+    problem: narayan_srn_printed
+    subject: the solution of NLPP-1 in example 4.2
+    x: [1.1, 3.7]
+    exact: [x]
+    optimum: {minimize: f1}
+    unique: true
+
+  - check: extreme
+    id: srn.ideal1
+    location: Example 4.2, NLPP-1
+    problem: narayan_srn_printed
+    statement: The least value of f1 in example 4.2
+    program: {minimize: f1}
+    published: 10.1
+
+  - check: design
+    id: srn.nlpp2
+    location: Example 4.2, NLPP-2
+    problem: narayan_srn_printed
+    subject: the solution of NLPP-2 in example 4.2
+    x: [0, 15]
+    exact: [x]
+    optimum: {minimize: f2}
+
+  - check: extreme
+    id: srn.ideal2
+    location: Example 4.2, NLPP-2
+    problem: narayan_srn_printed
+    statement: The least value of f2 in example 4.2
+    program: {minimize: f2}
+    published: -196.0
+    headline: true
+
+  - check: design
+    id: srn.compromise
+    location: Example 4.2
+    problem: narayan_srn_printed
+    subject: the compromise of example 4.2
+    x: [0, 10/3]
+    exact: [x]
+    optimum: {losses: [f1, f2]}
+
+  - check: design
+    id: srn_lingo.nlpp2
+    location: Example 4.2, NLPP-2
+    problem: narayan_srn
+    subject: the solution of NLPP-2 in example 4.2, for x ≥ 0
+    x: [0, 15]
+    exact: [x]
+    optimum: {minimize: f2}
+    unique: true
+
+  - check: extreme
+    id: srn_lingo.ideal1
+    location: Example 4.2, NLPP-1
+    problem: narayan_srn
+    statement: The least value of f1 in example 4.2, for x ≥ 0
+    program: {minimize: f1}
+    published: 10.1
+
+  - check: extreme
+    id: srn_lingo.ideal2
+    location: Example 4.2, NLPP-2
+    problem: narayan_srn
+    statement: The least value of f2 in example 4.2, for x ≥ 0
+    program: {minimize: f2}
+    published: -196.0
+
+  - check: design
+    id: srn_lingo.compromise
+    location: Example 4.2
+    problem: narayan_srn
+    subject: the compromise of example 4.2, for x ≥ 0
+    x: [0, 10/3]
+    values: {z: 191.9}
+    exact: [x]
+    optimum: {losses: [f1, f2]}
+
+  - check: design
+    id: osy.nlpp1
+    location: Example 4.3, NLPP-1
+    problem: narayan_osy
+    subject: the solution of NLPP-1 in example 4.3
+    x: [0, 2, 1, 0, 1, 0]
+    values: {f1: -116.0}
+    exact: [x]
+    optimum: {minimize: f1}
+
+  - check: extreme
+    id: osy.ideal1
+    location: Example 4.3, NLPP-1
+    problem: narayan_osy
+    statement: The least value of f1 in example 4.3
+    program: {minimize: f1}
+    published: -116.0
+    headline: true
+
+  - check: design
+    id: osy.nlpp2
+    location: Example 4.3, NLPP-2
+    problem: narayan_osy
+    subject: the solution of NLPP-2 in example 4.3
+    x: [1, 1, 1, 0, 1, 0]
+    exact: [x]
+    optimum: {minimize: f2}
+    unique: true
+
+  - check: extreme
+    id: osy.ideal2
+    location: Example 4.3, NLPP-2
+    problem: narayan_osy
+    statement: The least value of f2 in example 4.3
+    program: {minimize: f2}
+    published: 4.0
+
+  - check: design
+    id: osy.compromise
+    location: Example 4.3
+    problem: narayan_osy
+    subject: the compromise of example 4.3
+    headline: true
+    x: [0, 2, 1, 0, 1, 0]
+    values: {z: 2.0}
+    exact: [x]
+    optimum: {losses: [f1, f2]}
+
+  - check: extreme
+    id: osy_text.ideal1
+    location: Example 4.3, NLPP-1
+    problem: narayan_osy_printed
+    statement: The least value of f1 in example 4.3, with the constraints of the text
+    program: {minimize: f1}
+    published: -116.0
+
+  - check: extreme
+    id: osy_text.ideal2
+    location: Example 4.3, NLPP-2
+    problem: narayan_osy_printed
+    statement: The least value of f2 in example 4.3, with the constraints of the text
+    program: {minimize: f2}
+    published: 4.0
+
+  - check: design
+    id: osy_text.compromise
+    location: Example 4.3
+    problem: narayan_osy_printed
+    subject: the compromise of example 4.3, with the constraints of the text
+    x: [0, 2, 1, 0, 1, 0]
+    exact: [x]
+    optimum: {losses: [f1, f2]}
