@@ -1,0 +1,1 @@
+"""Indicators and statistics, computed from stored runs."""
