@@ -9,12 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from benchmarks.analysis.indicators import Yardstick
+from methods.compiling import kernel
 from problems.model import Indices, Matrix, Vector
 
 # The values of IGD+ that a run is asked to reach: 1 down to 0.001, with five in each decade.
 TARGETS = 10 ** (-np.arange(16) / 5)
-
-_BLOCK = 128  # rows of a trace that are compared with the reference front at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,25 +31,10 @@ class Progress:
 
     @staticmethod
     def of(yardstick: Yardstick, evaluations: Indices, objective: Matrix) -> "Progress":
-        """From a trace, whose rows are in the order of their evaluations.
-
-        moocore would score each prefix afresh. Keeping each reference point's least distance so
-        far gives the same values in one pass.
-        """
-        points, front = yardstick.scaled(objective), yardstick.front
-        igd_plus = np.empty(len(points))
-        least = np.full(len(front), np.inf)  # squared
-        for start in range(0, len(points), _BLOCK):
-            block = points[start : start + _BLOCK]
-            squares = np.zeros((len(block), len(front)))
-            with np.errstate(over="ignore"):
-                for ours, theirs in zip(block.T, front.T, strict=True):
-                    squares += np.maximum(ours[:, None] - theirs, 0) ** 2
-            squares[0] = np.minimum(squares[0], least)
-            squares = np.minimum.accumulate(squares)
-            igd_plus[start : start + _BLOCK] = np.sqrt(squares).mean(axis=1)
-            least = squares[-1]
-        return Progress(evaluations, igd_plus)
+        """From a trace, whose rows are in the order of their evaluations."""
+        points = np.ascontiguousarray(yardstick.scaled(objective), dtype=float)
+        columns = np.array(yardstick.front.T, dtype=float, order="C")
+        return Progress(evaluations, _running_igd_plus(points, columns))
 
     def at(self, evaluations: ArrayLike) -> Vector:
         """Infinite before the first feasible point. A run that has ended keeps its last value."""
@@ -69,3 +53,30 @@ def share_reached(needed: Matrix, evaluations: Vector) -> Vector:
     `needed` has the evaluations that each run, a row, needed for each target.
     """
     return np.searchsorted(np.sort(needed, axis=None), evaluations, side="right") / needed.size
+
+
+@kernel("float64[::1](float64[:, ::1], float64[:, ::1])")
+def _running_igd_plus(points: Matrix, columns: Matrix) -> Vector:
+    """The IGD+ of each prefix of `points`. The reference front comes with a row for each goal.
+
+    moocore would score each prefix afresh. Keeping each reference point's least distance so far
+    gives the same values in one pass.
+    """
+    goals, size = columns.shape
+    igd_plus = np.empty(len(points))
+    squares, least, distances = np.empty(size), np.full(size, np.inf), np.full(size, np.inf)
+    mean = np.inf
+    for row in range(len(points)):
+        squares[:] = 0.0
+        for goal in range(goals):
+            value = points[row, goal]
+            for r in range(size):
+                squares[r] += max(value - columns[goal, r], 0.0) ** 2
+        nearer = False
+        for r in range(size):
+            if squares[r] < least[r]:
+                least[r], distances[r], nearer = squares[r], np.sqrt(squares[r]), True
+        if nearer:
+            mean = distances.sum() / size
+        igd_plus[row] = mean
+    return igd_plus
