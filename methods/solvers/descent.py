@@ -52,12 +52,19 @@ def soundest(evaluate: Evaluator, program: Program, points: Points) -> Points:
     if violation.min() > 0:
         return points[[int(violation.argmin())]]
     points, value = points[violation == 0], value[violation == 0]
-    misses = np.hstack([evaluate.misses(points), program.misses(points.f)])
-    miss = np.maximum(misses.max(axis=1, initial=0.0) - 10 * _ROUNDING, 0)
-    price = 10 * np.sqrt(miss) if program.constraints else 100 * miss
+    miss = largest_miss(evaluate, program, points)
+    price = 10 * np.sqrt(miss) if program.constraints else 1e4 * miss
     table = program.table(points.f.shape[1])
     size = abs(table.cost) @ table.sizes(program.magnitudes(points.f[value.argmin()]))
     return points[[int((value + size * price).argmin())]]
+
+
+def largest_miss(evaluate: Evaluator, program: Program, points: Points) -> Vector:
+    """Each point's largest relative miss of any constraint, beyond what rounding explains."""
+    rounding = _ROUNDING / 10 * abs(points.x).max(axis=1, keepdims=True)
+    misses = np.hstack([evaluate.misses(points) - rounding, program.misses(points.f)])
+    miss: Vector = (misses - 10 * _ROUNDING).max(axis=1, initial=0.0)
+    return miss
 
 
 class _Descent:
@@ -133,18 +140,21 @@ class _Descent:
         ]
         settings = {"bounds": bounds, "constraints": constraints, "method": "SLSQP"}
         precision = 1e-14 if self.precise else 1e-9
-        end = minimize(
-            lambda u: self._values(u)[0],
-            np.zeros(count + len(self.added)),
-            jac=lambda u: self._jacobian(u)[0],
-            options={"ftol": precision, "maxiter": 60 + 2 * count},
-            **settings,
-        )
-        if not end.success:
+        u = np.zeros(count + len(self.added))
+        for _ in range(2 if self.precise else 1):
+            end = minimize(
+                lambda u: self._values(u)[0],
+                u,
+                jac=lambda u: self._jacobian(u)[0],
+                options={"ftol": precision, "maxiter": 60 + 2 * count},
+                **settings,
+            )
+            if end.success:
+                return
             # SLSQP stalls just outside a constraint, where the step back in gains it nothing.
             # With no objective it takes that step.
             limit = {"ftol": precision, "maxiter": 5}
-            minimize(lambda u: 0.0, end.x, jac=np.zeros_like, options=limit, **settings)
+            u = minimize(lambda u: 0.0, end.x, jac=np.zeros_like, options=limit, **settings).x
 
     def _values(self, u: Vector) -> Vector:
         """The objective, the equalities, then everything that must be at most 0."""

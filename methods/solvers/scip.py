@@ -8,7 +8,7 @@ import pyscipopt
 from numpy.random import Generator
 
 from methods.evaluator import Evaluator
-from methods.solvers.descent import polish, soundest
+from methods.solvers.descent import largest_miss, polish, soundest
 from methods.solvers.program import Answer, Breakdown, Program, SolverOptions, Unbounded
 from methods.solvers.scales import criterion_sizes, ran_away, typical
 from methods.solvers.table import Table
@@ -21,7 +21,7 @@ _MARGIN = 1e-5  # ten times SCIP's tolerance
 
 
 @dataclass(frozen=True)
-class _Search:
+class Search:
     status: str
     x: Vector | None
     bound: float
@@ -36,29 +36,29 @@ def scip(evaluate: Evaluator, rng: Generator, program: Program, options: SolverO
     if not evaluate.remaining:
         return known
     start = known.point.x[0] if known.feasible else None
-    search = _search(problem, program, options, start)
-    program = replace(program, sizes=search.sizes)
-    if search.status in ("unbounded", "inforunbd"):
-        if known.feasible or _search(problem, _any_design(program), options).x is not None:
+    result = search(problem, program, options, start)
+    program = replace(program, sizes=result.sizes)
+    if result.status in ("unbounded", "inforunbd"):
+        if known.feasible or search(problem, _any_design(program), options).x is not None:
             raise Unbounded("The objective has no least value.")
-        search = replace(search, status="infeasible", x=None, bound=math.inf)
+        result = replace(result, status="infeasible", x=None, bound=math.inf)
 
-    found = [known.point, _checked(evaluate, program, search)]
-    if search.x is not None and not program.at(found[-1]).feasible:
+    found = [known.point, _checked(evaluate, program, result)]
+    if result.x is not None and not program.at(found[-1]).feasible:
         # SCIP's tolerance let it stray over a constraint, or to where a formula has no value.
-        inside = _search(problem, program, options, margin=_MARGIN)
+        inside = search(problem, program, options, margin=_MARGIN)
         found.append(_checked(evaluate, program, inside))
-    if search.status == "infeasible" and not _met_feasible(evaluate):
-        found.append(_checked(evaluate, program, _nearest_miss(problem, options, search)))
+    if result.status == "infeasible" and not _met_feasible(evaluate):
+        found.append(_checked(evaluate, program, _nearest_miss(problem, options, result)))
     points = Points.join(found)
     answer = program.at(
         soundest(evaluate, program, points) if len(points) else points,
-        status=search.status,
-        nodes=search.nodes,
+        status=result.status,
+        nodes=result.nodes,
     )
     if answer.feasible and ran_away(problem.variables, answer.point.x[0]):
         raise Unbounded("The objective has no least value.")
-    return program.judged(answer, search.bound, options.gap)
+    return program.judged(answer, result.bound, options.gap)
 
 
 def _met_feasible(evaluate: Evaluator) -> bool:
@@ -69,23 +69,24 @@ def _any_design(program: Program) -> Program:
     return replace(program, objective=0 * program.objective)
 
 
-def _checked(evaluate: Evaluator, program: Program, search: _Search) -> Points:
+def _checked(evaluate: Evaluator, program: Program, result: Search) -> Points:
     """SCIP's point by our own evaluator, polished unless it is a vertex and so exact already."""
-    if search.x is None or not evaluate.remaining:
+    if result.x is None or not evaluate.remaining:
         return evaluate(np.empty((0, len(evaluate.variables))))
-    point = evaluate(search.x)
-    if (search.linear and point.feasible[0]) or len(search.x) > _MOST_POLISHED:
+    point = evaluate(result.x)
+    exact = result.linear and point.feasible[0] and not largest_miss(evaluate, program, point)[0]
+    if exact or len(result.x) > _MOST_POLISHED:
         return point
     return polish(evaluate, program, point)
 
 
-def _search(
+def search(
     problem: Problem,
     program: Program,
     options: SolverOptions,
     start: Vector | None = None,
     margin: float = 0.0,
-) -> _Search:
+) -> Search:
     translation = Translation(problem, start, margin)
     for constraint, side in zip(problem.constraints, translation.sides, strict=True):
         translation.require(constraint, side)
@@ -115,7 +116,7 @@ def _search(
     bound = model.getDualbound()
     bound = math.copysign(math.inf, bound) if model.isInfinity(abs(bound)) else bound * unit
     assert program.sizes is not None
-    return _Search(
+    return Search(
         status,
         translation.design() if model.getNSols() else None,
         float(bound) if translation.complete else -math.inf,
@@ -154,7 +155,7 @@ def _columns(
     return columns, sizes
 
 
-def _nearest_miss(problem: Problem, options: SolverOptions, search: _Search) -> _Search:
+def _nearest_miss(problem: Problem, options: SolverOptions, result: Search) -> Search:
     """The design with the least sum of misses, so that the run can name what is out of reach."""
     translation = Translation(problem)
     misses = [
@@ -165,7 +166,7 @@ def _nearest_miss(problem: Problem, options: SolverOptions, search: _Search) -> 
     translation.model.setParams({"limits/gap": 0.01, "limits/totalnodes": 1000})
     optimise(translation.model, options.time_limit)
     x = translation.design() if translation.model.getNSols() else None
-    return replace(search, x=x)
+    return replace(result, x=x)
 
 
 def optimise(model: pyscipopt.Model, seconds: float) -> str:
@@ -174,7 +175,9 @@ def optimise(model: pyscipopt.Model, seconds: float) -> str:
         {
             "limits/time": seconds,
             "timing/clocktype": 1,  # processor time, so that a busy machine gets the same answer
-            "constraints/nonlinear/tightenlpfeastol": False,  # the LP solver would print warnings
+            # The LP solver prints a warning whenever these ask for more precision than it has.
+            "constraints/nonlinear/tightenlpfeastol": False,
+            "propagating/obbt/dualfeastol": 1e-7,
         }
     )
     try:

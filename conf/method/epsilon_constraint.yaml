@@ -1,0 +1,6 @@
+# A front: minimise one objective under caps on the others
+defaults:
+  - /shared@_here_: solver
+  - _self_
+function: methods.formulations.epsilon_constraint.epsilon_constraint
+points: 30  # most points on the front, and at least one for each goal

@@ -1,0 +1,8 @@
+# One answer: fuzzy goals with priorities, by varying domains (Li, Hu and Teng 2004)
+defaults:
+  - /shared@_here_: solver
+  - _self_
+function: methods.formulations.varying_domain.fuzzy
+solver: genocop  # auto, scip, sqp, genocop or beale
+lam: 1  # λ, the weight of the priority order against the least membership
+insist: false  # also raise λ while the memberships are out of priority order

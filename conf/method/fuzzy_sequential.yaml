@@ -1,0 +1,5 @@
+# One answer: memberships level by level (Li 2004, section 1)
+defaults:
+  - /shared@_here_: solver
+  - _self_
+function: methods.formulations.fuzzy.fuzzy_sequential

@@ -1,0 +1,1 @@
+"""Goal programming formulations: each turns goals into single-objective programs."""

@@ -1,0 +1,112 @@
+"""A front from single-objective programs: minimise one objective while the others are capped."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Ge
+from numpy.random import Generator
+
+from methods.evaluator import Evaluator
+from methods.formulations.deviations import objective, unbounded
+from methods.formulations.session import Session
+from methods.solvers.program import Answer, Program, SolverOptions, Unbounded
+from methods.solvers.terms import Term, total
+from problems.model import Matrix, Vector
+from problems.points import Points, nondominated
+
+# The weight of the capped objectives, which keeps a program from stopping at a dominated design.
+_AUGMENTATION = 1e-4
+_EFFORT = 0.2  # a program between the ends can start from its neighbours
+_SAME = 1e-6  # objectives this close, relative to their size, count as equal
+
+
+@dataclass(frozen=True)
+class Options(SolverOptions):
+    points: Annotated[int, Ge(2)]
+
+
+def epsilon_constraint(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
+    session, goals = Session(evaluate, rng, options), evaluate.goals
+    objectives = [objective(goal, place) for place, goal in enumerate(goals)]
+    answers, ends = _ends(session, objectives)
+    ideal, width = ends.objective.min(axis=0), np.ptp(ends.objective, axis=0)
+    size = np.maximum(abs(ends.f).max(axis=0), session.sizes)
+    found = [ends]
+    if (width > _SAME * size).any():
+        unit = np.where(width > _SAME * size, width, size)
+        plan = _caps(len(goals), options.points - len(goals), rng)
+        solved: list[tuple[int, Vector, Answer]] = []
+        for turn, (free, shares) in enumerate(plan):
+            caps = ideal + shares * width
+            if not evaluate.remaining or _settled(free, caps, solved):
+                continue
+            others = [place for place in range(len(goals)) if place != free]
+            rest = total(objectives[place] / unit[place] for place in others)
+            program = Program(
+                objectives[free] + _AUGMENTATION * unit[free] * rest,
+                tuple(objectives[place] - caps[place] for place in others),
+            )
+            name = f"least {goals[free].name} under caps"
+            answer = session.solve(name, program, 1 / (len(plan) - turn), _EFFORT)
+            solved.append((free, caps, answer))
+            if answer.feasible:
+                answers.append(answer)
+                found.append(answer.point)
+    session.report(answers)
+    return _distinct(Points.join(found), size)
+
+
+def _ends(session: Session, objectives: list[Term]) -> tuple[list[Answer], Points]:
+    """Each goal's own optimum, and among its ties a design that no other dominates."""
+    answers, ends = [], []
+    for turn, (goal, own) in enumerate(zip(session.goals, objectives, strict=True)):
+        portion = 1 / (4 * len(objectives) - turn)
+        try:
+            answers.append(session.solve(f"ideal of {goal.name}", Program(own), portion))
+        except Unbounded:
+            raise Unbounded(unbounded(goal)) from None
+    for own, answer in zip(objectives, answers, strict=True):
+        portion = 1 / (8 * len(objectives))
+        ends.append(session.break_tie(answer.point, [own - answer.value], portion))
+    return answers, Points.join(ends)
+
+
+def _caps(goals: int, count: int, rng: Generator) -> list[tuple[int, Vector]]:
+    """For each program the goal to minimise, and the others' caps as shares of their widths.
+
+    The goals take turns, so that steep and flat parts of the front are both covered. The caps
+    form a Latin hypercube, which for two goals is an even grid. The loosest come first.
+    """
+    plan = []
+    for free in range(goals if goals > 1 else 0):
+        own = len(range(free, count, goals))
+        grid = np.arange(1, own + 1) / (own + 1)
+        # The root leaves the same share of the box under the caps for any number of goals.
+        shares: Matrix = np.column_stack([rng.permutation(grid) for _ in range(goals)])
+        shares **= 1 / (goals - 1)
+        shares[:, free] = 1
+        plan += [(free, row) for row in shares[np.argsort(-shares.sum(axis=1), kind="stable")]]
+    return plan
+
+
+def _settled(free: int, caps: Vector, solved: list[tuple[int, Vector, Answer]]) -> bool:
+    """Whether a program with looser caps has no solution, or one that meets these caps too."""
+    others = np.arange(len(caps)) != free
+    for goal, looser, answer in solved:
+        if goal == free and (caps <= looser)[others].all():
+            met = answer.proved and (answer.point.objective[0] <= caps)[others].all()
+            if met or answer.bound == math.inf:
+                return True
+    return False
+
+
+def _distinct(points: Points, size: Vector) -> Points:
+    """Two programs that end at one design give it twice, with different rounding errors."""
+    points = points[nondominated(points.objective)]
+    kept: list[int] = []
+    for row, values in enumerate(points.objective):
+        if not (points.objective[kept] <= values + _SAME * size).all(axis=1).any():
+            kept.append(row)
+    return points[kept]

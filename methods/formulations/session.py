@@ -1,0 +1,217 @@
+"""Solves a formulation's programs in turn: it shares the budget and keeps track of proof."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from methods.errors import Infeasible, NotApplicable
+from methods.evaluator import Evaluator
+from methods.formulations.deviations import objective
+from methods.running import _why_infeasible as why_infeasible
+from methods.solvers.auto import limited, solve
+from methods.solvers.descent import soundest
+from methods.solvers.program import Answer, Breakdown, Program, SolverOptions, Unbounded
+from methods.solvers.scales import criterion_sizes, window
+from methods.solvers.terms import Term, criterion, total
+from problems.model import Variable
+from problems.points import Points
+
+BEFORE_TIES = 0.85  # the part of the budget to spend when a tie may remain to be broken
+_SAMPLE = 16  # designs that show how large the criteria are
+_TIE_EFFORT = 0.2
+_NO_GAIN = 1e-6  # relative to the criteria: a tie-break that gains less has only used a tolerance
+
+
+class Session:
+    def __init__(self, evaluate: Evaluator, rng: Generator, options: SolverOptions) -> None:
+        self.evaluate, self.goals = evaluate, evaluate.goals
+        self._rng, self._options = rng, options
+        if options.solver in ("scip", "beale"):
+            evaluate.formulas()
+        if options.start is not None:
+            _check_start(evaluate.variables, options.start)
+            self.known = evaluate(options.start)
+        sample = evaluate(
+            window(evaluate.variables).sample(min(_SAMPLE, evaluate.remaining // 8), rng)
+        )
+        if options.start is None:
+            self.known = sample
+        self.sizes = criterion_sizes(self.goals, sample.f)
+        self._answers: dict[tuple[Term, tuple[Term, ...]], Answer] = {}
+        self._log: list[dict[str, Any]] = []
+        self._grounds: list[Answer] = []  # the optima that the answer was built on
+        self._claims: list[tuple[Program, float]] = []  # what it solves itself, with the bounds
+
+    def solve(self, name: str, program: Program, portion: float = 1, effort: float = 1) -> Answer:
+        """Solve one program with a `portion` of the budget that is left.
+
+        Raises `Infeasible` if the model has no feasible design, as far as the solver can tell.
+        """
+        key = program.objective, program.constraints
+        evaluate, answer = self.evaluate, self._answers.get(key)
+        # Only a proof, or a search that had all it wanted, makes a second search pointless.
+        if answer is not None and (answer.proved or evaluate.budget is None):
+            return answer
+        while True:
+            before = evaluate.count
+            share = None if evaluate.budget is None else math.ceil(portion * evaluate.remaining)
+            with limited(evaluate, share):
+                answer = solve(evaluate, self._rng, self._filled(program), self._options, effort)
+            self.known = Points.join([self.known, answer.point])
+            if evaluate.nearest is not None and not self.known.feasible.any():
+                self.known = Points.join([self.known, evaluate.nearest])
+            if self.known.feasible.any():
+                break
+            # Nothing can follow without a feasible design, so the search may have all the rest.
+            if share is None or portion == 1 or answer.bound == math.inf:
+                raise Infeasible(why_infeasible(evaluate, answer.point))
+            portion = 1
+        if not answer.feasible:
+            answer = replace(
+                self._filled(program).answer(answer.point),
+                bound=answer.bound,
+                details=answer.details,
+            )
+        self._answers[key] = answer
+        self._log.append(
+            {"name": name, "value": _finite(answer.value) if answer.feasible else None}
+            | {"bound": _finite(answer.bound), "gap": _finite(answer.gap), "proved": answer.proved}
+            | {"evaluations": evaluate.count - before, **answer.details}
+        )
+        return answer
+
+    def extremes(self, wanted: Sequence[tuple[int, int]], needed: bool = True) -> list[float]:
+        """For each (goal, sign), the criterion's least value if sign is 1, else its greatest.
+
+        It is infinite where there is none. Together they take at most half of the budget.
+        """
+        bounded = []
+        for turn, (goal, sign) in enumerate(wanted):
+            name = f"{'least' if sign > 0 else 'greatest'} {self.goals[goal].name}"
+            portion = 1 / ((2 if needed else 8) * len(wanted) - turn)
+            try:
+                answer = self.solve(name, Program(sign * criterion(goal)), portion)
+            except Unbounded:
+                bounded.append(False)
+            else:
+                bounded.append(True)
+                self._grounds += [answer] * needed
+        return [
+            float(self.best(sign * criterion(goal)).f[0, goal]) if exists else -sign * math.inf
+            for (goal, sign), exists in zip(wanted, bounded, strict=True)
+        ]
+
+    def ground(self, name: str, term: Term, portion: float) -> None:
+        """Find the least value of `term`, as a number that the answer is built on."""
+        self._grounds.append(self.solve(name, Program(term), portion))
+
+    def best(self, term: Term) -> Points:
+        """The best design for `term` that any program has found."""
+        return soundest(self.evaluate, self._filled(Program(term)), self.known)
+
+    def optimum(self, name: str, program: Program, portion: float = 1, unmet: str = "") -> Answer:
+        """Solve a program that the final design must be optimal for.
+
+        `unmet` says what the program's own constraints ask, in case no design gives it.
+        """
+        answer = self.solve(name, program, portion)
+        if not answer.feasible:
+            found = "exists" if answer.bound == math.inf else "was found"
+            raise Infeasible(f"No feasible design {found} {unmet}.")
+        self._claims.append((self._filled(program), answer.bound))
+        return answer
+
+    @property
+    def stages(self) -> int:
+        """How many programs `optimum` has solved."""
+        return len(self._claims)
+
+    def withdraw(self) -> None:
+        """Take back the last `optimum`, since another program replaces it."""
+        self._claims.pop()
+
+    def in_turn(
+        self,
+        stages: Sequence[tuple[str, Term]],
+        constraints: Sequence[Term] = (),
+        portion: float = 1,
+        unmet: str = "",
+    ) -> tuple[Points, list[Term]]:
+        """Minimise each term while those before it keep their optima (Deb 1998, section 2.2).
+
+        Returns the last design, and the constraints that hold every optimum.
+        """
+        held = list(constraints)
+        for turn, (name, term) in enumerate(stages):
+            share = 1 / (len(stages) / portion - turn)
+            answer = self.optimum(name, Program(term, tuple(held)), share, unmet)
+            held.append(term - answer.value)
+        return answer.point, held
+
+    def break_tie(self, point: Points, held: Sequence[Term], portion: float = 1) -> Points:
+        """Among the designs that `held` allows, one that no other dominates."""
+        if all(goal.targets for goal in self.goals) and not point.objective.any():
+            return point
+        sizes = np.maximum(abs(point.f[0]), self.sizes)
+        every = total(objective(goal, i) / sizes[i] for i, goal in enumerate(self.goals))
+        program = Program(every, tuple(held))
+        try:
+            answer = self.solve("break ties", program, portion, _TIE_EFFORT)
+        except Unbounded:
+            raise Unbounded(
+                "Among the optimal designs, a goal with no weight improves without end. Give it a"
+                " target, or bound the variables."
+            ) from None
+        except (NotApplicable, Breakdown) as error:
+            self.evaluate.note(ties_not_broken=str(error))
+            return point
+        gain = self._filled(program).at(point).value - answer.value
+        return answer.point if answer.feasible and gain > _NO_GAIN else point
+
+    def finish(self, point: Points, **findings: Any) -> Points:
+        """Note the findings, and whether `point` itself is within the gap of every bound."""
+        answers = self._grounds + [
+            program.judged(program.at(point), bound, self._options.gap)
+            for program, bound in self._claims
+        ]
+        self.report(answers, **findings)
+        return point
+
+    def report(self, answers: Sequence[Answer], **findings: Any) -> None:
+        fallbacks = [reason for entry in self._log for reason in entry.get("fallbacks", ())]
+        if fallbacks:
+            findings["fallbacks"] = list(dict.fromkeys(fallbacks))
+        self.evaluate.note(
+            **findings,
+            solver=", ".join(dict.fromkeys(entry["solver"] for entry in self._log)),
+            proved=all(answer.proved for answer in answers),
+            gap=_finite(max(answer.gap for answer in answers)),
+            programs=self._log,
+        )
+
+    def _filled(self, program: Program) -> Program:
+        return replace(program, known=self.known, sizes=self.sizes)
+
+
+def _finite(number: float) -> float | None:
+    return float(number) + 0.0 if math.isfinite(number) else None
+
+
+def _check_start(variables: Sequence[Variable], start: Sequence[float]) -> None:
+    if len(start) != len(variables):
+        raise NotApplicable(
+            f"method.start has {len(start)} values, and the model has {len(variables)} variables."
+            " Give one for each, in the model's order."
+        )
+    for variable, value in zip(variables, start, strict=True):
+        whole = variable.kind in ("continuous", "listed") or float(value).is_integer()
+        listed = not variable.values or value in variable.values
+        if not (whole and listed and variable.lower <= value <= variable.upper):
+            raise NotApplicable(
+                f'method.start gives "{variable.name}" the value {value:g}, which that variable'
+                " cannot take. See its bounds or values in the model."
+            )

@@ -1,0 +1,97 @@
+"""Hands a program to the solver that was asked for, or to the first one that can take it."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from numpy.random import Generator
+
+from methods.errors import NotApplicable
+from methods.evaluator import Evaluator
+from methods.solvers.beale import beale
+from methods.solvers.genocop import EVALUATIONS, genocop
+from methods.solvers.program import Answer, Breakdown, Program, Solver, SolverOptions, Unbounded
+from methods.solvers.scip import scip
+from methods.solvers.sqp import sqp
+
+SOLVERS: dict[str, Solver] = {"scip": scip, "sqp": sqp, "genocop": genocop, "beale": beale}
+
+log = logging.getLogger(__name__)
+
+
+def solve(
+    evaluate: Evaluator,
+    rng: Generator,
+    program: Program,
+    options: SolverOptions,
+    effort: float = 1.0,
+) -> Answer:
+    """The answer's details name its `solver`, and under `fallbacks` what `auto` gave up on.
+
+    `effort` scales a solver's own limits, for a program that matters less.
+    """
+    options = replace(
+        options,
+        starts=max(1, round(effort * options.starts)),
+        time_limit=effort * options.time_limit,
+    )
+
+    def run(name: str, program: Program) -> Answer:
+        own_limit = name == "genocop" and evaluate.budget is None
+        with limited(evaluate, round(effort * EVALUATIONS) if own_limit else None):
+            answer = SOLVERS[name](evaluate, rng, program, options)
+        return replace(answer, details={"solver": name, **answer.details})
+
+    if options.solver != "auto":
+        return run(options.solver, program)
+
+    names = ["scip", "sqp", "genocop"] if evaluate.has_formulas else ["sqp", "genocop"]
+    best: Answer | None = None
+    reasons = []
+    for name in names:
+        try:
+            answer = run(name, program)
+        except Unbounded:
+            raise
+        except (Breakdown, NotApplicable) as error:
+            reasons.append(f"{name}: {error}")
+            if isinstance(error, Breakdown):
+                log.warning("The %s solver broke down, so the next one is tried: %s", name, error)
+            continue
+        if best is not None and best.bound > answer.bound:
+            answer = program.judged(answer, best.bound, options.gap)
+        best = answer
+        if (shortfall := _shortfall(name, answer, evaluate)) is None:
+            break
+        reasons.append(f"{name}: {shortfall}")
+        program = replace(program, known=answer.point if len(answer.point) else program.known)
+    if best is None:
+        raise NotApplicable(f"No solver can take this model. {' '.join(reasons)}")
+    return replace(best, details=best.details | {"fallbacks": reasons}) if reasons else best
+
+
+def _shortfall(name: str, answer: Answer, evaluate: Evaluator) -> str | None:
+    """Why the next solver is worth a try, if it is."""
+    if answer.proved or answer.bound == float("inf") or not evaluate.remaining:
+        return None
+    if name == "scip" and (
+        answer.details["status"] == "timelimit" or answer.bound == -float("inf")
+    ):
+        return "It ended with no proof."
+    # Where the model has feasible designs, a program's own constraints may well leave none.
+    if not answer.feasible and (name == "scip" or not answer.point.feasible.any()):
+        return "It found no feasible design."
+    return None
+
+
+@contextmanager
+def limited(evaluate: Evaluator, evaluations: int | None) -> Iterator[None]:
+    """Within the block, at most so many `evaluations` remain."""
+    budget = evaluate.budget
+    if evaluations is not None:
+        evaluate.budget = evaluate.count + min(evaluations, evaluate.remaining)
+    try:
+        yield
+    finally:
+        evaluate.budget = budget
