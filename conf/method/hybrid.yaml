@@ -1,0 +1,5 @@
+# Local solves, interpolation along the front and evolution: for dear evaluations
+function: methods.hybrid.search.hybrid
+evaluations: 10000  # designs to evaluate when there is no budget
+points: 300  # the most points to return
+step: 1.0e-6  # of finite differences, as a share of a variable's size; raise it for noisy outputs

@@ -1,0 +1,96 @@
+"""What a run knows: its front, the scale of each objective, and a population to breed from."""
+
+from collections.abc import Sequence
+
+import moocore
+import numpy as np
+
+from methods.hybrid.spacing import spread
+from problems.model import Matrix, Vector
+from problems.points import Points, nondominated
+
+_POPULATION = 60
+_ROUNDING = 1e-10  # a difference below this share of a value, or of a range, is not a trade-off
+_MOST_RANKED_GOALS = 255  # moocore's limit
+_MOST_REMEMBERED = 200_000
+
+
+class Archive:
+    def __init__(self, sample: Points, capacity: int) -> None:
+        self.front = sample[:0]  # feasible, and distinct in objective
+        self.population = sample[:0]
+        self._capacity = capacity
+        self._seen: set[int] = set()
+        self._usual: Vector = np.ones(sample.f.shape[1])
+        defined = sample.f[np.isfinite(sample.violation)]
+        if len(defined):
+            deviation = np.median(abs(defined - np.median(defined, axis=0)), axis=0)
+            self._usual = np.where(deviation > 0, deviation, 1.0)
+        self.ideal: Vector = np.zeros_like(self._usual)
+        self.scale = self._usual
+        self.add([sample], [sample])
+
+    def levels(self, objective: Matrix) -> Matrix:
+        """Objectives on the scale where the front runs from 0 to 1."""
+        levels: Matrix = (objective - self.ideal) / self.scale
+        return levels
+
+    def add(self, evaluated: Sequence[Points], breeders: Sequence[Points]) -> None:
+        """Take new points. Only `breeders` may join the population, which probes would flood."""
+        known = Points.join([self.front, *evaluated])
+        if known.feasible.any():
+            self._set_front(known[known.feasible])
+        if breeders:
+            self._set_population(Points.join([self.population, *breeders]))
+
+    def unseen(self, designs: Matrix) -> list[int]:
+        """The rows that have not been through here before."""
+        if len(self._seen) > _MOST_REMEMBERED:
+            self._seen.clear()
+        rows = []
+        for row, design in enumerate(designs + 0.0):
+            key = hash(design.tobytes())
+            if key not in self._seen:
+                self._seen.add(key)
+                rows.append(row)
+        return rows
+
+    def best(self, count: int, closest: float = 0.0) -> Points:
+        """Up to `count` well-spread points of the front. With no front, the least violation."""
+        if not len(self.front):
+            return self.population[:1]
+        return self.front[spread(self.levels(self.front.objective), count, closest)]
+
+    def _set_front(self, feasible: Points) -> None:
+        front = feasible[nondominated(feasible.objective)]
+        self._set_scale(front)
+        # A point that is best in one goal by a rounding error would stretch the others' scales.
+        levels = self.levels(front.objective)
+        tilted = levels + _ROUNDING * levels.sum(axis=1, keepdims=True)
+        order = np.lexsort(tilted.T)
+        distinct = np.append(True, np.diff(tilted[order], axis=0).any(axis=1))
+        self.front = front[order[distinct & nondominated(tilted[order])]]
+        self._set_scale(self.front)
+        if len(self.front) > 2 * self._capacity:
+            self.front = self.best(self._capacity)
+
+    def _set_scale(self, front: Points) -> None:
+        self.ideal = front.objective.min(axis=0)
+        span = front.objective.max(axis=0) - self.ideal
+        self.scale = np.where(span > _ROUNDING * abs(front.f).max(axis=0), span, self._usual)
+
+    def _set_population(self, points: Points) -> None:
+        """Feasible points by their rank of dominance, and then the others by violation."""
+        feasible, others = points[points.feasible], points[~points.feasible]
+        if len(feasible) > _POPULATION:
+            levels = self.levels(feasible.objective)
+            ranks = moocore.pareto_rank(levels[:, :_MOST_RANKED_GOALS])
+            last = np.sort(ranks)[_POPULATION - 1]
+            sure, tied = np.flatnonzero(ranks < last), np.flatnonzero(ranks == last)
+            # Of equal points the newest is chosen, so that the population drifts over a plateau.
+            tied = tied[::-1]
+            feasible = feasible[
+                np.append(sure, tied[spread(levels[tied], _POPULATION - len(sure))])
+            ]
+        least = np.argsort(others.violation, kind="stable")[: _POPULATION - len(feasible)]
+        self.population = Points.join([feasible, others[least]])

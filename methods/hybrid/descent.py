@@ -1,0 +1,178 @@
+"""A local solve: sequential quadratic programming in a trust region, with cuts for kinks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from methods.hybrid.derivatives import Differences, Tangent, learn_curvature
+from methods.hybrid.lockstep import Job
+from methods.hybrid.repair import repair
+from methods.hybrid.subproblem import Aim, Step, Subproblem
+from problems.model import Indices, Matrix, Vector
+from problems.points import Points
+
+_MOST_TRIALS = 40
+_MOST_CUTS = 6
+_CORRECTIONS = 2
+
+
+@dataclass(frozen=True)
+class Task:
+    start: Points  # one row
+    aim: Aim
+    tolerance: float  # a gain in the aim that is not worth a step
+    radius: float  # of the first trust region: 1 lets each variable change by thrice its size
+    must_beat_centre: bool = False  # if so, it ends as soon as that looks hopeless
+
+
+def descend(task: Task, columns: Indices, differences: Differences) -> Job[Tangent]:
+    """Minimise the task's aim over the variables in `columns`. Gives the point where it ends."""
+    here = yield from differences.tangent(task.start, columns)
+    solve = _Solve(task, differences, here)
+    failures = 0
+    for _ in range(_MOST_TRIALS):
+        step = solve.plan()
+        if step is not None and solve.hessians is None and not solve.is_done(step):
+            solve.hessians = yield from differences.curvatures(solve.here)
+            step = solve.plan()
+        if step is None or solve.is_done(step):
+            break
+        trial, success = yield from solve.attempt(step)
+        length = float(abs(step.z).max())
+        if success > 0.05:
+            failures = 0
+            solve.move_to((yield from differences.tangent(trial, columns)))
+            growth = 2.5 if success > 0.7 else 1.0 if success > 0.25 else 0.5
+            solve.radius = min(solve.radius * max(growth * length, min(growth, 0.5)), 1.0)
+            continue
+        failures += 1
+        # A smooth model is right over a shorter step. One that fails again has met a kink.
+        if failures > 1 and np.isfinite(trial.violation[0]):
+            solve.cut((yield from differences.tangent(trial, columns)))
+            solve.radius *= 0.7 * length
+        else:
+            solve.radius *= 0.3 * length
+        if solve.radius < differences.step:
+            break
+    if solve.miss < 0.1:
+        yield from repair(solve.here.point, solve.here, differences)
+    return solve.here
+
+
+class _Solve:
+    """Where a solve stands, and what it has learnt of the sides nearby."""
+
+    def __init__(self, task: Task, differences: Differences, here: Tangent) -> None:
+        self.task, self.here, self.radius = task, here, task.radius
+        self.box, self.sides = differences.box, differences.sides
+        self.lower, self.upper = self.box.lower[here.columns], self.box.upper[here.columns]
+        self.hessians: Matrix | None = None
+        self.multipliers = np.zeros(len(here.values))
+        self.cuts: list[Tangent] = []
+        self.miss = 0.0
+
+    def plan(self) -> Step | None:
+        """Set up the subproblem for the present point and radius, and solve it."""
+        here = self.here
+        self.x = here.point.x[0, here.columns]
+        size = self.box.size(here.point.x[0])[here.columns]
+        self.reach = self.radius * np.minimum(self.upper - self.lower, 3 * size)
+        self.side, self.values, slopes = self._planes()
+        self.slopes = slopes * self.reach
+        low = np.maximum((self.lower - self.x) / self.reach, -1.0)
+        high = np.minimum((self.upper - self.x) / self.reach, 1.0)
+        objective, owner = here.point.objective[0], self.sides.owner[self.side]
+        self.program = Subproblem(
+            self.task.aim, objective, self.sides.floor, owner, self.slopes, (low, high)
+        )
+        self.miss = self.program.miss(self.values)
+        # The curvature rests on the multipliers, so solve again if they have changed much.
+        for _ in range(2):
+            before = self.multipliers
+            if self.hessians is not None:
+                hessian = (self.hessians.T @ before) * self.reach * self.reach[:, None]
+                self.program.bend(hessian)
+            step = self.program.solve(self.values)
+            if step is None:
+                return None
+            self.multipliers = np.bincount(self.side, step.multipliers)
+            if self.hessians is None:
+                break
+            move = step.z * self.reach
+            bends = self.hessians @ move @ move
+            if abs(bends @ (self.multipliers - before)) <= 0.3 * abs(bends @ before):
+                break
+        return step
+
+    def is_done(self, step: Step) -> bool:
+        if step.miss > 1e-6:  # The constraints are out of this step's reach.
+            return self.miss - step.miss < 1e-3 * min(self.miss, 1.0)
+        tolerance = self.task.tolerance
+        if self.task.must_beat_centre:
+            tolerance = max(tolerance, 0.03 * self.task.aim(self.here.point.objective[0]))
+        if abs(step.z).max() > 0.99:  # A longer step may gain more.
+            tolerance *= max(self.radius, 0.01)
+        close = self.here.point.violation[0] == 0 or self.miss * self.radius < 1e-3
+        return bool(close and abs(step.gain) + step.price * self.miss < tolerance)
+
+    def attempt(self, step: Step) -> Job[tuple[Points, float]]:
+        """Take a step. Gives the point, and the share of the promised gain that came true.
+
+        If curvature spoils it, shift the planes to the values that were found and solve again:
+        this second-order correction costs one evaluation, where new slopes cost one a variable.
+        """
+        aim = self.task.aim
+        penalty = max(2 * step.price, abs(step.gain))
+        before = aim(self.here.point.objective[0]) + penalty * self.miss
+        promised = max(step.gain + penalty * (self.miss - step.miss), 1e-300)
+        best, z, sides = None, step.z, len(self.multipliers)
+        values = self.values.copy()
+        for corrections_left in range(_CORRECTIONS, -1, -1):
+            design = self.here.point.x.copy()
+            design[0, self.here.columns] = np.minimum(
+                np.maximum(self.x + z * self.reach, self.lower), self.upper
+            )
+            trial = yield design
+            if not np.isfinite(trial.violation[0]):
+                return best or (trial, -np.inf)
+            found = self.sides(trial)[0]
+            after = aim(trial.objective[0]) + penalty * self.program.miss(found[self.side])
+            success = (before - after) / promised
+            if best is not None and success <= best[1]:
+                break
+            best = trial, success
+            if success > 0.7 or not corrections_left:
+                break
+            values[:sides] = found - self.slopes[:sides] @ z
+            corrected = self.program.solve(values)
+            if corrected is None or not 1e-9 < abs(corrected.z - z).max() < abs(step.z).max():
+                break
+            z = corrected.z
+        assert best is not None
+        return best
+
+    def move_to(self, there: Tangent) -> None:
+        here = self.here
+        if self.hessians is not None:
+            move = there.point.x[0, here.columns] - self.x
+            learn_curvature(self.hessians, move, there.slopes - here.slopes, self.reach)
+        if self.cuts:
+            self.cut(here)
+        self.here = there
+
+    def cut(self, tangent: Tangent) -> None:
+        self.cuts = [*self.cuts, tangent][-_MOST_CUTS:]
+
+    def _planes(self) -> tuple[Indices, Vector, Matrix]:
+        """Each plane's side, its value here and its slopes: the tangent's, and then the cuts'.
+
+        As in a bundle method, a cut that passes above the value here is mirrored to lie below.
+        """
+        here = self.here
+        values, slopes = [here.values], [here.slopes]
+        for cut in self.cuts:
+            reached = cut.values + cut.slopes @ (self.x - cut.point.x[0, here.columns])
+            values.append(here.values - abs(here.values - reached))
+            slopes.append(cut.slopes)
+        side = np.arange(len(values) * len(here.values)) % len(here.values)
+        return side, np.concatenate(values), np.concatenate(slopes)

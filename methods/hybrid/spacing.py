@@ -1,0 +1,81 @@
+"""Distances on a front: which points are neighbours, and which lie farthest from the rest."""
+
+import numpy as np
+
+from methods.compiling import kernel
+from problems.model import Indices, Matrix, Vector
+
+# A point stands in for another but for the objectives in which it is worse, as in IGD+. Those in
+# which it is better count this much, so that the flat parts of a front keep some points too.
+ONE_SIDED = 0.1
+PLAIN = 1.0
+
+
+@kernel("f8(f8[:, :], intp, f8[:, :], intp, f8)")
+def _squared_distance(points: Matrix, row: int, known: Matrix, other: int, better: float) -> float:
+    total = 0.0
+    for column in range(points.shape[1]):
+        worse_by = known[other, column] - points[row, column]
+        total += max(worse_by, -better * worse_by) ** 2
+    return total
+
+
+@kernel("f8[::1](f8[:, :], f8[:, :], f8)")
+def distances(points: Matrix, known: Matrix, better: float) -> Vector:
+    """From each point to the nearest known one. `better` is ONE_SIDED or PLAIN."""
+    nearest = np.empty(len(points))
+    for row in range(len(points)):
+        least = np.inf
+        for other in range(len(known)):
+            least = min(least, _squared_distance(points, row, known, other, better))
+        nearest[row] = np.sqrt(least)
+    return nearest
+
+
+@kernel("intp[::1](f8[:, :], f8[:], intp, f8, f8)")
+def farthest(points: Matrix, away: Vector, count: int, closest: float, better: float) -> Indices:
+    """Choose up to `count` points, each the farthest from those before it, until all are close.
+
+    `away` is each point's distance from what is known at the start.
+    """
+    squares = away**2
+    chosen = np.empty(min(count, len(points)), dtype=np.intp)
+    for turn in range(len(chosen)):
+        best = int(squares.argmax())
+        if squares[best] <= closest**2:
+            return chosen[:turn]
+        chosen[turn] = best
+        for row in range(len(points)):
+            squares[row] = min(squares[row], _squared_distance(points, row, points, best, better))
+    return chosen
+
+
+def spread(levels: Matrix, count: int, closest: float = 0.0) -> Indices:
+    """Up to `count` rows that stand for them all: the best for each goal, and then the farthest."""
+    ends = np.unique(levels.argmin(axis=0))[:count]
+    away = distances(levels, levels[ends], ONE_SIDED)
+    return np.append(ends, farthest(levels, away, count - len(ends), closest, ONE_SIDED))
+
+
+@kernel("intp[:, ::1](f8[:, :], intp)")
+def neighbours(squares: Matrix, most: int) -> Indices:
+    """Pairs with no point between them, given the squared distances: about a Gabriel graph.
+
+    Each point takes the nearest that does not lie behind one taken already, so pairs span the
+    gaps between clusters, which the nearest few points would not.
+    """
+    count = len(squares)
+    pairs, found = np.empty((count * most, 2), dtype=np.intp), 0
+    for row in range(count):
+        open_ = squares[row].copy()
+        open_[row] = np.inf
+        for _ in range(most):
+            taken = open_.argmin()
+            if open_[taken] == np.inf:
+                break
+            pairs[found, 0], pairs[found, 1] = row, taken
+            found += 1
+            for other in range(count):
+                if squares[row, other] >= squares[row, taken] + squares[taken, other]:
+                    open_[other] = np.inf
+    return pairs[:found]
