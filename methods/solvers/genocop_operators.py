@@ -10,15 +10,22 @@ from numpy.random import Generator
 from methods.solvers.genocop_region import Region
 from problems.model import Indices, Matrix
 
-UNIFORM, BOUNDARY, NON_UNIFORM, ARITHMETICAL, SIMPLE, HEURISTIC = OPERATORS = range(6)
+UNIFORM, BOUNDARY, NON_UNIFORM, ARITHMETICAL, SIMPLE, HEURISTIC = range(6)
+# GENOCOP leaves the operators' frequencies to its user. Heuristic crossover gets half, since it
+# alone can follow a slanted or curved boundary beyond the points that are known.
+_LOTS = np.array([UNIFORM, BOUNDARY, NON_UNIFORM, ARITHMETICAL, SIMPLE, *[HEURISTIC] * 5])
 PRESSURE = 0.1  # q, the chance that the best point is chosen
-NON_UNIFORMITY = 2  # b
+NON_UNIFORMITY = 6  # b
 
 
 def ranked(size: int, count: int, rng: Generator) -> Indices:
     """Non-linear ranking: draw ranks below `size`, rank i with a chance of q (1 - q)^i, scaled."""
     ranks: Indices = (rng.geometric(PRESSURE, count) - 1) % size
     return ranks
+
+
+def draw_operators(count: int, rng: Generator) -> Indices:
+    return _LOTS[rng.integers(len(_LOTS), size=count)]
 
 
 def offspring(

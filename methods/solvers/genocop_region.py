@@ -1,11 +1,13 @@
 """The convex region that bounds and linear constraints leave, in which GENOCOP's points stay."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 from scipy.optimize import linprog
 
+from methods.bounds import _nearest_miss as nearest_miss
 from methods.solvers.program import Breakdown
 from problems.model import Indices, Mask, Matrix, Variable, Vector
 from problems.symbolic import LinearConstraints
@@ -13,7 +15,7 @@ from problems.symbolic import LinearConstraints
 _ROUNDING = (
     1e-13  # relative to its terms, how far a point may pass a constraint along which it moves
 )
-_FLAT = 1e-9  # of the box's width: a region that is thinner has a hidden equality
+_FLAT = 1e-12  # relative to its terms: a constraint that never has more room is an equality
 _SWEEPS = 5  # of uniform mutation over every gene, to spread the first points
 
 
@@ -40,13 +42,10 @@ class Region:
         for column, _, marks in self._lists:
             self._lower[column], self._upper[column] = marks[0], marks[-1]
         unit = np.eye(len(variables))
+        linear = _reachable(linear, self._lower, self._upper)
         matrix = np.vstack([linear.matrix, unit, -unit])
         bound = np.concatenate([linear.bound, self._upper, -self._lower])
-        equality = np.concatenate([linear.equality, np.tile(self._lower == self._upper, 2)])
-        centre, equality, self.empty = _centre(matrix, bound, equality, self._lower, self._upper)
-        if self.empty:
-            equality = np.arange(len(bound)) >= len(linear.bound)
-            bound = np.concatenate([linear.bound, centre, -centre])
+        centre, equality = _interior(matrix, bound, linear, self._lower, self._upper)
         self._genes, self._origin, self._basis = _eliminated(
             matrix[equality], bound[equality], self._discrete, self._upper - self._lower
         )
@@ -103,48 +102,53 @@ class Region:
         return x + 0.0
 
 
-def _centre(
-    matrix: Matrix, bound: Vector, equality: Mask, lower: Vector, upper: Vector
-) -> tuple[Vector, Mask, bool]:
-    """The centre of the largest ball inside, the rows that cannot be slack, and whether the
-    region is empty. If it is, the point is the one that misses the constraints least.
+def _reachable(linear: LinearConstraints, lower: Vector, upper: Vector) -> LinearConstraints:
+    """The constraints, eased as little as leaves a point. The evaluator judges what is missed."""
+    if not len(linear.bound) or _lowest(np.zeros(len(lower)), linear, lower, upper) is not None:
+        return linear
+    reached = linear.matrix @ nearest_miss(linear, list(zip(lower, upper, strict=True)))
+    eased = linear.equality | (reached > linear.bound)
+    return replace(linear, bound=np.where(eased, reached, linear.bound))
 
-    A pair such as x + y <= 1 and x + y >= 1 would leave no room for any mutation, so it has to be
-    found and treated as the equality that it is.
+
+def _interior(
+    matrix: Matrix, bound: Vector, linear: LinearConstraints, lower: Vector, upper: Vector
+) -> tuple[Vector, Mask]:
+    """A point that leaves room in every row that can have any, and the rows that cannot.
+
+    A pair such as x + y <= 1 and x + y >= 1 would block every mutation, so it has to be found
+    and treated as the equality that it is.
     """
-    count, width = len(lower), upper - lower
-    scaled, room = matrix * width, bound - matrix @ lower  # in the unit box
-    norms = np.where(scaled.any(axis=1), np.linalg.norm(scaled, axis=1), 1)
-    scaled, room = scaled / norms[:, None], room / norms
-    cost, box = -np.eye(1, count + 1, count)[0], [(0, 1)] * count
-    equality = equality.copy()
-    while True:
-        loose = np.flatnonzero(~equality & (scaled.any(axis=1) | (room < 0)))
-        ball = linprog(
-            cost,
-            np.column_stack([scaled[loose], np.ones(len(loose))]),
-            room[loose],
-            np.pad(scaled[equality], [(0, 0), (0, 1)]),
-            room[equality],
-            bounds=[*box, (-_FLAT, 1)],
-            options={"primal_feasibility_tolerance": 1e-10},
-        )
-        if not ball.success:
-            break
-        tight = loose[ball.ineqlin.marginals < -1e-9]
-        if ball.x[-1] > _FLAT or not len(tight):
-            return lower + width * ball.x[:-1], equality, False
-        equality[tight] = True
-    both = np.vstack([scaled, -scaled[equality]])
-    nearest = linprog(
-        np.repeat([0, 1], [count, len(both)]),
-        np.hstack([both, -np.eye(len(both))]),
-        np.concatenate([room, -room[equality]]),
-        bounds=[*box, *[(0, None)] * len(both)],
+    tight = np.concatenate([linear.equality, np.tile(lower == upper, 2)])
+    if not len(linear.bound):
+        return lower / 2 + upper / 2, tight
+    corners, roomy = [], np.zeros(len(bound), dtype=bool)
+    for row in range(len(bound)):
+        if roomy[row] or (tight[row] and corners):
+            continue
+        if (corner := _lowest(matrix[row], linear, lower, upper)) is None:
+            raise Breakdown("GENOCOP found no start within the linear constraints. Rescale them.")
+        corners.append(corner)
+        roomy |= bound - matrix @ corner > _FLAT * (abs(bound) + abs(matrix) @ abs(corner))
+    return np.mean(corners, axis=0), tight | ~roomy
+
+
+def _lowest(cost: Vector, linear: LinearConstraints, lower: Vector, upper: Vector) -> Vector | None:
+    """The corner where `cost @ x` is least, if there is one."""
+    # HiGHS has absolute tolerances, so small variables and small rows are scaled up.
+    unit = np.where(upper > lower, np.minimum(upper - lower, 1), 1)
+    rows = np.vstack([linear.matrix, cost]) * unit
+    size = np.where(rows.any(axis=1), np.minimum(abs(rows).max(axis=1), 1), 1)
+    rows, bound, equal = rows / size[:, None], linear.bound / size[:-1], linear.equality
+    answer = linprog(
+        rows[-1],
+        rows[:-1][~equal],
+        bound[~equal],
+        rows[:-1][equal],
+        bound[equal],
+        bounds=np.column_stack([lower / unit, upper / unit]),
     )
-    if not nearest.success:
-        raise Breakdown(f"GENOCOP found no start within the linear constraints: {nearest.message}")
-    return lower + width * nearest.x[:count], equality, True
+    return np.clip(answer.x * unit, lower, upper) if answer.success else None
 
 
 def _eliminated(
