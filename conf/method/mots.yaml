@@ -1,0 +1,7 @@
+# Multiple objective tabu search (Baykasoğlu 2001)
+function: methods.mots.mots
+neighbours: 10    # acceptable neighbours wanted in each iteration
+tabu_size: 20     # how many of the last seeds are tabu
+iterations: 1000  # most iterations; a budget replaces it
+steps: null       # largest move of each variable (in places, if listed); null takes a tenth of its range
+draws: 20         # most draws for each neighbour that is wanted

@@ -1,0 +1,4 @@
+# Deb (1998), section 5.4
+population: 100
+generations: 50
+sigma_share: 0.158

@@ -1,0 +1,210 @@
+"""Multiple objective tabu search (Baykasoğlu 2001)."""
+
+import itertools
+from collections import deque
+from collections.abc import Container
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Ge, Gt, Le
+from numpy.random import Generator
+
+from methods.errors import NotApplicable
+from methods.evaluator import Evaluator
+from methods.space import Space
+from problems.model import Mask, Matrix, Vector
+from problems.points import Points
+
+_STARTS = 20  # random designs from which each search for a feasible start sets out
+
+
+@dataclass(frozen=True)
+class Options:
+    neighbours: Annotated[int, Ge(1), Le(10_000)]
+    tabu_size: Annotated[int, Ge(0), Le(1_000_000)]
+    iterations: Annotated[int, Ge(1)]
+    steps: tuple[Annotated[float, Gt(0)], ...] | None
+    draws: Annotated[int, Ge(1)]
+
+
+@dataclass(frozen=True)
+class Lists:
+    pareto: Points  # seeds that nothing has dominated
+    candidates: Points  # other non-dominated solutions, the oldest first
+
+    def dominate(self, objective: Matrix) -> Mask:
+        """For each row, whether a solution in either list dominates it."""
+        listed = np.concatenate([self.pareto.objective, self.candidates.objective])
+        return dominated(objective, by=listed)
+
+
+def mots(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
+    """The flowchart of figure 2."""
+    moves = Moves(evaluate.space, options.steps)
+    seed = feasible_start(evaluate, moves, options, rng)
+    lists = Lists(pareto=seed, candidates=seed[:0])
+    tabu = deque([seed.x[0].tobytes()], maxlen=options.tabu_size)
+    limit = options.iterations if evaluate.budget is None else None
+    iterations, stop = 0, "iterations" if limit else "budget"
+    while seed.feasible[0] and evaluate.remaining and iterations != limit:
+        iterations += 1
+        neighbours = neighbourhood(evaluate, seed, lists, tabu, moves, options, rng)
+        following, lists = select_and_update(lists, neighbours, rng)
+        if following is None:
+            stop = "no candidates" if evaluate.remaining else stop
+            break
+        seed = following
+        tabu.append(seed.x[0].tobytes())
+    evaluate.note(
+        iterations=iterations,
+        stop=stop if seed.feasible[0] else "no feasible start",
+        steps=moves.steps,
+        pareto_list=int(lists.pareto.feasible.sum()),
+        candidate_list=len(lists.candidates),
+    )
+    return Points.join([lists.pareto, lists.candidates])
+
+
+class Moves:
+    """The four moves of equation 6, on the variables' codes.
+
+    A move that would leave the bounds is drawn again before it is evaluated, which is the same as
+    drawing within them. The paper does not say which zero-one variables flip. Were it always all
+    of them, most combinations could never be reached, so about one of them does.
+    """
+
+    def __init__(self, space: Space, steps: tuple[float, ...] | None) -> None:
+        if steps is not None and len(steps) != len(space):
+            raise NotApplicable(f"method.steps needs {len(space)} numbers, one per variable.")
+        tenth = (space.upper - space.lower) / 10
+        # integer[] cuts towards zero, so a discrete move is always shorter than its step.
+        default = np.where(space.discrete, np.ceil(tenth) + 1, tenth)
+        self.steps: Vector = default if steps is None else np.array(steps)
+        self._space = space
+        self._binary = np.array([variable.kind == "binary" for variable in space.variables])
+        self._flip_chance = 1 / max(2, self._binary.sum())
+        self._any_discrete = bool(space.discrete.any())
+
+    def draw(self, x: Matrix, count: int, rng: Generator, scale: float = 1.0) -> Matrix:
+        """`count` neighbours of the one row of `x`. `scale` shortens the continuous moves."""
+        space = self._space
+        code = space.encode(x)
+        steps = self.steps if scale == 1 else np.where(space.discrete, 1, scale) * self.steps
+        back = np.maximum(-steps, space.lower - code - space.discrete)
+        forth = np.minimum(steps, space.upper - code + space.discrete)
+        draws = rng.random((count, len(space)))
+        shift = back + draws * (forth - back)
+        if self._any_discrete:
+            shift = np.where(space.discrete, np.trunc(shift), shift)
+            shift = np.where(self._binary, (draws < self._flip_chance) * (1 - 2 * code), shift)
+        return space.decode(code + shift)
+
+
+def dominated(objective: Matrix, by: Matrix) -> Mask:
+    """For each row of `objective`, whether a row of `by` dominates it."""
+    ours, theirs = objective.T[:, :, None], np.ascontiguousarray(by.T)[:, None, :]
+    beaten: Mask = ((theirs <= ours).all(axis=0) & (theirs < ours).any(axis=0)).any(axis=1)
+    return beaten
+
+
+def neighbourhood(
+    evaluate: Evaluator,
+    seed: Points,
+    lists: Lists,
+    tabu: Container[bytes],
+    moves: Moves,
+    options: Options,
+    rng: Generator,
+) -> Points:
+    """Draw until there are enough acceptable neighbours, or the draws run out.
+
+    Each batch is only as large as what is still wanted, so no evaluation is spent that drawing
+    one at a time would have saved.
+    """
+    found = [seed[:0]]
+    wanted, draws = options.neighbours, options.neighbours * options.draws
+    while count := min(wanted, draws, evaluate.remaining):
+        drawn = evaluate(moves.draw(seed.x, count, rng))
+        draws -= count
+        if len(kept := acceptable(drawn, seed, lists, tabu).nonzero()[0]):
+            found.append(drawn[kept])
+            wanted -= len(kept)
+    return Points.join(found)
+
+
+def acceptable(drawn: Points, seed: Points, lists: Lists, tabu: Container[bytes]) -> Mask:
+    """Feasible, not dominated by the seed, and not tabu unless it meets the aspiration criterion:
+    that no solution in the lists dominates it either."""
+    accepted = drawn.feasible & ~dominated(drawn.objective, by=seed.objective)
+    for row in accepted.nonzero()[0]:
+        if drawn.x[row].tobytes() in tabu and lists.dominate(drawn.objective[[row]])[0]:
+            accepted[row] = False
+    return accepted
+
+
+def select_and_update(
+    lists: Lists, neighbours: Points, rng: Generator
+) -> tuple[Points | None, Lists]:
+    """The next seed, or None if there is no candidate left, and the lists after this iteration."""
+    objective = neighbours.objective
+    fresh = neighbours[~(dominated(objective, by=objective) | lists.dominate(objective))]
+    # What a neighbour dominates, a fresh one dominates too.
+    pareto = _without(lists.pareto, dominated(lists.pareto.objective, by=fresh.objective))
+    waiting = _without(lists.candidates, dominated(lists.candidates.objective, by=fresh.objective))
+    if len(fresh):
+        seed = fresh[[int(rng.integers(len(fresh)))]]
+    elif len(waiting):
+        seed = waiting[:1]
+    else:
+        return None, Lists(pareto, waiting)
+    # With discrete variables a design can be met again. It is listed only once.
+    if not _among(seed, pareto)[0]:
+        pareto = Points.join([pareto, seed])
+    known = _among(fresh, pareto) | _among(fresh, waiting) | _repeats(fresh)
+    waiting = Points.join([_without(waiting, _among(waiting, seed)), fresh[~known]])
+    return seed, Lists(pareto, waiting)
+
+
+def _without(points: Points, dropped: Mask) -> Points:
+    return points[~dropped] if dropped.any() else points
+
+
+def _same(points: Points, others: Points) -> Mask:
+    same: Mask = (points.x.T[:, :, None] == np.ascontiguousarray(others.x.T)[:, None, :]).all(0)
+    return same
+
+
+def _among(points: Points, others: Points) -> Mask:
+    return np.asarray(_same(points, others).any(axis=1))
+
+
+def _repeats(points: Points) -> Mask:
+    return np.asarray(np.tril(_same(points, points), -1).any(axis=1))
+
+
+def feasible_start(evaluate: Evaluator, moves: Moves, options: Options, rng: Generator) -> Points:
+    """A random feasible design or, where those are rare, one found by reducing the violation.
+
+    That search takes the best of each neighbourhood, lengthens its moves after a gain, shortens
+    them after none, and starts afresh when they vanish. It may give up, and return its best try.
+    """
+    best = evaluate(evaluate.space.sample(1, rng))
+    current, scale = best, 0.0
+    rounds = range(options.iterations) if evaluate.budget is None else itertools.count()
+    for _ in rounds:
+        if best.feasible[0] or not evaluate.remaining:
+            break
+        restart = scale < 1e-9 or np.isinf(current.violation[0])
+        if restart:
+            drawn, scale = evaluate(evaluate.space.sample(_STARTS, rng)), 1.0
+        else:
+            drawn = evaluate(moves.draw(current.x, options.neighbours, rng, scale))
+        least = drawn[[int(drawn.violation.argmin())]]
+        if restart or least.violation[0] < current.violation[0]:
+            current, scale = least, min(2.0, 1.5 * scale)
+        else:
+            scale /= 1.5
+        if current.violation[0] < best.violation[0]:
+            best = current
+    return best

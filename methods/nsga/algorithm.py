@@ -1,0 +1,122 @@
+"""NSGA's generations (Deb 1998, figure 4). It keeps no elite: children replace their parents."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+import moocore
+import numpy as np
+from annotated_types import Ge, Gt, Le, Lt
+from numpy.random import Generator
+
+from methods.errors import NotApplicable
+from methods.evaluator import Evaluator
+from methods.nsga.operators import crossover, mutate, shared_fitness, stochastic_remainder
+from methods.space import Space
+from problems.model import Indices, Matrix
+from problems.points import Points
+
+
+@dataclass(frozen=True)
+class Options:
+    population: Annotated[int, Ge(2), Le(1_000_000)]
+    generations: Annotated[int, Ge(0)]
+    sigma_share: Annotated[float, Gt(0)] | None
+    epsilon: Annotated[float, Gt(0), Lt(1)]
+    crossover_rate: Annotated[float, Ge(0), Le(1)]
+    eta_c: Annotated[float, Ge(0)]
+    eta_m: Annotated[float, Ge(0)]
+    eta_m_growth: Annotated[float, Ge(0)]
+    penalties: tuple[Annotated[float, Ge(0)], ...] | None
+
+
+def nsga(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
+    if options.penalties is not None and len(options.penalties) != len(evaluate.goals):
+        raise NotApplicable(f"method.penalties needs {len(evaluate.goals)} numbers, one per goal.")
+    space, size = evaluate.space, options.population
+    evaluate.default_budget(size * (options.generations + 1))
+    radius = options.sigma_share or sharing_radius(len(space))
+    width = np.where(space.upper > space.lower, space.upper - space.lower, 1.0)
+
+    population = evaluate(space.sample(size, rng))
+    generations = math.ceil(evaluate.remaining / size)
+    for generation in range(generations):
+        codes = space.encode(population.x)
+        ranks = nondominated_ranks(evaluate, population, options.penalties)
+        fitness = shared_fitness(ranks, codes / width, radius, options.epsilon)
+        parents = codes[rng.permutation(stochastic_remainder(fitness, rng))]
+        rate, index = mutation_schedule(generation, generations, len(space), options)
+        children = evaluate(_offspring(parents, space, rate, index, options, rng))
+        if len(children) < size:  # the budget ended within this generation
+            children = Points.join([children, population[len(children) :]])
+        population = children
+    evaluate.note(iterations=generations, sigma_share=radius)
+    return population
+
+
+def sharing_radius(variables: int, solutions: int = 10) -> float:
+    """Equation 7, for the number of distinct solutions that are wanted.
+
+    >>> round(sharing_radius(2), 3), round(sharing_radius(4), 3)
+    (0.158, 0.281)
+    """
+    return 0.5 / math.pow(solutions, 1 / variables)
+
+
+def mutation_schedule(
+    generation: int, generations: int, variables: int, options: Options
+) -> tuple[float, float]:
+    """The rate, which rises from 1/P to 1, and the index η_m = 100 + t (section 3.1.6)."""
+    elapsed = generation / max(1, generations - 1)
+    rate = 1 / variables + elapsed * (1 - 1 / variables)
+    return rate, options.eta_m + options.eta_m_growth * generation
+
+
+def nondominated_ranks(
+    evaluate: Evaluator, population: Points, penalties: tuple[float, ...] | None
+) -> Indices:
+    """The front of each point, from 0 (section 3.1.1).
+
+    With `penalties`, each objective gains its bracket penalty R Σ⟨g⟩² (section 6), with g in the
+    constraint's own units. Without, feasible points come first and the rest follow by violation.
+    """
+    objective, ranked = population.objective, population.feasible
+    if penalties is not None:
+        sizes = [constraint.size for constraint in evaluate.constraints]
+        with np.errstate(over="ignore", invalid="ignore"):
+            squares = np.square(evaluate.misses(population) * sizes).sum(axis=1, keepdims=True)
+            objective = objective + squares * penalties
+        ranked = np.isfinite(objective).all(axis=1)
+    if ranked.all():
+        return _fronts(objective)
+    ranks = np.empty(len(population), dtype=np.intp)
+    ranks[ranked] = _fronts(objective[ranked])
+    violations = population.violation[~ranked]
+    ranks[~ranked] = len(population) + np.searchsorted(np.sort(violations), violations)
+    return ranks
+
+
+def _fronts(objective: Matrix) -> Indices:
+    if objective.shape[1] == 1 or len(objective) == 0:
+        return np.unique(objective[:, 0], return_inverse=True)[1]
+    return np.asarray(moocore.pareto_rank(objective), dtype=np.intp)
+
+
+def _offspring(
+    parents: Matrix, space: Space, rate: float, index: float, options: Options, rng: Generator
+) -> Matrix:
+    """Crossover, then mutation.
+
+    The paper has only real variables. A discrete code is varied as one, half a step beyond its
+    bounds, and then rounded at random: 3.1 becomes 4 one time in ten. Plain rounding would undo
+    nearly every mutation, since they are small.
+    """
+    lower, upper = space.lower - 0.5 * space.discrete, space.upper + 0.5 * space.discrete
+    draws = rng.random((4, *parents.shape))
+    pairs = rng.random((len(parents) // 2, 1)) < options.crossover_rate
+    crossed = pairs & (draws[0, : len(pairs)] < 0.5)
+    children = crossover(parents, crossed, draws[1], lower, upper, options.eta_c)
+    children = mutate(children, draws[2] < rate, draws[3], lower, upper, index)
+    if space.discrete.any():
+        children += rng.uniform(-0.5, 0.5, children.shape) * space.discrete
+    return space.decode(children)
