@@ -1,0 +1,4 @@
+# pymoo's NSGA-II
+function: methods.baselines.pymoo_methods.pymoo_nsga2
+population: 100  # points in a generation
+generations: 99  # after the first population; a budget replaces it

@@ -1,0 +1,151 @@
+"""DEAP's NSGA-II and NSGA-III, with the operators and settings of the library's own examples."""
+
+import math
+import random
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from annotated_types import Ge, Le, MultipleOf
+from deap import base, tools
+from numpy.random import Generator
+
+from methods.evaluator import Evaluator
+from methods.space import Space
+from problems.points import Points
+
+# As with DEAP's DeltaPenalty, an infeasible point's objectives are worse than any feasible one's,
+# and grow with its violation. ConstrainedFitness would ignore the violation's size.
+_DELTA = 1e100
+_WORST_VIOLATION = 1e40
+# mutUniformInt draws from a variable's whole range. A longer one is varied as a real, and rounded.
+_MOST_CHOICES = 20
+
+Select = Callable[[list[Any], int], list[Any]]
+
+
+@dataclass(frozen=True)
+class Options:
+    population: Annotated[int, Ge(4), Le(10_000), MultipleOf(4)]  # for selTournamentDCD
+    generations: Annotated[int, Ge(0)]
+    crossover_rate: Annotated[float, Ge(0), Le(1)]
+    eta_c: Annotated[float, Ge(0)]
+    eta_m: Annotated[float, Ge(0)]
+
+
+@dataclass
+class _Individual:
+    reals: list[float]
+    choices: list[int]
+    fitness: Any = None
+    row: int = 0  # among the points of this generation
+
+
+def deap_nsga2(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
+    def survivors(individuals: list[Any], count: int) -> list[Any]:
+        return list(tools.selNSGA2(individuals, count, nd="log"))
+
+    with _seeded(rng):
+        return _evolve(evaluate, rng, options, tools.selTournamentDCD, survivors)
+
+
+def deap_nsga3(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
+    """It takes the finest lattice of reference points that the population can fill."""
+    goals, divisions = max(2, len(evaluate.goals)), 1
+    while math.comb(divisions + goals, goals - 1) <= options.population:
+        divisions += 1
+    survivors = tools.selNSGA3WithMemory(tools.uniform_reference_points(goals, divisions))
+    with _seeded(rng):
+        return _evolve(evaluate, rng, options, random.sample, survivors)
+
+
+@contextmanager
+def _seeded(rng: Generator) -> Iterator[None]:
+    """DEAP draws from both global generators. Seed them, and put them back afterwards."""
+    python, numpy = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.seed(int(rng.integers(2**63)))
+    np.random.seed(rng.integers(2**32))  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(python)
+        np.random.set_state(numpy)  # noqa: NPY002
+
+
+def _evolve(
+    evaluate: Evaluator, rng: Generator, options: Options, parents: Select, survivors: Select
+) -> Points:
+    space, size = evaluate.space, options.population
+    evaluate.default_budget(size * (options.generations + 1))
+    genome = _Genome(space)
+    # A single goal is given twice, since DEAP's sorting needs two objectives.
+    copies = 2 if len(evaluate.goals) == 1 else 1
+    fitness = type("Fitness", (base.Fitness,), {"weights": (-1.0,) * len(evaluate.goals) * copies})
+
+    members: list[_Individual] = []
+    population = evaluate(np.empty((0, len(space))))
+    offspring = genome.sample(size, rng)
+    generations = 0
+    while True:
+        points = evaluate(genome.designs(offspring))
+        penalty = _DELTA * (1 + np.minimum(points.violation, _WORST_VIOLATION))
+        values = np.where(points.feasible[:, None], points.objective, penalty[:, None])
+        for child, own in zip(offspring, np.tile(values, copies).tolist(), strict=False):
+            child.fitness = fitness(tuple(own))
+        pool = members + offspring[: len(points)]
+        for row, member in enumerate(pool):
+            member.row = row
+        members = survivors(pool, size) if len(pool) >= size else pool
+        population = Points.join([population, points])[[member.row for member in members]]
+        if not evaluate.remaining:
+            evaluate.note(iterations=generations)
+            return population
+        offspring = genome.vary(parents(members, size), options)
+        generations += 1
+
+
+class _Genome:
+    """Which of DEAP's operators each variable gets. A variable with one value gets none."""
+
+    def __init__(self, space: Space) -> None:
+        width = space.upper - space.lower
+        few = space.discrete & (width < _MOST_CHOICES)
+        self._space = space
+        self._real = np.flatnonzero((width > 0) & ~few)
+        self._choice = np.flatnonzero((width > 0) & few)
+        # DEAP's operators take lists as bounds, and fail on arrays.
+        self._real_bounds = [ends[self._real].tolist() for ends in (space.lower, space.upper)]
+        self._choice_bounds = [
+            ends[self._choice].astype(int).tolist() for ends in (space.lower, space.upper)
+        ]
+
+    def sample(self, count: int, rng: Generator) -> list[_Individual]:
+        codes = self._space.encode(self._space.sample(count, rng))
+        return [
+            _Individual(code[self._real].tolist(), code[self._choice].astype(int).tolist())
+            for code in codes
+        ]
+
+    def designs(self, individuals: list[_Individual]) -> Any:
+        codes = np.tile(self._space.lower, (len(individuals), 1))
+        codes[:, self._real] = [individual.reals for individual in individuals]
+        codes[:, self._choice] = [individual.choices for individual in individuals]
+        return self._space.decode(codes)
+
+    def vary(self, parents: list[_Individual], options: Options) -> list[_Individual]:
+        children = [_Individual(parent.reals[:], parent.choices[:]) for parent in parents]
+        for one, other in zip(children[::2], children[1::2], strict=True):
+            if random.random() <= options.crossover_rate:
+                tools.cxSimulatedBinaryBounded(
+                    one.reals, other.reals, options.eta_c, *self._real_bounds
+                )
+                if one.choices:
+                    tools.cxUniform(one.choices, other.choices, 0.5)
+        rate = 1 / max(1, len(self._real) + len(self._choice))
+        for child in children:
+            tools.mutPolynomialBounded(child.reals, options.eta_m, *self._real_bounds, rate)
+            if child.choices:
+                tools.mutUniformInt(child.choices, *self._choice_bounds, rate)
+        return children

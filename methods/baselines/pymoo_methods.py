@@ -1,0 +1,149 @@
+"""pymoo's NSGA-II, SMS-EMOA and SPEA2, with the library's own default operators."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from annotated_types import Ge, Le
+from numpy.random import Generator
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import HyperplaneNormalization
+from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
+from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.mixed import MixedVariableMating, MixedVariableSampling
+from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
+from pymoo.core.variable import Binary, Choice, Integer, Real
+
+from methods.evaluator import Evaluator
+from methods.space import Space
+from problems.model import Mask, Matrix, Variable
+from problems.points import Points
+
+_WORST_VIOLATION = 1e300  # pymoo needs a finite one where a formula has no value
+
+
+@dataclass(frozen=True)
+class Options:
+    population: Annotated[int, Ge(4), Le(10_000)]
+    generations: Annotated[int, Ge(0)]
+
+
+def pymoo_nsga2(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
+    return _evolve(NSGA2, evaluate, rng, options)
+
+
+def pymoo_sms_emoa(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
+    return _evolve(SMSEMOA, evaluate, rng, options)
+
+
+def pymoo_spea2(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
+    survival = SPEA2Survival(normalize=True)
+    survival.norm = _Normalization(max(2, len(evaluate.goals)))
+    return _evolve(lambda **given: SPEA2(survival=survival, **given), evaluate, rng, options)
+
+
+class _Normalization(HyperplaneNormalization):  # type: ignore[misc]
+    """Where all points meet a goal, SPEA2 would divide by a range of zero and rank by NaN."""
+
+    def update(self, F: Matrix, nds: Any = None) -> None:
+        super().update(F, nds)
+        self.nadir_point: Any = np.where(
+            self.nadir_point > self.ideal_point,
+            self.nadir_point,
+            self.ideal_point + np.maximum(1.0, abs(self.ideal_point)),
+        )
+
+
+class _MixedDuplicates(DuplicateElimination):  # type: ignore[misc]
+    """What MixedVariableDuplicateElimination finds, without comparing every pair."""
+
+    def _do(self, pop: Any, other: Any, is_duplicate: Mask) -> Mask:
+        def design(individual: Any) -> frozenset[Any]:
+            return frozenset(individual.X.items())
+
+        seen = set() if other is None else set(map(design, other))
+        for place, key in enumerate(map(design, pop)):
+            is_duplicate[place] = key in seen
+            if other is None:
+                seen.add(key)
+        return is_duplicate
+
+
+def _evolve(
+    make: Callable[..., Any], evaluate: Evaluator, rng: Generator, options: Options
+) -> Points:
+    """Ask and tell, so that the last batch can be cut to the budget."""
+    space = evaluate.space
+    evaluate.default_budget(options.population * (options.generations + 1))
+    algorithm = _algorithm(make, space, options.population)
+    problem = _problem(space, max(2, len(evaluate.goals)))
+    algorithm.setup(problem, termination=NoTermination(), seed=int(rng.integers(2**32)))
+
+    members: list[Any] = []
+    population = evaluate(np.empty((0, len(space))))
+    generations = -1
+    # With few distinct designs, mating may find none that is new, and pymoo then offers nothing.
+    while evaluate.remaining and (offspring := algorithm.ask()) is not None:
+        points = evaluate(space.decode(_codes(offspring, space)))
+        offspring = offspring[: len(points)]
+        violation = np.minimum(points.violation, _WORST_VIOLATION)
+        offspring.set(F=_objectives(points, population), G=violation[:, None])
+        rows = {id(member): row for row, member in enumerate([*members, *offspring])}
+        algorithm.tell(infills=offspring)
+        members = list(algorithm.pop)
+        population = Points.join([population, points])[[rows[id(member)] for member in members]]
+        generations += 1
+    evaluate.note(iterations=generations)
+    return population
+
+
+def _algorithm(make: Callable[..., Any], space: Space, size: int) -> Any:
+    # pymoo's default operators are shared by all its instances, and some keep state.
+    algorithm = deepcopy(make(pop_size=size))
+    if not space.discrete.any():
+        return algorithm
+    duplicates = _MixedDuplicates()
+    mating = MixedVariableMating(algorithm.mating.selection, eliminate_duplicates=duplicates)
+    mixed = {"sampling": MixedVariableSampling(), "eliminate_duplicates": duplicates}
+    return deepcopy(make(pop_size=size, mating=mating, **mixed))
+
+
+def _problem(space: Space, objectives: int) -> Problem:
+    """Its one constraint is the total violation, which pymoo would sum the constraints to."""
+    if not space.discrete.any():
+        return Problem(len(space), objectives, n_ieq_constr=1, xl=space.lower, xu=space.upper)
+    variables = {variable.name: _variable(variable) for variable in space.variables}
+    return Problem(vars=variables, n_obj=objectives, n_ieq_constr=1)
+
+
+def _variable(variable: Variable) -> Any:
+    match variable.kind:
+        case "binary":
+            return Binary()
+        case "integer":
+            return Integer(bounds=(int(variable.lower), int(variable.upper)))
+        case "listed":
+            return Choice(options=list(range(len(variable.values))))
+    return Real(bounds=(variable.lower, variable.upper))
+
+
+def _codes(offspring: Any, space: Space) -> Matrix:
+    if not space.discrete.any():
+        return np.array([member.X for member in offspring], dtype=float)
+    names = [variable.name for variable in space.variables]
+    return np.array([[member.X[name] for name in names] for member in offspring], dtype=float)
+
+
+def _objectives(points: Points, population: Points) -> Matrix:
+    """Finite, and two or more: a single goal is given twice, which changes no comparison."""
+    objective = points.objective
+    if np.isinf(objective).any():
+        # Such points are infeasible. Their stand-in must not stretch SMS-EMOA's normalisation.
+        known = np.vstack([population.objective, objective])
+        known = known[np.isfinite(known).all(axis=1)]
+        objective = np.where(np.isinf(objective), known.max(axis=0) if len(known) else 0, objective)
+    return np.tile(objective, 2) if objective.shape[1] == 1 else objective
