@@ -8,7 +8,7 @@ run: $(READY)
 	$(BIN)/python -m benchmarks +method=mots +problem=welded_beam
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .

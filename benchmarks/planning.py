@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, cast
@@ -94,23 +95,33 @@ class Planner:
         return None
 
     def _composed(self, config: Path, tuned: Path | None) -> _Settings:
+        if self._config_dir is None:
+            return _our_settings(config, tuned)
         if (config, tuned) not in self._settings:
-            overrides = [f"method={literal(config.stem)}"]
-            if tuned:
-                overrides.append(f"tuned@method={literal(f'{config.stem}/{tuned.stem}')}")
-            with hydra_context():
-                method = compose(overrides, self._config_dir).method
-                options = cast(dict[str, Any], OmegaConf.to_container(method, resolve=True))
-            plugin = locate(options.pop("function", None), config)
-            keys = [key for key in OmegaConf.load(tuned) if key in options] if tuned else []
-            self._settings[config, tuned] = _Settings(plugin, options, tuple(keys))
+            self._settings[config, tuned] = _settings(config, tuned, self._config_dir)
         return self._settings[config, tuned]
+
+
+def _settings(config: Path, tuned: Path | None, config_dir: Path | None = None) -> _Settings:
+    overrides = [f"method={literal(config.stem)}"]
+    if tuned:
+        overrides.append(f"tuned@method={literal(f'{config.stem}/{tuned.stem}')}")
+    with hydra_context():
+        method = compose(overrides, config_dir).method
+        options = cast(dict[str, Any], OmegaConf.to_container(method, resolve=True))
+    plugin = locate(options.pop("function", None), config)
+    keys = [str(key) for key in OmegaConf.load(tuned) if key in options] if tuned else []
+    return _Settings(plugin, options, tuple(keys))
+
+
+# A user may edit their files between two calls in a notebook. Ours stay as they were imported.
+_our_settings = cache(_settings)
 
 
 def whole_number(key: str, value: Any, least: int, most: int = 2**63 - 1) -> int:
     number = whole(value)
     if not (_is_number(number) and isinstance(number, Integral) and least <= int(number) <= most):
-        upper = f"to {most:,}" if most < 2**63 - 1 or _is_number(number) and number > most else "up"
+        upper = f"to {most:,}" if most < 2**63 - 1 or (_is_number(number) and number > most) else "up"
         raise InputError(f"{key}={value}: it must be a whole number from {least} {upper}.")
     return int(number)
 

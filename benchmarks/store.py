@@ -6,6 +6,7 @@ The file in `runs/` is written last, and commits the run.
 import json
 import logging
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -77,6 +78,16 @@ def stored_ids(results: Path) -> list[str]:
     """The committed runs."""
     files = (results / "runs").glob("*.parquet")
     return sorted(file.stem for file in files if not file.name.startswith((".", "_")))
+
+
+def changed_since(results: Path, run_ids: set[str], moment: float) -> set[str]:
+    """Those of the runs that were committed after `moment`, a time as `time.time` gives it."""
+    changed = set()
+    for run_id in run_ids.intersection(stored_ids(results)):
+        with suppress(OSError):  # it is being replaced
+            if _path(results, "runs", run_id).stat().st_mtime >= moment:
+                changed.add(run_id)
+    return changed
 
 
 def read_runs(results: Path) -> Iterator[Run]:

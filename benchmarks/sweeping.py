@@ -10,12 +10,12 @@ from benchmarks.tasks import Task
 from benchmarks.workers import supervised
 
 
-def missing(tasks: Iterable[Task], results: Path) -> list[Task]:
+def missing(tasks: Iterable[Task], results: Path, quiet: bool = False) -> list[Task]:
     """The distinct tasks that have no settled, whole run in the folder."""
     return [
         task
         for run_id, task in {task.run_id: task for task in tasks}.items()
-        if (run := read_run(results, run_id)) is None or run.status not in SETTLED
+        if (run := read_run(results, run_id, quiet)) is None or run.status not in SETTLED
     ]
 
 

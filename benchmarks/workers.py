@@ -1,5 +1,6 @@
 """Run tasks in child processes, so that a hang or a crash costs one run and no more."""
 
+import math
 import multiprocessing
 import os
 import signal
@@ -9,6 +10,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
@@ -27,8 +29,10 @@ def supervised(
     tasks: Sequence[Task], workers: int, watch: Callable[[int, int | None], None]
 ) -> Iterator[tuple[Task, Outcome]]:
     """Each task's outcome, as it ends. `watch` gets a running task's evaluations and budget."""
-    for plugin in {task.setup.plugin for task in tasks}:
-        load(plugin)
+    for setup in {task.setup for task in tasks}:  # import once here, not in each worker
+        load(setup.plugin)
+        if any(math.isinf(v.upper - v.lower) for v in setup.problem.variables):
+            import_module("methods.bounds")
     waiting = deque(range(len(tasks)))
     busy: list[_Worker] = []
     try:

@@ -1,0 +1,37 @@
+"""Run the checks that every method must pass. The exit status is 1 if one fails.
+
+goalbench conform method=NAME [--config-dir DIR]
+"""
+
+import logging
+from functools import partial
+
+from benchmarks.api import solve
+from benchmarks.cli.arguments import read_settings, take_config_dir
+from benchmarks.cli.terminal import say
+from benchmarks.conformance import CHECKS, Fault
+from methods.errors import NotApplicable
+from problems.errors import InputError
+
+
+def main(arguments: list[str]) -> int:
+    words, config_dir = take_config_dir(arguments)
+    method = read_settings(words, {"method": ""})[1]["method"]
+    if not method:
+        raise InputError("No method is given. Add method=NAME, and --config-dir DIR for your own.")
+    logging.getLogger("benchmarks.api").setLevel(logging.ERROR)  # some runs are meant to be empty
+    faults = skipped = 0
+    for check in CHECKS:
+        try:
+            check(partial(solve, method=method, config_dir=config_dir))
+        except Fault as fault:
+            faults += 1
+            say(f"FAILED   {check.__name__}: {fault}")
+        except NotApplicable as reason:
+            skipped += 1
+            say(f"skipped  {check.__name__}: the method does not apply. {reason}")
+        else:
+            say(f"passed   {check.__name__}: {check.__doc__}")
+    if skipped == len(CHECKS):
+        say("No check could be made.")
+    return 1 if faults or skipped == len(CHECKS) else 0

@@ -1,0 +1,199 @@
+"""What a command line asks to be run: its overrides, multiplied out into checked tasks."""
+
+import itertools
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import QuotedString
+from hydra.errors import HydraException
+from omegaconf import OmegaConf
+
+from benchmarks.catalogue import configs, find_config
+from benchmarks.cli.arguments import split_setting, take_config_dir, unquoted
+from benchmarks.composing import compose, hydra_context, literal
+from benchmarks.planning import Planner, whole_number
+from benchmarks.tasks import Task
+from problems.errors import InputError, quoted, suggestion
+from problems.registry import builtin_models, canonical
+
+_SWEPT = ("method", "problem", "seed", "runs", "budget", "timeout")
+_SINGLE = ("results", "reports", "experiment")
+_MOST_RUNS = 1_000_000
+
+Sweep = dict[str, list[Any]]  # each key with the values that it takes in turn
+
+
+@dataclass(frozen=True)
+class Request:
+    tasks: list[Task]
+    sweep: bool
+    results: Path
+    reports: Path
+    experiment: str | None
+    hydra: list[str]  # the overrides that choose and set up the launcher
+    config_dir: Path | None
+
+
+def read_request(arguments: Sequence[str]) -> Request:
+    words, config_dir = take_config_dir(arguments)
+    multirun = any(word in ("-m", "--multirun") for word in words)
+    hydra, given = _sorted([word for word in words if word not in ("-m", "--multirun")])
+    single = {key: unquoted(given.pop(key)) for key in _SINGLE if key in given}
+    if experiment := single.get("experiment"):
+        experiment = find_config("experiment", experiment, config_dir).stem
+        hydra.insert(0, f"experiment={literal(experiment)}")
+    asked = {key: _values(key, text) for key, text in given.items()}
+    for key, values in asked.items():
+        if len(values) > 1 and not (multirun or experiment):
+            as_list = f", or write {key}=[{given[key]}] for one list" if "." in key else ""
+            raise InputError(f"{key}={given[key]} has several values. Add -m to run each{as_list}.")
+    _check_names(asked, config_dir, complete=not experiment)
+
+    with hydra_context():
+        config = compose(hydra, config_dir)
+        basic = config.hydra.launcher._target_.endswith("BasicLauncher")
+        ours = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+        plain = cast(dict[str, Any], OmegaConf.to_container(ours, resolve=True))
+    defaults = {key: [plain[key]] for key in _SWEPT if plain.get(key) is not None}
+    blocks = [_block(block) for block in plain.get("sweeps") or [{}]]
+    planner = Planner(config_dir)
+    sweeps = [defaults | sweep for sweep in _narrowed(blocks, asked)]
+    for sweep in sweeps:
+        _check_names(sweep, config_dir, complete=True)
+    _check_options(sweeps, planner)
+    tasks = {task.run_id: task for sweep in sweeps for task in _tasks(sweep, planner)}
+    return Request(
+        tasks=list(tasks.values()),
+        sweep=multirun or bool(experiment) or not basic,
+        results=Path(os.path.expanduser(single.get("results", plain["results"]))),  # noqa: PTH111
+        reports=Path(os.path.expanduser(single.get("reports", plain["reports"]))),  # noqa: PTH111
+        experiment=experiment,
+        hydra=[] if basic else hydra,
+        config_dir=config_dir,
+    )
+
+
+def _sorted(words: Sequence[str]) -> tuple[list[str], dict[str, str]]:
+    """Hydra's own overrides as they were typed, and ours by key."""
+    hydra, given = [], {}
+    for word in words:
+        if (setting := split_setting(word)) is None:
+            raise InputError(
+                f"{quoted(word)} is not KEY=VALUE, with no space by the =. See --help."
+            )
+        key, text = setting
+        if key.startswith(("hydra.", "hydra/")):
+            hydra.append(word.lstrip("+") if key.startswith("hydra/") else word)
+            continue
+        _check_key(key)
+        if not unquoted(text).strip():
+            raise InputError(f"{word} needs a value after the =.")
+        if given.setdefault(key, text) != text:
+            raise InputError(f"{key} is given twice. For both, write -m {key}={given[key]},{text}.")
+    return hydra, given
+
+
+def _check_key(key: str) -> None:
+    if key not in (*_SWEPT, *_SINGLE) and not key.startswith("method."):
+        hint = suggestion(key, (*_SWEPT, *_SINGLE))
+        raise InputError(f"There is no key {quoted(key)}.{hint} A method's options are method.KEY.")
+
+
+def _values(key: str, text: str) -> list[Any]:
+    """The values of one override. A path needs none of the quoting of Hydra's grammar."""
+    if key == "problem" and not re.fullmatch(r"choice\(.*\)", text):
+        if os.path.exists(unquoted(text)):  # noqa: PTH110 (pathlib raises for an over-long name)
+            return [unquoted(text)]
+        return [unquoted(part.strip()) for part in re.findall(r"""'[^']*'|"[^"]*"|[^,]+""", text)]
+    try:
+        override = OverridesParser.create().parse_overrides([f"key={text}"])[0]
+        if not override.is_sweep_override():
+            return [override.value()]
+        values = override.sweep_iterator()
+        found = [_plain(value) for value in itertools.islice(values, _MOST_RUNS + 1)]
+    except HydraException:
+        if key == "method":
+            return [text]
+        raise InputError(
+            f"Cannot read {quoted(f'{key}={text}')}. Write a number as 2.5, a list as [1,2], and"
+            " a sweep as 1,2,3 or range(1,4)."
+        ) from None
+    if not found:
+        raise InputError(f"{key}={text} has no values.")
+    return found
+
+
+def _plain(value: Any) -> Any:
+    return value.text if isinstance(value, QuotedString) else value
+
+
+def _block(block: Any) -> Sweep:
+    """One of an experiment's sweeps: keys as on the command line, with a list for several values."""
+    if not isinstance(block, Mapping):
+        raise InputError('Each of an experiment\'s "sweeps" must be lines of "key: [values]".')
+    for key in block:
+        _check_key(str(key))
+    return {key: value if isinstance(value, list) else [value] for key, value in block.items()}
+
+
+def _narrowed(blocks: list[Sweep], asked: Sweep) -> Iterator[Sweep]:
+    """The command line replaces an experiment's values, but a method stays in its own block."""
+    listed = {canonical(str(name)) for block in blocks for name in block.get("method", [])}
+    for place, block in enumerate(blocks):
+        own = {canonical(str(name)) for name in block.get("method", [])}
+        sweep = block | asked
+        if "method" in asked:
+            names = [canonical(str(name)) for name in asked["method"]]
+            sweep["method"] = [n for n in names if n in own or (place == 0 and n not in listed)]
+            if not sweep["method"]:
+                continue
+        yield sweep
+
+
+def _check_names(sweep: Sweep, config_dir: Path | None, complete: bool) -> None:
+    for name in sweep.get("method", []):
+        find_config("method", str(name), config_dir)
+    if complete and not sweep.get("method"):
+        names = ", ".join(configs("method", config_dir))
+        raise InputError(f"No method is given. Add method=NAME, one of: {names}.")
+    if complete and not sweep.get("problem"):
+        names = ", ".join(builtin_models())
+        raise InputError(
+            f"No problem is given. Add problem=FILE, or problem=NAME, one of: {names}."
+        )
+
+
+def _check_options(sweeps: list[Sweep], planner: Planner) -> None:
+    """In a sweep an option goes to the methods that have it. At least one must."""
+    for sweep in sweeps:
+        for problem in sweep["problem"]:
+            planner.problem(str(problem))
+    methods = list(dict.fromkeys(str(name) for sweep in sweeps for name in sweep["method"]))
+    known = dict.fromkeys(option for name in methods for option in planner.option_names(name))
+    for key in (key for sweep in sweeps for key in sweep if key.startswith("method.")):
+        if (option := key.removeprefix("method.")) not in known:
+            lack = f"{methods[0]} has no" if len(methods) == 1 else "None of the methods has an"
+            raise InputError(f"{lack} option {quoted(option)}.{suggestion(option, known)}")
+
+
+def _tasks(sweep: Sweep, planner: Planner) -> Iterator[Task]:
+    seeds = [
+        whole_number("seed", first, least=0) + offset
+        for first in sweep["seed"]
+        for runs in sweep["runs"]
+        for offset in range(whole_number("runs", runs, 1, _MOST_RUNS // len(sweep["seed"])))
+    ]
+    for problem, method in itertools.product(sweep["problem"], map(str, sweep["method"])):
+        names = [name for name in planner.option_names(method) if f"method.{name}" in sweep]
+        for budget, timeout, *values in itertools.product(
+            sweep.get("budget", [None]),
+            sweep.get("timeout", [None]),
+            *(sweep[f"method.{name}"] for name in names),
+        ):
+            options = dict(zip(names, values, strict=True))
+            yield from planner.tasks(str(problem), method, options, seeds, budget, timeout)

@@ -1,0 +1,159 @@
+"""The end of a single command: a few designs from the front, its CSV file and its plot."""
+
+import hashlib
+import sys
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.api import designs
+from benchmarks.cli.terminal import fits, print_table, say
+from benchmarks.files import write_file
+from benchmarks.records import SETTLED, Run, stored_goals
+from benchmarks.references import find_reference
+from benchmarks.reporting.escaping import for_file_name
+from benchmarks.reporting.front_plot import plot_front
+from benchmarks.reporting.style import save_figure
+from benchmarks.reporting.tables import as_csv
+from problems.model import Goal, Matrix
+from problems.points import nondominated
+
+_SHOWN = 7
+_MOST_VARIABLES = 30  # in the table; the CSV file has them all
+
+Design = tuple[Run, int]  # a run, and a row of its front
+
+
+def show_runs(runs: list[Run], reused: int, results: Path) -> int:
+    """Show the runs of one method on one problem, and give the exit status."""
+    first, solved = runs[0], [run for run in runs if run.status == "ok"]
+    title = first.model["title"]
+    say(f"{first.method} on {first.problem}{f' ({title})' if title else ''}")
+    for run in runs:
+        if run.status != "ok":
+            say(f"Seed {run.seed}: {run.status}. {run.message}", error=run.status not in SETTLED)
+    if solved:
+        say(_effort(solved) + (f" Read from {results}: {_count(reused, 'run')}." if reused else ""))
+        if len(solved) == 1:
+            _print_findings(solved[0].details)
+        _show_front(solved, results)
+    return 0 if all(run.status in SETTLED for run in runs) else 1
+
+
+def spread(objective: Matrix, count: int) -> list[int]:
+    """Up to `count` rows in order along the front: its ends, then each farthest from the rest."""
+    width = np.ptp(objective, axis=0)
+    scaled = objective / np.where(width > 0, width, 1)
+    chosen = list(dict.fromkeys(scaled.argmin(axis=0).tolist()))[:count]
+    gaps = np.min([np.linalg.norm(scaled - scaled[row], axis=1) for row in chosen], axis=0)
+    gaps[chosen] = -1
+    while len(chosen) < min(count, len(objective)):
+        chosen.append(int(gaps.argmax()))
+        gaps = np.minimum(gaps, np.linalg.norm(scaled - scaled[chosen[-1]], axis=1))
+        gaps[chosen[-1]] = -1
+    return sorted(chosen, key=lambda row: objective[row].tolist())
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _effort(runs: list[Run]) -> str:
+    seeds = f"Seed {runs[0].seed}" if len(runs) == 1 else f"{len(runs)} seeds together"
+    return (
+        f"{seeds}: {_count(sum(len(run.x) for run in runs), 'design')} from"
+        f" {_count(sum(run.evaluations for run in runs), 'evaluation')}, in"
+        f" {sum(run.seconds for run in runs):.2f} s."
+    )
+
+
+def _print_findings(details: dict[str, Any]) -> None:
+    """Those of the method's details that are short: words, numbers and lists of numbers."""
+
+    def brief(value: Any) -> str | None:
+        if isinstance(value, list):
+            flat = 0 < len(value) <= 8 and not any(isinstance(v, list | dict) for v in value)
+            return f"[{', '.join(str(brief(item)) for item in value)}]" if flat else None
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, float):
+            return f"{value:.6g}"
+        return None if value is None or isinstance(value, dict) else str(value)
+
+    findings = [f"{key}: {text}" for key, value in details.items() if (text := brief(value))]
+    if findings:
+        say(textwrap.fill("; ".join(findings), 80, break_long_words=False))
+
+
+def _show_front(runs: list[Run], results: Path) -> None:
+    first, goals = runs[0], stored_goals(runs[0].model)
+    everything = [(run, row) for run in runs for row in range(len(run.x))]
+    objective = np.vstack([run.objective for run in runs])
+    distinct = np.unique(np.vstack([run.x for run in runs]), axis=0, return_index=True)[1]
+    best = distinct[nondominated(objective[distinct])]
+    for count in range(_SHOWN, 0, -1):
+        shown = best[spread(objective[best], count)]
+        rows = _rows([everything[place] for place in shown], goals)
+        if len(shown) == 1 or not fits(rows):
+            rows = [list(column) for column in zip(*rows, strict=True)]
+        if fits(rows):
+            break
+    say()
+    print_table(rows)
+    say()
+    if any(goal.targets for goal in goals):
+        weights = " w: the weight that the design implies." if first.weight is not None else ""
+        say(f"{_tick()} The goal is met.{weights}")
+
+    key = hashlib.sha256("".join(run.run_id for run in runs).encode()).hexdigest()
+    name = f"{for_file_name(first.problem)}_{for_file_name(first.method)}"
+    stem = results / "exports" / f"{name}_{(first.run_id if len(runs) == 1 else key)[:8]}"
+    text = as_csv(first.front if len(runs) == 1 else designs(runs))
+    # Excel reads accents as UTF-8 only after a byte-order mark.
+    write_file(stem.with_suffix(".csv"), text if text.isascii() else f"\ufeff{text}")
+    say(f"Front: {stem}.csv")
+    reference = find_reference(first.model["digest"], results)
+    figure = plot_front(
+        f"{first.method} on {first.problem}",
+        goals,
+        np.vstack([run.f for run in runs]),
+        shown.tolist(),
+        None if reference is None else reference.f,
+    )
+    save_figure(figure, stem.with_suffix(".png"))
+    say(f"Plot:  {stem}.png")
+
+
+def _tick() -> str:
+    return "✓" if "utf" in (sys.stdout.encoding or "").lower() else "*"
+
+
+def _rows(shown: list[Design], goals: list[Goal]) -> list[list[str]]:
+    first = shown[0][0]
+    variables = [variable["name"] for variable in first.model["variables"]]
+    shares = [
+        (name, short)
+        for name, short in (("weight", "w"), ("membership", "membership"))
+        if getattr(first, name) is not None
+    ]
+    header = ["design", *variables[:_MOST_VARIABLES]]
+    more = ["..."] * (len(variables) > _MOST_VARIABLES)
+    header += more + [goal.name for goal in goals]
+    header += [f"{short}({goal.name})" for _, short in shares for goal in goals]
+    rows = [header]
+    for number, (run, row) in enumerate(shown, 1):
+        cells = [str(number), *(_number(value) for value in run.x[row, :_MOST_VARIABLES]), *more]
+        cells += [
+            f"{_tick()} {_number(value)}" if met else _number(value)
+            for value, met in zip(run.f[row], run.met[row], strict=True)
+        ]
+        cells += [f"{value:.3f}" for name, _ in shares for value in getattr(run, name)[row]]
+        rows.append(cells)
+    return rows
+
+
+def _number(value: float) -> str:
+    """Six digits, or all those before the point if there are more."""
+    return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value + 0.0:.6g}"

@@ -1,0 +1,12 @@
+# @package _global_
+# A small comparison that takes about a minute
+defaults:
+  - override /hydra/launcher: joblib
+
+sweeps:
+  - method: [nsga, mots, hybrid, pymoo_nsga2, deap_nsga2, random_search]
+    problem: &few [p1, p4, welded_beam, i_beam, narayan_srn]
+    runs: 7
+    budget: 2000
+  - method: [weighted, minimax]
+    problem: *few
