@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import moocore
 import numpy as np
 
-from methods.hybrid.spacing import spread
+from methods.hybrid.spacing import lags, spread
 from problems.model import Matrix, Vector
 from problems.points import Points, nondominated
 
@@ -42,6 +42,10 @@ class Archive:
             self._set_front(known[known.feasible])
         if breeders:
             self._set_population(Points.join([self.population, *breeders]))
+
+    def lag(self, objective: Matrix) -> Vector:
+        """By how much the front beats each point in its goals taken together. 0 if it does not."""
+        return lags(self.levels(objective), self.levels(self.front.objective))
 
     def unseen(self, designs: Matrix) -> list[int]:
         """The rows that have not been through here before."""

@@ -25,7 +25,14 @@ class Task:
     must_beat_centre: bool = False  # if so, it ends as soon as that looks hopeless
 
 
-def descend(task: Task, columns: Indices, differences: Differences) -> Job[Tangent]:
+@dataclass(frozen=True)
+class Solved:
+    point: Points  # one row
+    tangent: Tangent  # the last that was measured
+    gain: float  # by which the aim fell
+
+
+def descend(task: Task, columns: Indices, differences: Differences) -> Job[Solved]:
     """Minimise the task's aim over the variables in `columns`. Gives the point where it ends."""
     here = yield from differences.tangent(task.start, columns)
     solve = _Solve(task, differences, here)
@@ -54,9 +61,11 @@ def descend(task: Task, columns: Indices, differences: Differences) -> Job[Tange
             solve.radius *= 0.3 * length
         if solve.radius < differences.step:
             break
+    end = solve.here.point
     if solve.miss < 0.1:
-        yield from repair(solve.here.point, solve.here, differences)
-    return solve.here
+        end = yield from repair(end, solve.here, differences)
+    gain = task.aim(task.start.objective[0]) - task.aim(end.objective[0])
+    return Solved(end, solve.here, max(gain, 0.0))
 
 
 class _Solve:

@@ -7,52 +7,73 @@ from scipy.spatial.distance import cdist
 from methods.hybrid.archive import Archive
 from methods.hybrid.box import Box
 from methods.hybrid.spacing import ONE_SIDED, PLAIN, distances, farthest, neighbours
-from problems.model import Matrix
+from problems.model import Indices, Matrix
 from problems.points import Points
 
 _GUIDES = 200  # the most points to interpolate between
-_MOST_TRIED = 1000
+_MOST_MISSES = 1000
 
 
 class Gaps:
-    """Remembers where it has aimed, so that a true gap gets no more tries than its width earns."""
+    """Remembers where it missed, so that a true gap gets no more tries than its width earns."""
 
     def __init__(self, archive: Archive, box: Box, rng: Generator) -> None:
         self._archive, self._box, self._rng = archive, box, rng
-        self._tried: Matrix = np.empty((0, len(archive.scale)))
+        self._solved = archive.front[:0]
+        self._aimed_at: Matrix = archive.front.objective[:0]
+        self._missed = self._aimed_at
 
-    def designs(self, count: int) -> Matrix:
-        archive, space = self._archive, self._box.space
+    def widest(self, count: int, narrowest: float) -> Matrix:
+        """Up to `count` designs, for places farther than `narrowest` from the front's points."""
+        archive, rng = self._archive, self._rng
         guides = archive.best(_GUIDES, closest=1e-4)
         if len(guides) < 2:
             return guides.x[:0]
-        first, second, share = self._places(guides, 3 * count)
-        aims = guides.objective[first] * (1 - share) + guides.objective[second] * share
-        levels = archive.levels(aims)
-        away = np.minimum(
-            distances(levels, archive.levels(archive.front.objective), ONE_SIDED),
-            distances(levels, archive.levels(self._tried), PLAIN),
-        )
-        chosen = farthest(levels, away, count, 0.0, ONE_SIDED)
-        self._tried = np.concatenate([self._tried, aims[chosen]])[-_MOST_TRIED:]
-        codes = space.encode(guides.x)
-        start, end = codes[first[chosen]], codes[second[chosen]]
-        return space.decode(start + share[chosen] * (end - start))
+        # The middle of each pair, and more places between the pairs that are far apart.
+        pairs = self._pairs(guides)
+        lengths = np.linalg.norm(np.diff(archive.levels(guides.objective)[pairs.T], axis=0)[0], axis=1)
+        share = np.append(np.full(len(pairs), 0.5), rng.random(3 * count))[:, None]
+        pairs = np.vstack([pairs, rng.choice(pairs, 3 * count, p=lengths / lengths.sum())])
+        aims = guides.objective[pairs[:, 0]] * (1 - share) + guides.objective[pairs[:, 1]] * share
 
-    def _places(self, guides: Points, count: int) -> tuple[Matrix, Matrix, Matrix]:
-        """Pairs of neighbours, and how far along each to go. Long pairs come up more often."""
-        rng = self._rng
-        levels = self._archive.levels(guides.objective)
-        apart = squares = cdist(levels, levels, "sqeuclidean")
+        levels, front = archive.levels(aims), archive.levels(archive.front.objective)
+        self._missed = np.vstack([self._missed, self._aimed_at])[-_MOST_MISSES:]
+        away = np.minimum(
+            distances(levels, front, ONE_SIDED),
+            distances(levels, archive.levels(self._missed), PLAIN),
+        )
+        chosen = farthest(levels, away, count, narrowest, ONE_SIDED)
+        self._aimed_at = aims[chosen]
+        return self._between(guides, pairs[chosen], share[chosen])
+
+    def bridges(self, solved: Points) -> Matrix:
+        """Designs halfway from newly solved points to their neighbours among the solved ones.
+
+        They carry a solve's gain along the front, past the poorer points that lie between.
+        """
+        archive = self._archive
+        known = Points.join([self._solved, solved])
+        behind = archive.lag(known.objective)
+        kept = np.flatnonzero(behind < 1e-3)[-_GUIDES:]
+        is_new, self._solved = kept >= len(self._solved), known[kept]
+        pairs = self._pairs(self._solved)
+        pairs = pairs[is_new[pairs].any(axis=1)]
+        levels = archive.levels(self._solved.objective)
+        pairs = pairs[abs(levels[pairs[:, 0]] - levels[pairs[:, 1]]).max(axis=1) > 1e-2]
+        return self._between(self._solved, pairs, np.full((len(pairs), 1), 0.5))
+
+    def _pairs(self, points: Points) -> Indices:
+        levels = self._archive.levels(points.objective)
+        squares = cdist(levels, levels, "sqeuclidean")
         # Separate regions of the box may share a part of the front. Then neighbours in objective
         # are strangers, so half of the time distance in the box counts too.
-        if rng.random() < 0.5:
-            unit = self._box.unit(guides.x)
-            apart = squares + cdist(unit, unit, "sqeuclidean")
-        first, second = neighbours(apart, min(2 * levels.shape[1], 10)).T
-        lengths = np.sqrt(squares[first, second])
-        extra = rng.choice(len(first), count, p=lengths / lengths.sum())
-        middles = np.flatnonzero(first < second)
-        pairs = np.append(middles, extra)
-        share = np.append(np.full(len(middles), 0.5), rng.random(count))
-        return first[pairs], second[pairs], share[:, None]
+        if self._rng.random() < 0.5:
+            unit = self._box.unit(points.x)
+            squares += cdist(unit, unit, "sqeuclidean")
+        pairs = np.sort(neighbours(squares, min(2 * levels.shape[1], 10)), axis=1)
+        return pairs[np.unique(pairs @ [len(points), 1], return_index=True)[1]]
+
+    def _between(self, points: Points, pairs: Indices, share: Matrix) -> Matrix:
+        space = self._box.space
+        start, end = space.encode(points.x)[pairs.T]
+        return space.decode(start + share * (end - start))

@@ -69,6 +69,7 @@ class _Search:
         self.tangents: deque[Tangent] = deque(maxlen=100)
         self.spent = Counter({"sample": len(sample)})
         self.credit: Counter[str] = Counter()
+        self.shortfall = 0.01
         self.solve_cost = 4 * (min(len(self.box.continuous), _MOST_SOLVED_VARIABLES) + 2)
 
     def open_round(self) -> None:
@@ -78,35 +79,39 @@ class _Search:
         cheap = min(1, (self.solve_cost / 40) ** (count / (count + 2000)))
         shares = {
             "gaps": 0.5 - 0.3 * late,
-            "polish": 0.3 * cheap,
-            "restarts": (0.05 + 0.2 * late) * cheap,
-            "evolution": 0.1 + 0.2 * late,
+            "polish": (0.5 - 0.3 * late) * cheap,
+            "restarts": (0.1 + 0.25 * late) * cheap,
+            "evolution": 0.05 + 0.25 * late,
         }
         for name, share in shares.items():
-            self.credit[name] = min(self.credit[name], self.solve_cost) + allowance * share
+            self.credit[name] = min(self.credit[name], 2 * self.solve_cost) + allowance * share
         self.tolerance = min(1e-3, 0.3 / count)
 
     def solve_ends(self) -> None:
-        if self.credit["ends"] < -0.3 * self.evaluate.count:
+        if self.credit["ends"] < -0.15 * self.evaluate.count - 10 * self.solve_cost:
             return
         with self._charged_to("ends"):
-            self._solve(
-                self.tasks.ends(6, self.tolerance, self.evaluate.count > 10 * self.solve_cost)
-            )
+            refine = self.evaluate.count > 20 * self.solve_cost
+            self._solve(self.tasks.ends(6, self.tolerance, refine))
 
     def fill_gaps(self) -> None:
         while self.credit["gaps"] >= 1 and self.evaluate.remaining:
             before = self.evaluate.count
             count = min(int(self.credit["gaps"]), max(len(self.archive.front), 3))
             with self._charged_to("gaps"):
-                self._try(self.gaps.designs(count), repairing=True)
+                self._try(self.gaps.widest(count, min(self.shortfall, 0.05)), repairing=True)
             if self.evaluate.count - before < count:
                 return
 
     def polish(self) -> None:
-        if (count := int(self.credit["polish"] // self.solve_cost)) > 0:
-            with self._charged_to("polish"):
-                self._solve(self.tasks.polishes(count, self.tolerance))
+        for _ in range(2):
+            if self.credit["polish"] > 0:
+                count = int(self.credit["polish"] // self.solve_cost) + 1
+                with self._charged_to("polish"):
+                    tasks = self.tasks.polishes(count, self.tolerance)
+                    gains = self._solve(tasks)
+                for gain in gains:
+                    self.shortfall += 0.3 * (min(gain, 0.1) - self.shortfall)
 
     def restart(self) -> None:
         count = int(self.credit["restarts"] // (2 * self.solve_cost))
@@ -123,7 +128,7 @@ class _Search:
                 )
 
     def evolve(self) -> None:
-        while self.credit["evolution"] >= 1 and self.evaluate.remaining:
+        while self.credit["evolution"] >= 5 and self.evaluate.remaining:
             before = self.evaluate.count
             count = min(int(self.credit["evolution"]), 100)
             designs = offspring(self.archive.population, count, self.box, self.rng)
@@ -133,18 +138,22 @@ class _Search:
                     self._try(self.box.sample(count, self.rng), repairing=False)
                     return
 
-    def _solve(self, tasks: list[Task]) -> None:
+    def _solve(self, tasks: list[Task]) -> list[float]:
         if not len(self.box.continuous):
-            return
+            return []
         jobs = [
             descend(task, self._columns(), self.differences)
             for task in tasks
             if np.isfinite(task.start.violation[0])
         ]
-        ends, evaluated = run_together(jobs, self.evaluate)
-        self.tangents.extend(ends)
-        if evaluated:
-            self.archive.add(evaluated, [end.point for end in ends])
+        results, evaluated = run_together(jobs, self.evaluate)
+        if not evaluated:
+            return []
+        self.tangents.extend(result.tangent for result in results)
+        ends = Points.join([evaluated[0][:0], *(result.point for result in results)])
+        self.archive.add(evaluated, [ends])
+        self._try(self.gaps.bridges(ends[ends.feasible]), repairing=True)
+        return [result.gain for result in results]
 
     def _columns(self) -> Indices:
         columns = self.box.continuous

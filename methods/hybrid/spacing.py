@@ -32,6 +32,21 @@ def distances(points: Matrix, known: Matrix, better: float) -> Vector:
     return nearest
 
 
+@kernel("f8[::1](f8[:, :], f8[:, :])")
+def lags(points: Matrix, front: Matrix) -> Vector:
+    """The mean margin by which each point is dominated, at the most."""
+    largest = np.zeros(len(points))
+    for row in range(len(points)):
+        for other in range(len(front)):
+            least, total = 0.0, 0.0
+            for column in range(points.shape[1]):
+                margin = points[row, column] - front[other, column]
+                least, total = min(least, margin), total + margin
+            if least == 0:
+                largest[row] = max(largest[row], total / points.shape[1])
+    return largest
+
+
 @kernel("intp[::1](f8[:, :], f8[:], intp, f8, f8)")
 def farthest(points: Matrix, away: Vector, count: int, closest: float, better: float) -> Indices:
     """Choose up to `count` points, each the farthest from those before it, until all are close.
