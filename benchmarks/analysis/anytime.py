@@ -14,6 +14,9 @@ from problems.model import Indices, Matrix, Vector
 
 # The values of IGD+ that a run is asked to reach: 1 down to 0.001, with five in each decade.
 TARGETS = 10 ** (-np.arange(16) / 5)
+MAIN_TARGET = 10  # the place of 0.01 among them
+# The evaluations at which curves are drawn: 1 to a thousand million, with 16 in each decade.
+CHECKPOINTS = np.unique(np.rint(10 ** (np.arange(9 * 16 + 1) / 16)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,96 @@
+"""What a comparison keeps of each stored run. Traces and designs stay on disk."""
+
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from benchmarks.analysis.anytime import CHECKPOINTS, TARGETS, Progress
+from benchmarks.analysis.indicators import Yardstick
+from benchmarks.records import Run
+from methods.running import Status
+from problems.model import Matrix, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    # Of the points that the run returned:
+    igd_plus: float
+    hypervolume: float
+    epsilon: float
+    # Of everything that it evaluated:
+    evaluated: float  # IGD+ at the end
+    curve: Vector  # IGD+ at each of CHECKPOINTS
+    needed: Vector  # evaluations to each of TARGETS
+
+    @staticmethod
+    def of(run: Run, yardstick: Yardstick | None) -> "Scores":
+        """There is no yardstick only where no run returned a point. Then all score the worst."""
+        if yardstick is None:
+            curve, needed = np.full(len(CHECKPOINTS), np.inf), np.full(len(TARGETS), np.inf)
+            return Scores(math.inf, 0.0, math.inf, math.inf, curve, needed)
+        progress = Progress.of(yardstick, run.trace_evaluation, run.trace_objective)
+        return Scores(
+            igd_plus=yardstick.igd_plus(run.objective),
+            hypervolume=yardstick.hypervolume(run.objective),
+            epsilon=yardstick.epsilon(run.objective),
+            evaluated=float(progress.at(math.inf)),
+            curve=progress.at(CHECKPOINTS),
+            needed=progress.evaluations_to(TARGETS),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    run_id: str
+    problem: str
+    digest: str
+    method: str
+    options: dict[str, Any]
+    tuned: frozenset[str]  # the options that hold a paper's settings for this problem
+    budget: int | None
+    seed: int
+    status: Status
+    message: str
+    evaluations: int
+    reads_formulas: bool
+    source: str
+    finished: str
+    objective: Matrix
+    f: Matrix
+
+    @staticmethod
+    def of(run: Run) -> "Entry":
+        return Entry(
+            run_id=run.run_id,
+            problem=run.problem,
+            digest=run.model["digest"],
+            method=run.method,
+            options=run.config["options"],
+            tuned=frozenset(run.config["tuned"]),
+            budget=run.config["budget"],
+            seed=run.seed,
+            status=run.status,
+            message=run.message,
+            evaluations=run.evaluations,
+            reads_formulas=bool(run.details.get("reads_formulas")),
+            source=run.provenance["source"],
+            finished=run.provenance["finished"],
+            objective=run.objective,
+            f=run.f,
+        )
+
+    @property
+    def setup(self) -> tuple[str, str, str, str, int | None]:
+        """What must be equal for runs to be pooled."""
+        options = json.dumps(self.options, sort_keys=True)
+        return self.problem, self.digest, self.method, options, self.budget
+
+
+def newest(entries: Iterable[Entry]) -> list[Entry]:
+    """Of runs that differ only in the method's source code, the one that finished last."""
+    by_age = sorted(entries, key=lambda entry: (entry.finished, entry.run_id))
+    return list({(entry.setup, entry.seed): entry for entry in by_age}.values())

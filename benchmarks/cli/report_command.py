@@ -1,0 +1,44 @@
+"""Compare the stored runs: indicators, rank tests, tables, plots and a page that works offline.
+
+goalbench report [results=DIR] [reports=DIR]
+
+It reads every run in results (default: results) and makes none. In reports (default: reports) it
+writes comparison.csv, with a row for each run; comparison/, with a README, tables and plots; and
+index.html, which also shows claims.csv if reproduce has put one there.
+"""
+
+from pathlib import Path
+
+from benchmarks.cli.arguments import read_settings
+from benchmarks.files import check_writable
+
+
+def main(arguments: list[str]) -> int:
+    _, settings = read_settings(arguments, {"results": "results", "reports": "reports"})
+    results, reports = (Path(settings[key]).expanduser() for key in ("results", "reports"))
+    check_writable(reports)
+
+    # These take seconds to import, which --help and a mistyped word should not wait for.
+    from benchmarks.analysis.comparison import compare
+    from benchmarks.analysis.standings import leagues
+    from benchmarks.cli.terminal import print_table, say
+    from benchmarks.reporting.comparison import building, findings, tables, wording
+
+    comparison = compare(results)
+    ranked = leagues(comparison)
+    building.write_report(comparison, ranked, reports)
+    for league in ranked:
+        if league.rankings:
+            say(f"Mean ranks at {wording.budget_text(league.budget)} (1 is the best)")
+            ranks = tables.mean_ranks(league)
+            print_table([list(ranks.columns), *ranks.to_numpy().tolist()])
+            for note in findings.ranking_notes(league):
+                say(note)
+            say()
+    for caution in findings.cautions(comparison, ranked):
+        say(f"Note: {caution}")
+    runs = sum(len(series.runs) for case in comparison.cases for series in case.series)
+    say(f"Compared {wording.counted(runs, 'run')}. Wrote:")
+    for name in ("index.html", "comparison/README.md", "comparison.csv"):
+        say(f"  {reports / name}")
+    return 0

@@ -1,0 +1,1 @@
+"""The comparison of stored runs, as tables, plots, a README and a page."""

@@ -1,0 +1,140 @@
+"""What the standings say, in sentences. Nothing here knows a result in advance."""
+
+import math
+
+import pandas as pd
+
+from benchmarks.analysis.comparison import Comparison
+from benchmarks.analysis.standings import INDICATORS, League
+from benchmarks.analysis.statistics import LEAST_SEEDS, LEVEL
+from benchmarks.reporting.comparison import wording
+from benchmarks.reporting.comparison.wording import counted, listed
+
+PAPERS_METHODS = ("nsga", "mots")
+
+
+def cautions(comparison: Comparison, leagues: list[League]) -> list[str]:
+    """What a reader must know before citing a number."""
+    notes = []
+    if pooled := [c.name for c in comparison.cases if c.reference and c.reference.kind == "pooled"]:
+        notes.append(
+            f"No certified front for {listed(pooled)}: the pooled best of the stored runs stands"
+            " in, so these scores change when runs are added. The certify command proves a front."
+        )
+    if comparison.superseded:
+        notes.append(
+            f"Left out: {counted(comparison.superseded, 'older run')}. Where runs differ only in"
+            " the method's source code, the newest is used."
+        )
+    notes += [
+        f"{method} has {counted(runs, 'run')} from older source code that no newer run replaces,"
+        " so its results mix versions. Run those seeds again."
+        for method, runs in sorted(comparison.outdated.items())
+    ]
+    if comparison.damaged:
+        notes.append(f"Left out: {counted(comparison.damaged, 'run')} with a damaged file.")
+    series = [one for case in comparison.cases for one in case.series]
+    if lost := sum(one.statuses["failed"] + one.statuses["timeout"] for one in series):
+        notes.append(f"{counted(lost, 'run')} failed or timed out. Such a run ranks last.")
+    if len(leagues) > 1:
+        notes.append("The runs have different budgets. Each budget is ranked by itself.")
+    if any(league.budget is None and len(league.entrants) > 1 for league in leagues):
+        notes.append(
+            "Runs with no budget stop at their methods' own limits, so they are not compared at"
+            " equal cost. Give budget=N for that."
+        )
+    contests = [contest for league in leagues for contest in league.contests]
+    few = [c.case.name for c in contests if any(math.isnan(p.p) for p in c.pairs["igd_plus"])]
+    if few:
+        notes.append(
+            f"Too few seeds for some or all tests on {listed(list(dict.fromkeys(few)))}: a test"
+            f" needs {LEAST_SEEDS} runs of each method."
+        )
+    return notes
+
+
+def ranking_notes(league: League) -> list[str]:
+    """What the mean ranks cover, and whether they differ."""
+    if not league.rankings:
+        return ["No two methods ran on the same problem, so there is nothing to rank."]
+    notes = []
+    left = [name for name in league.entrants if name not in league.methods]
+    left += [contest.case.name for contest in league.contests if contest not in league.shared]
+    if left:
+        notes.append(f"Mean ranks need every method on every problem, so they omit {listed(left)}.")
+    for indicator, ranking in league.rankings.items():
+        opening = f"By {INDICATORS[indicator]} on {counted(ranking.problems, 'problem')}:"
+        if ranking.note:
+            notes.append(f"{opening} {ranking.note}.")
+        elif ranking.p < LEVEL:
+            notes.append(
+                f"{opening} the methods differ (Friedman, {wording.p_text(ranking.p)}), and the"
+                f" critical difference is {ranking.critical_difference:.2f}."
+            )
+        else:
+            notes.append(f"{opening} no difference shows (Friedman, {wording.p_text(ranking.p)}).")
+    return notes
+
+
+def papers_methods(league: League) -> list[str]:
+    found = {
+        name
+        for contest in league.contests
+        for name, series in contest.series.items()
+        if series.runs[0].method in PAPERS_METHODS and len(contest.series) > 1
+    }
+    return [name for name in league.entrants if name in found]
+
+
+def verdict(league: League, method: str) -> str:
+    """Where a method wins and loses, by the tests on the IGD+ of the returned points."""
+    places: dict[str, list[str]] = {
+        "Beats every other method on": [],
+        "Beats some and loses to none on": [],
+        "Neither wins nor loses on": [],
+        "Beats some and loses to others on": [],
+        "Loses to some and beats none on": [],
+        "Loses to every other method on": [],
+        "Not tested on": [],
+    }
+    sole, top, even, middle, bottom, last, untested = places.values()
+    for contest in league.contests:
+        if method in contest.series:
+            beaten, level, better = contest.rivals(method)
+            others = len(contest.series) - 1
+            if not (beaten or level or better):
+                place = untested
+            elif beaten and better:
+                place = middle
+            elif beaten:
+                place = sole if len(beaten) == others else top
+            elif better:
+                place = last if len(better) == others else bottom
+            else:
+                place = even
+            place.append(contest.case.name)
+    return " ".join(f"{words} {listed(names)}." for words, names in places.items() if names)
+
+
+def record(league: League, method: str) -> pd.DataFrame:
+    """One method, problem by problem, beside the method with the best median."""
+    rows = []
+    for contest in league.contests:
+        if method in contest.series:
+            ranks = contest.ranks()
+            best = [name for name, rank in ranks.items() if rank == min(ranks.values())]
+            beaten, level, better = contest.rivals(method)
+            none = "none" if beaten or level or better else "not tested"
+            leader = best[0] if len(best) == 1 else f"{len(best)} methods"
+            rows.append(
+                [
+                    contest.case.name,
+                    f"{ranks[method]:g} of {len(ranks)}",
+                    wording.median_text(contest.series[method], "igd_plus"),
+                    f"{wording.median_text(contest.series[best[0]], 'igd_plus')} ({leader})",
+                    ", ".join(better) or none,
+                    ", ".join(beaten) or none,
+                ]
+            )
+    columns = ["Problem", "Rank", "Median IGD+", "Best median", "Loses to", "Beats"]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,0 +1,246 @@
+"""What the methods returned on one problem, with a panel for each method."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from benchmarks.analysis import attainment
+from benchmarks.analysis.comparison import Case, Reference, Series
+from benchmarks.analysis.pooling import spread
+from benchmarks.reporting.comparison import wording
+from benchmarks.reporting.comparison.looks import MOST_DRAWN, Look, label
+from benchmarks.reporting.comparison.tables import median_answer, standing
+from benchmarks.reporting.style import BLACK, GREY, new_figure, tidy
+from problems.model import Matrix, Vector
+
+_COLUMNS = 4
+_CELLS = 90  # along each side of a height map
+_LINES = 100  # most designs in a panel of parallel axes
+
+
+@dataclass(frozen=True, eq=False)
+class _View:
+    """The part of objective space that all panels show."""
+
+    goals: list[dict[str, Any]]
+    reference: Reference
+    low: Vector
+    high: Vector
+
+    @property
+    def signs(self) -> Vector:
+        """A maximised criterion is shown with its own sign."""
+        return np.array([-1.0 if goal["kind"] == "maximize" else 1.0 for goal in self.goals])
+
+
+def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figure:
+    """Attainment surfaces for two or three goals, and otherwise the median run on parallel axes."""
+    fronts = sorted((series for series in case.series if series.gives_front), key=standing)
+    drawn, goals = fronts[:MOST_DRAWN], case.model["goals"]
+    single = [series for series in case.series if series.role == "one answer"][:MOST_DRAWN]
+    answers = {series.name: median_answer(case, series)[0].objective for series in single}
+    answers = {name: point for name, point in answers.items() if len(point)}
+    view = _view(goals, reference, [series.typical.objective for series in drawn], answers)
+    draw_series, draw_reference, what = _KINDS.get(len(goals), _KINDS[0])
+
+    figure, panels = _panels(len(drawn) + 1)
+    handles = draw_reference(panels[0], view, answers, looks)
+    panels[0].set_title("reference" + (" and one-answer methods" if answers else ""), fontsize=9)
+    for axes, series in zip(panels[1:], drawn, strict=True):
+        draw_series(axes, view, series, looks[series.name])
+        _entitle(axes, series)
+    for axes in panels:
+        _frame(axes, view)
+    if len(goals) == 2 and drawn:
+        handles[1:1] = [
+            Line2D([], [], color=BLACK, label="attained by most runs"),
+            Patch(color=BLACK, alpha=0.2, linewidth=0, label="from one run to all runs"),
+        ]
+    if len(goals) == 3:
+        bar = figure.colorbar(_shades(view), ax=panels, shrink=0.8, aspect=30, pad=0.015)
+        bar.set_label(label(wording.axis_text(goals[2]), 50), fontsize=9)
+        bar.ax.tick_params(labelsize=8)
+    if handles:
+        across = max(2, round(figure.get_figwidth() / 2.1))
+        figure.legend(
+            handles=handles, loc="outside lower center", ncols=across, frameon=False, fontsize=8.5
+        )
+    title = f"{case.name}: {what}, against the {reference.kind} front"
+    if len(drawn) < len(fronts):
+        title += f" (the best {len(drawn)} of {len(fronts)} methods)"
+    figure.suptitle(label(title, round(12 * figure.get_figwidth())), fontsize=10.5)
+    return figure
+
+
+def _view(
+    goals: list[dict[str, Any]],
+    reference: Reference,
+    typical: list[Matrix],
+    answers: dict[str, Matrix],
+) -> _View:
+    """The reference front, and room for the best part of each median run, up to one more range."""
+    yardstick = reference.yardstick
+    nearest = [yardstick.scaled(front).min(axis=0) for front in typical if len(front)]
+    shown = np.vstack([yardstick.front, *nearest, *map(yardstick.scaled, answers.values())])
+    low, high = shown.min(axis=0).clip(min=-1), shown.max(axis=0).clip(max=2)
+    extent = np.maximum(high - low, 0.01)
+    low, high = low - 0.05 * extent, low + 1.15 * extent
+    return _View(goals, reference, *(yardstick.origin + yardstick.unit * e for e in (low, high)))
+
+
+def _panels(count: int) -> tuple[Figure, list[Axes]]:
+    rows = math.ceil(count / _COLUMNS)
+    columns = math.ceil(count / rows)
+    figure = new_figure(max(2.5 * columns + 0.6, 5), 2.2 * rows + 1.3)
+    panels = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    for place, axes in enumerate(panels):
+        axes.tick_params(labelsize=8, labelleft=place % columns == 0)
+        axes.xaxis.label.set(fontsize=9, visible=place + columns >= count)
+        axes.yaxis.label.set(fontsize=9, visible=place % columns == 0)
+    return figure, panels
+
+
+def _entitle(axes: Axes, series: Series) -> None:
+    title = series.name + ("" if series.role == "ranked" else f" ({series.role})")
+    axes.set_title(label(title, 36), fontsize=9)
+    if series.statuses["ok"] < len(series.runs):
+        note = label(wording.outcomes(series))
+        axes.text(0.97, 0.97, note, transform=axes.transAxes, ha="right", va="top", fontsize=8)
+
+
+def _frame(axes: Axes, view: _View) -> None:
+    tidy(axes)
+    axes.yaxis.set_major_locator(MaxNLocator(5))
+    if len(view.goals) in (2, 3):
+        x, y = np.sort(np.array([view.low, view.high]) * view.signs, axis=0).T[:2]
+        axes.set(xlim=x, ylim=y)
+        axes.xaxis.label.set_text(label(wording.axis_text(view.goals[0])))
+        axes.yaxis.label.set_text(label(wording.axis_text(view.goals[1])))
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+        axes.ticklabel_format(scilimits=(-3, 5), useMathText=True)
+        axes.xaxis.get_offset_text().set_fontsize(8)
+        axes.yaxis.get_offset_text().set_fontsize(8)
+        return
+    ends = view.reference.yardstick.scaled(np.array([view.low, view.high]))
+    axes.set(xlim=(-0.3, len(view.goals) - 0.7), ylim=(ends.min(), ends.max()))
+    axes.yaxis.label.set_text("scaled objective")
+    places = range(0, len(view.goals), math.ceil(len(view.goals) / 12))
+    names = [label(view.goals[place]["name"], 14) for place in places]
+    axes.set_xticks(places, names, rotation=90 if sum(map(len, names)) > 24 else 0)
+
+
+def _answers(axes: Axes, points: dict[str, Matrix], looks: dict[str, Look]) -> list[Artist]:
+    """`points` has the rows of coordinates to mark for each method."""
+    style: dict[str, Any] = {"ls": "", "ms": 7, "mfc": "none", "mec": BLACK, "mew": 0.8}
+    return [
+        axes.plot(*xy.T, marker=looks[name].marker, label=label(name), zorder=5, **style)[0]
+        for name, xy in points.items()
+    ]
+
+
+def _dots(axes: Axes, view: _View) -> Artist:
+    points = view.reference.objective * view.signs
+    size = 2 if len(points) > 30 else 5
+    return axes.plot(*points.T, "o", color=GREY, ms=size, mew=0, label="reference front")[0]
+
+
+def _reference_dots(
+    axes: Axes, view: _View, answers: dict[str, Matrix], looks: dict[str, Look]
+) -> list[Artist]:
+    points = {name: point * view.signs for name, point in answers.items()}
+    return [_dots(axes, view), *_answers(axes, points, looks)]
+
+
+def _surfaces(axes: Axes, view: _View, series: Series, look: Look) -> None:
+    _dots(axes, view)
+    fronts = [run.objective for run in series.runs]
+    beyond = 2 * view.high - view.low
+    best, median, worst = (
+        _staircase(attainment.surface(fronts, runs), beyond) * view.signs
+        for runs in (1, attainment.majority(len(fronts)), len(fronts))
+    )
+    if len(best):
+        back = worst[::-1] if len(worst) else [beyond * view.signs]
+        axes.fill(*np.vstack([best, back]).T, color=look.colour, alpha=0.2, linewidth=0)
+    axes.plot(*median.T, color=look.colour, linewidth=1.2)
+
+
+def _staircase(corners: Matrix, beyond: Vector) -> Matrix:
+    """The edge of the attained region, cut off at `beyond`."""
+    if not len(corners):
+        return corners
+    x, y = np.repeat(np.minimum(corners, beyond), 2, axis=0).T
+    return np.column_stack([[*x, beyond[0]], [beyond[1], *y]])
+
+
+def _shades(view: _View) -> ScalarMappable:
+    """Darker is better."""
+    ends = sorted(view.signs[2] * end[2] for end in (view.low, view.high))
+    return ScalarMappable(Normalize(*ends), "viridis" if view.signs[2] > 0 else "viridis_r")
+
+
+def _height_map(axes: Axes, view: _View, fronts: list[Matrix]) -> None:
+    edges = np.linspace(view.low[:2], view.high[:2], _CELLS + 1)
+    # Each cell shows its worse corner, so that it claims no more than was attained.
+    heights = attainment.heights(fronts, attainment.majority(len(fronts)), *edges[1:].T)
+    shades, (x, y) = _shades(view), (edges * view.signs[:2]).T
+    values = np.ma.masked_invalid(heights.T * view.signs[2])
+    axes.pcolormesh(x, y, values, norm=shades.norm, cmap=shades.cmap)
+
+
+def _reference_heights(
+    axes: Axes, view: _View, answers: dict[str, Matrix], looks: dict[str, Look]
+) -> list[Artist]:
+    _height_map(axes, view, [view.reference.objective])
+    points = {name: (point * view.signs)[:, :2] for name, point in answers.items()}
+    marks = _answers(axes, points, looks)
+    for mark in marks:
+        mark.set(mfc="white", ms=6)
+    return marks
+
+
+def _median_heights(axes: Axes, view: _View, series: Series, look: Look) -> None:
+    _height_map(axes, view, [run.objective for run in series.runs])
+
+
+def _parallel(axes: Axes, view: _View, objective: Matrix, colour: str) -> None:
+    if len(objective):
+        scaled = view.reference.yardstick.scaled(objective)
+        lines = [list(enumerate(row)) for row in scaled[spread(scaled, _LINES)]]
+        axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, alpha=0.6))
+        axes.plot(*np.vstack(lines).T, ".", color=colour, ms=4)
+
+
+def _reference_lines(
+    axes: Axes, view: _View, answers: dict[str, Matrix], looks: dict[str, Look]
+) -> list[Artist]:
+    _parallel(axes, view, view.reference.objective, GREY)
+    scaled = view.reference.yardstick.scaled
+    points = {name: np.array(list(enumerate(scaled(point)[0]))) for name, point in answers.items()}
+    return _answers(axes, points, looks)
+
+
+def _median_lines(axes: Axes, view: _View, series: Series, look: Look) -> None:
+    _parallel(axes, view, series.typical.objective, look.colour)
+
+
+_DrawSeries = Callable[[Axes, _View, Series, Look], None]
+_DrawReference = Callable[[Axes, _View, dict[str, Matrix], dict[str, Look]], list[Artist]]
+# By the number of goals, with 0 for any other number.
+_KINDS: dict[int, tuple[_DrawSeries, _DrawReference, str]] = {
+    2: (_surfaces, _reference_dots, "attainment of the returned points"),
+    3: (_median_heights, _reference_heights, "median attainment of the returned points"),
+    0: (_median_lines, _reference_lines, "the median run's returned points"),
+}

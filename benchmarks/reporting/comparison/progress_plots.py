@@ -1,0 +1,96 @@
+"""Quality against evaluations. These plots use everything that a run evaluated."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from benchmarks.analysis.anytime import CHECKPOINTS, MAIN_TARGET, TARGETS, share_reached
+from benchmarks.analysis.comparison import Case, Series
+from benchmarks.analysis.standings import League
+from benchmarks.reporting.comparison.looks import MOST_DRAWN, Look, label
+from benchmarks.reporting.comparison.wording import counted
+from benchmarks.reporting.style import GREY, new_figure, tidy
+from problems.model import Matrix, Vector
+
+FLOOR = 1e-5  # a logarithmic axis has no zero, so lower values of IGD+ are drawn here
+
+
+def quartile_curves(series: Series) -> tuple[Vector, Matrix]:
+    """Evaluations up to the longest run's, and the quartiles of IGD+ there, as three rows."""
+    end = max(1, *(run.evaluations for run in series.runs))
+    before = end > CHECKPOINTS
+    values = np.column_stack([series.values("curve")[:, before], series.values("evaluated")])
+    low, high = (np.quantile(values, q, axis=0, method=m) for q, m in _QUARTILES)
+    return np.append(CHECKPOINTS[before], end), np.array([low, np.median(values, axis=0), high])
+
+
+_QUARTILES: list[tuple[float, Any]] = [(0.25, "lower"), (0.75, "higher")]  # safe with infinities
+
+
+def anytime_plot(case: Case, looks: dict[str, Look]) -> Figure | None:
+    """None if no ranked method's median run evaluated a feasible point."""
+    ranked = [series for series in case.series if series.role == "ranked"]
+    ranked.sort(key=lambda series: series.median("evaluated"))
+    curves = {series: quartile_curves(series) for series in ranked[:MOST_DRAWN]}
+    medians = np.concatenate([[np.inf], *(values[1] for _, values in curves.values())])
+    if not len(medians := medians[np.isfinite(medians)].clip(min=FLOOR)):
+        return None
+    bottom, top = min(medians.min(), 0.01) / 1.5, max(medians.max(), 0.1) * 1.5
+    end = max(series.budget or evaluations[-1] for series, (evaluations, _) in curves.items())
+
+    figure, axes = _against_evaluations(end)
+    axes.axhline(TARGETS[MAIN_TARGET], color=GREY, linewidth=0.8, linestyle="--")
+    for place, (series, (evaluations, values)) in enumerate(curves.items()):
+        look, (low, median, high) = looks[series.name], values.clip(min=FLOOR)
+        name = series.name + ("" if np.isfinite(median[-1]) else " (no point)")
+        band: dict[str, Any] = {"color": look.colour, "alpha": 0.1, "linewidth": 0}
+        axes.fill_between(evaluations, low, high.clip(max=top), np.isfinite(median), **band)
+        axes.plot(evaluations, median, label=label(name), **_line(look, place))
+        if (series.budget or 0) > evaluations[-1]:  # every run stopped before its budget
+            axes.plot([evaluations[-1], series.budget or 0], median[[-1, -1]], ":", c=look.colour)
+    floor = f" (drawn no lower than {FLOOR:.5f})" if medians.min() <= FLOOR else ""
+    axes.set(yscale="log", ylim=(bottom, top), ylabel=f"IGD+{floor}")
+    title = f"{case.name}: everything evaluated so far, median and quartiles"
+    return _finished(figure, axes, title, len(ranked))
+
+
+def ecdf_plot(league: League, looks: dict[str, Look]) -> Figure:
+    """Each problem has the same weight, however many seeds it has."""
+    series = {name: [contest.series[name] for contest in league.shared] for name in league.methods}
+    used = (run.evaluations for row in series.values() for one in row for run in one.runs)
+    end = league.budget or max(1, *used)
+    evaluations = np.geomspace(1, end, 400)
+    shares = {
+        name: np.mean([share_reached(one.values("needed"), evaluations) for one in row], axis=0)
+        for name, row in series.items()
+    }
+    figure, axes = _against_evaluations(end)
+    for place, name in enumerate(sorted(shares, key=lambda name: -shares[name][-1])[:MOST_DRAWN]):
+        style = _line(looks[name], place)
+        axes.plot(evaluations, shares[name], drawstyle="steps-post", label=label(name), **style)
+    axes.set(ylim=(0, 1.02), ylabel="share of targets reached")
+    problems = counted(len(league.shared), "problem")
+    title = f"Everything evaluated so far: {len(TARGETS)} IGD+ targets on {problems}"
+    return _finished(figure, axes, title, len(shares))
+
+
+def _against_evaluations(end: float) -> tuple[Figure, Axes]:
+    figure = new_figure(7.4, 4.2)
+    axes = figure.add_subplot(xscale="log", xlim=(1, max(end, 2) * 1.1), xlabel="evaluations")
+    tidy(axes)
+    return figure, axes
+
+
+def _line(look: Look, place: int) -> dict[str, Any]:
+    """The markers are staggered, so that lines that coincide still show theirs."""
+    every = (0.017 * place, 0.2)
+    return {"color": look.colour, "marker": look.marker, "markevery": every, "ms": 4.5, "lw": 1.3}
+
+
+def _finished(figure: Figure, axes: Axes, title: str, methods: int) -> Figure:
+    axes.set_title(label(title, 66), fontsize=10.5)
+    heading = f"the best {MOST_DRAWN} of {methods}" if methods > MOST_DRAWN else None
+    figure.legend(loc="outside right center", frameon=False, fontsize=8.5, title=heading)
+    return figure

@@ -1,0 +1,53 @@
+"""The critical-difference diagram of Demšar (2006)."""
+
+import math
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks.analysis.standings import Ranking
+from benchmarks.analysis.statistics import LEVEL, cliques
+from benchmarks.reporting.comparison.looks import label
+from benchmarks.reporting.comparison.wording import counted, p_text
+from benchmarks.reporting.style import BLACK, BLUE, new_figure
+
+
+def rank_plot(ranking: Ranking, indicator: str) -> Figure:
+    """A bar joins methods that the test cannot tell apart. Heights are in lines of text."""
+    names, ranks = list(ranking.mean_ranks), np.array(list(ranking.mean_ranks.values()))
+    count, difference = len(names), ranking.critical_difference
+    # Nemenyi's test counts only once Friedman's has found a difference.
+    bars = cliques(ranks, difference) if ranking.p < LEVEL else [(0, count - 1)]
+    texts = [label(f"{name} ({rank:.2f})", 34) for name, rank in zip(names, ranks, strict=True)]
+    step = 0.3 + 0.7 * max(text.count("\n") + 1 for text in texts)
+    left, first = math.ceil(count / 2), 0.9 + 0.4 * len(bars)
+    depth = first + step * (left - 0.5)
+
+    figure = new_figure(7.4, 1.2 + 0.24 * depth)
+    axes = figure.add_subplot()
+    margin = 0.05 * (count - 1)
+    axes.set(xlim=(1 - margin, max(count, 1 + difference) + margin), ylim=(depth, -2.4))
+    axes.set_axis_off()
+    axes.plot([1, count], [0, 0], color=BLACK, linewidth=1)
+    for tick in range(1, count + 1, math.ceil(count / 20)):
+        axes.plot([tick, tick], [0, -0.25], color=BLACK, linewidth=1)
+        axes.text(tick, -0.35, str(tick), ha="center", va="bottom", fontsize=9)
+    axes.plot([1, 1 + difference], [-1.6, -1.6], "|-", color=BLACK, linewidth=1)
+    axes.text(1, -1.85, f"critical difference {difference:.2f}", va="bottom", fontsize=9)
+
+    for place, (text, rank) in enumerate(zip(texts, ranks, strict=True)):
+        on_left = place < left
+        height = first + step * (place if on_left else count - 1 - place)
+        edge = 1 - margin / 2 if on_left else count + margin / 2
+        axes.plot([rank, rank, edge], [0, height, height], color=BLACK, linewidth=0.7)
+        side, outward = ("right", -margin / 4) if on_left else ("left", margin / 4)
+        axes.text(edge + outward, height, text, ha=side, va="center", fontsize=9)
+    for level, ends in enumerate(bars):
+        span = ranks[list(ends)] + np.array([-margin, margin]) / 8
+        axes.plot(span, [0.5 + 0.4 * level] * 2, color=BLUE, linewidth=3, solid_capstyle="butt")
+    figure.suptitle(
+        f"Mean rank by {indicator} of the returned points on"
+        f" {counted(ranking.problems, 'problem')} (Friedman, {p_text(ranking.p)})",
+        fontsize=10.5,
+    )
+    return figure

@@ -1,0 +1,107 @@
+"""Numbers and outcomes in the words that the tables, the plots and the page share."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from benchmarks.analysis.anytime import MAIN_TARGET
+from benchmarks.analysis.comparison import Case, Measure, Series
+from benchmarks.analysis.statistics import median_interval
+
+_STATUSES = {
+    "ok": "ok",
+    "infeasible": "infeasible",
+    "not_applicable": "not applicable",
+    "failed": "failed",
+    "timeout": "timed out",
+}
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    """
+    >>> listed(["a"]), listed(["a", "b", "c"])
+    ('a', 'a, b and c')
+    """
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def count_text(value: float) -> str:
+    """A median of whole numbers may end in a half."""
+    return f"{value:,.1f}".removesuffix(".0")
+
+
+def score_text(value: float, measure: Measure) -> str:
+    if math.isnan(value):
+        return "not computed"
+    if math.isinf(value):
+        return "no point"
+    if measure == "hypervolume":
+        return f"{value:.4f}"
+    # Scores are compared to six decimals, and more would show only rounding noise.
+    value = round(value, 6) + 0.0
+    if 0 < abs(value) < 1e-4:
+        return f"{value:.6f}"
+    return f"{value:#.3g}".removesuffix(".") if value else "0"
+
+
+def p_text(p: float) -> str:
+    return "p < 0.0001" if p < 1e-4 else f"p = {p:.2g}"
+
+
+def outcomes(series: Series) -> str:
+    statuses = series.statuses
+    return ", ".join(f"{statuses[key]} {word}" for key, word in _STATUSES.items() if statuses[key])
+
+
+def unscored(series: Series) -> str | None:
+    """Why the series has no score to show, if none of its runs came to an answer."""
+    statuses = series.statuses
+    if statuses["ok"] or statuses["infeasible"]:
+        return None
+    return ", ".join(word for key, word in _STATUSES.items() if statuses[key])
+
+
+def median_text(series: Series, measure: Measure, interval: bool = False) -> str:
+    if reason := unscored(series):
+        return reason
+    median = series.median(measure)
+    text = score_text(median, measure)
+    if interval and math.isfinite(median) and (ends := median_interval(series.values(measure))):
+        text += f" [{score_text(ends[0], measure)}, {score_text(ends[1], measure)}]"
+    return text
+
+
+def needed_text(series: Series) -> str:
+    """The median evaluations to IGD+ 0.01, with how many runs got there unless all did."""
+    if reason := unscored(series):
+        return reason
+    needed = series.values("needed")[:, MAIN_TARGET]
+    median, reached = float(np.median(needed)), int(np.isfinite(needed).sum())
+    text = count_text(median) if math.isfinite(median) else "never"
+    return text if reached in (0, len(needed)) else f"{text} ({reached}/{len(needed)})"
+
+
+def budget_text(budget: int | None) -> str:
+    return counted(budget, "evaluation") if budget else "each method's own limit"
+
+
+def reference_text(case: Case) -> str:
+    if (reference := case.reference) is None:
+        return "none, since no run returned a feasible point"
+    points = counted(len(reference.f), "point")
+    if reference.kind == "pooled":
+        return f"pooled best of these runs, {points}, not certified"
+    best_known = len(reference.f) - reference.proved
+    return f"certified, {points}" + (f", of which {best_known:,} best known" if best_known else "")
+
+
+def axis_text(goal: dict[str, Any]) -> str:
+    """An objective as it is plotted: a deviation, or else the criterion with its own sign."""
+    ending = {"minimize": "minimised", "maximize": "maximised"}.get(goal["kind"], "deviation")
+    return f"{goal['name']} ({ending})"
