@@ -1,0 +1,79 @@
+"""Baykasoğlu (2001): the four examples. The other figures are diagrams and sketches."""
+
+from matplotlib.figure import Figure
+
+from benchmarks.reporting.figures.deb1998 import P2_WINDOW
+from benchmarks.reporting.figures.marks import add_legend, name_point
+from benchmarks.reporting.figures.planes import criterion_plane, panels
+from benchmarks.reporting.figures.sources import Plan, Sources
+
+
+def example1(sources: Sources) -> Figure:
+    figure, (axes,) = panels()
+    plane = criterion_plane(axes, sources, ((1, 6), (1, 6)))
+    plane.run()
+    plane.published("table1", "published: Table 1")
+    return add_legend(figure)
+
+
+def example2(sources: Sources) -> Figure:
+    figure, (axes,) = panels()
+    criterion_plane(axes, sources, P2_WINDOW).run()
+    return add_legend(figure)
+
+
+def i_beam(sources: Sources) -> Figure:
+    figure, (axes,) = panels()
+    criterion_plane(axes, sources, ((0, 900), (0, 0.065))).run()
+    return add_legend(figure)
+
+
+def spindle(sources: Sources) -> Figure:
+    figure, (axes,) = panels()
+    plane = criterion_plane(axes, sources, ((300_000, 1_750_000), (0.008, 0.042)))
+    plane.run()
+    plane.published("table2", "published: Table 2, by row")
+    for row, design in enumerate(sources.published("table2", plane.names), 1):
+        name_point(axes, str(row), design.at, (8, 8))
+    return add_legend(figure, columns=2)
+
+
+PLANS = (
+    Plan(
+        4,
+        "MOTS on example 1",
+        "Our MOTS's solutions of example 1 (seed 0), which is Deb's P1, are shown with the true"
+        " front and the designs of Table 1.",
+        example1,
+        "p1",
+        "mots",
+    ),
+    Plan(
+        5,
+        "MOTS on example 2",
+        "Our MOTS's solutions of example 2 (seed 0), which is Deb's P2, are shown with the arc of"
+        " true solutions and the line on which both goals would be met.",
+        example2,
+        "p2",
+        "mots",
+    ),
+    Plan(
+        7,
+        "MOTS on the I-beam",
+        "The I-beam's area trades against its deflection along the true front, shown with our"
+        " MOTS's solutions (seed 0) and random feasible beams.",
+        i_beam,
+        "i_beam",
+        "mots",
+    ),
+    Plan(
+        9,
+        "MOTS on the spindle",
+        "The spindle's true front, which rests on constants that the paper omits, is shown with our"
+        " MOTS's solutions (seed 0) and the designs of Table 2, each joined to a cross at its"
+        " printed criteria where those do not follow from it.",
+        spindle,
+        "spindle",
+        "mots",
+    ),
+)

@@ -1,0 +1,50 @@
+"""Which runs the figures need, and the writing of their files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.claims.loading import load_papers
+from benchmarks.planning import Planner
+from benchmarks.reporting.figures import baykasoglu2001, deb1998, li2004
+from benchmarks.reporting.figures.sources import SEED, Plan, Sources
+from benchmarks.reporting.style import save_figure
+from benchmarks.tasks import Task
+
+PLANS: dict[str, tuple[Plan, ...]] = {
+    "deb1998": deb1998.PLANS,
+    "baykasoglu2001": baykasoglu2001.PLANS,
+    "li2004": li2004.PLANS,
+}
+
+
+@dataclass(frozen=True)
+class Drawn:
+    paper: str
+    number: int
+    path: str  # from the reports folder
+    caption: str
+
+
+def figure_tasks(planner: Planner) -> list[Task]:
+    """The runs to store before `draw_figures`."""
+    return [
+        task
+        for plans in PLANS.values()
+        for plan in plans
+        if plan.method
+        for task in planner.tasks(plan.problem, plan.method, plan.options, [SEED])
+    ]
+
+
+def draw_figures(planner: Planner, results: Path, reports: Path) -> list[Drawn]:
+    """Write every figure. No method is run."""
+    papers, drawn = load_papers(), []
+    for paper, plans in PLANS.items():
+        for plan in plans:
+            figure = plan.draw(Sources(plan, papers[paper], planner, results))
+            title = f"After {papers[paper].authors}, figure {plan.number}: {plan.title}"
+            figure.suptitle(title, fontsize=11)
+            path = f"figures/{paper}_fig{plan.number:02}.png"
+            save_figure(figure, reports / path)
+            drawn.append(Drawn(paper, plan.number, path, plan.caption))
+    return drawn

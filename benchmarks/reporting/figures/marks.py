@@ -1,0 +1,58 @@
+"""How points are marked in every figure, and the legend that explains the marks."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from benchmarks.reporting.figures.sources import Published
+from benchmarks.reporting.style import BLACK, ORANGE, VERMILION
+
+MISPRINT = "as printed: does not follow from the design"
+INFEASIBLE = "published design that is infeasible"
+
+
+def mark(axes: Axes, points: ArrayLike, label: str, **style: Any) -> None:
+    axes.plot(*np.reshape(points, (-1, 2)).T, linestyle="none", label=label, **style)
+
+
+def mark_published(
+    axes: Axes, designs: Iterable[Published], label: str, marker: str = "D", colour: str = ORANGE
+) -> None:
+    """Each design where its variables put it. Faults differ in shape as well as in colour."""
+    for design in designs:
+        if not np.isfinite(design.at).all():
+            mark(axes, [], f"printed x = {design.text}: infeasible, not drawn")
+        elif design.feasible:
+            mark(axes, design.at, label, marker=marker, ms=6.5, mfc=colour, mec=BLACK, zorder=6)
+        else:
+            style = {"ms": 9, "mfc": "none", "mec": VERMILION, "mew": 1.6}
+            mark(axes, design.at, INFEASIBLE, marker="v", zorder=6, **style)
+        if design.misprinted_at is not None:
+            link = np.transpose([design.misprinted_at, design.at])
+            axes.plot(*link, color=VERMILION, linestyle=":", linewidth=1.2, zorder=5)
+            style = {"ms": 8, "mew": 1.8, "color": VERMILION}
+            mark(axes, design.misprinted_at, MISPRINT, marker="x", zorder=7, **style)
+
+
+def name_point(axes: Axes, name: str, point: ArrayLike, offset: tuple[float, float]) -> None:
+    """Write beside a point. The offset is in typographic points."""
+    x, y = np.asarray(point)
+    axes.annotate(
+        name, (x, y), xytext=offset, textcoords="offset points", ha="center", va="center", zorder=8
+    )
+
+
+def add_legend(figure: Figure, columns: int = 3) -> Figure:
+    """One entry for each label, below the axes, where it can hide nothing."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    place = "outside lower center"
+    figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False, fontsize=9)
+    return figure

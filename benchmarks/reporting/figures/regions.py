@@ -1,0 +1,70 @@
+"""The shapes in a figure: a model's feasible designs, and the pieces of a front."""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from methods.space import Space
+from problems.evaluation import Evaluation
+from problems.model import Indices, Matrix, Problem
+from problems.points import Points
+
+Interval: TypeAlias = tuple[float, float]
+Window: TypeAlias = tuple[Interval, Interval]  # what the two axes span
+
+MESH = (601, 61)  # both odd, so that the middle of each variable's range is on the mesh
+_HALVINGS = 40
+_DRAWS, _SHOWN = 400_000, 3000
+_BREAK = 4  # a step this many times the median one is a gap in a front
+
+
+def feasible_mesh(problem: Problem) -> Points:
+    """`MESH` designs that span the feasible region of two variables, edges included.
+
+    For each x1, x2 runs from its lower bound to the last feasible value. That covers Deb's test
+    problems. A region of another shape is refused if the mesh meets an infeasible design.
+    """
+    first, second = problem.variables
+    evaluate = Evaluation(problem)
+    # Cosine spacing follows the circles of P2 to P4, which are upright at their ends.
+    shares = (1 - np.cos(np.linspace(0, np.pi, MESH[0]))) / 2
+    x1 = first.lower + shares * (first.upper - first.lower)
+    inside, outside = np.full_like(x1, second.lower), np.full_like(x1, second.upper)
+    for _ in range(_HALVINGS):
+        middle = (inside + outside) / 2
+        feasible = evaluate(np.column_stack([x1, middle])).feasible
+        inside, outside = np.where(feasible, middle, inside), np.where(feasible, outside, middle)
+    x2 = np.linspace(second.lower, inside, MESH[1], axis=1)
+    mesh = evaluate(np.column_stack([x1.repeat(MESH[1]), x2.ravel()]))
+    if not mesh.feasible.all():
+        raise ValueError(f"The feasible region of {problem.name} does not rest on its least x2.")
+    return mesh
+
+
+def feasible_sample(problem: Problem, window: Window) -> Points:
+    """Uniform random designs that are feasible, and whose two criteria lie in the window."""
+    points = Evaluation(problem)(Space(problem.variables).sample(_DRAWS, np.random.default_rng(0)))
+    low, high = np.transpose(window)
+    seen = ((low <= points.f) & (points.f <= high)).all(axis=1)
+    return points[np.flatnonzero(points.feasible & seen)[:_SHOWN]]
+
+
+def grid(window: Window, side: int = 401) -> Matrix:
+    """A row for each of `side`² points that fill the window."""
+    axes = np.meshgrid(*(np.linspace(*ends, side) for ends in window), indexing="ij")
+    return np.column_stack([axis.ravel() for axis in axes])
+
+
+def pieces(f: Matrix) -> list[Indices]:
+    """The rows of a front's criteria in order of the first, cut at the front's gaps.
+
+    >>> f1 = np.array([10.0, 0, 1, 2, 9])
+    >>> [rows.tolist() for rows in pieces(np.column_stack([f1, -f1]))]
+    [[1, 2, 3], [4, 0]]
+    """
+    order = np.argsort(f[:, 0], kind="stable")
+    if len(f) < 2:
+        return [order]
+    extent = np.ptp(f, axis=0)
+    steps = np.linalg.norm(np.diff(f[order], axis=0) / np.where(extent > 0, extent, 1), axis=1)
+    return np.split(order, np.flatnonzero(steps > _BREAK * np.median(steps)) + 1)

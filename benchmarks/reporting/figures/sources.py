@@ -1,0 +1,111 @@
+"""Where a figure's data come from: the model, its true front, a stored run, and the claims."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks.claims import values
+from benchmarks.claims.entries import Paper
+from benchmarks.claims.numbers import read
+from benchmarks.claims.subject import RunError, Subject
+from benchmarks.planning import Planner
+from benchmarks.records import Run
+from methods.space import Space
+from problems import InputError, Problem, load_problem
+from problems.evaluation import Evaluation
+from problems.model import Vector
+from problems.points import Points
+from problems.reference import ReferenceFront
+
+SEED = 0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One figure of a paper, and the problem and the run that it shows, if any."""
+
+    number: int
+    title: str
+    caption: str
+    draw: Callable[["Sources"], Figure]
+    problem: str = ""
+    method: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Published:
+    """A printed design in a figure's coordinates, judged by the ledger's own checks."""
+
+    text: str  # the variables, as printed
+    at: Vector  # worked out from those variables; NaN where a formula has no value
+    feasible: bool
+    misprinted_at: Vector | None  # where the printed values put it, if they do not follow
+
+
+@dataclass(frozen=True)
+class Sources:
+    plan: Plan
+    paper: Paper
+    planner: Planner
+    results: Path
+
+    @cached_property
+    def problem(self) -> Problem:
+        return load_problem(self.plan.problem)
+
+    @cached_property
+    def front(self) -> ReferenceFront:
+        if self._subject.front is None:
+            raise InputError(self._subject.no_front)
+        return self._subject.front.reference
+
+    @cached_property
+    def run(self) -> Run:
+        tasks = self.planner.tasks(self.problem, self.plan.method, self.plan.options, [SEED])
+        return self._subject.stored(tasks)[0]
+
+    def first_population(self) -> Points:
+        """The store keeps only its improving points, so it is drawn again and checked by those."""
+        run, size = self.run, self.run.config["options"]["population"]
+        x = Space(self.problem.variables).sample(size, np.random.default_rng(run.seed))
+        population = Evaluation(self.problem)(x)
+        early = run.trace_evaluation <= size
+        again = population.objective[run.trace_evaluation[early] - 1]
+        if not (early.any() and np.allclose(again, run.trace_objective[early])):
+            raise RunError(
+                f"The stored run of {run.method} on {run.problem} did not start from its seed's"
+                f" first sample. Delete the files of run {run.run_id}, and repeat the command."
+            )
+        return population
+
+    def published(self, entry: str, names: Sequence[str]) -> list[Published]:
+        """A design of the claims, or each row of a table, at the values of these formulas."""
+        tables = {table.id: table.designs() for table in self.paper.tables}
+        subject, found = self._subject, []
+        for design in tables.get(entry) or [self.paper.designs[entry]]:
+            box = subject.box(design)
+            computed = subject.formulas.at(box.centre.x)
+            at = {name: float(computed[name][0]) for name in names}
+            as_printed = {n: read(design.values[n]).value for n in names if n in design.values}
+            verdicts = [values.follows(subject, design, box, name).verdict for name in as_printed]
+            printed_at = np.array([as_printed.get(name, at[name]) for name in names])
+            found.append(
+                Published(
+                    text=f"({', '.join(design.x)})",
+                    at=np.array([at[name] for name in names]),
+                    feasible=not box.breaches(),
+                    misprinted_at=printed_at if "misprint" in verdicts else None,
+                )
+            )
+        return found
+
+    @cached_property
+    def _subject(self) -> Subject:
+        formulas = self.paper.formulas.get(self.plan.problem, {})
+        return Subject(self.problem, formulas, self.planner, self.results)
