@@ -33,8 +33,9 @@ def criterion_ranges(session: Session, both_ends: bool = False) -> list[Span]:
             if not goal.targets and sign == direction(goal):
                 raise Unbounded(unbounded(goal))
             raise Unbounded(
-                f'The criterion of goal "{goal.name}" is unbounded {"below" if sign > 0 else "above"},'
-                ' so it has no range. Add "range: [low, high]" to the goal, or bound the variables.'
+                f'Goal "{goal.name}" has no range, since its criterion is unbounded'
+                f' {"below" if sign > 0 else "above"}. Add "range: [low, high]" to the goal, or'
+                " bound the variables."
             )
 
     spans = []

@@ -120,8 +120,9 @@ class Session:
         """
         answer = self.solve(name, program, portion)
         if not answer.feasible:
-            found = "exists" if answer.bound == math.inf else "was found"
-            raise Infeasible(f"No feasible design {found} {unmet}.")
+            if answer.bound == math.inf:
+                raise NotApplicable(f"No feasible design exists {unmet}.")
+            raise Infeasible(f"No feasible design was found {unmet}.")
         self._claims.append((self._filled(program), answer.bound))
         return answer
 

@@ -17,6 +17,7 @@ from problems.points import Points
 _ROUNDING = 1e-13  # a relative miss this small is no miss
 _NO_VALUE = 1e6  # what SLSQP is told where a formula has no value, so that it steps back
 _POLISHES = 4
+_ZOOM = 30  # on the objective in a polish, so that SLSQP still sees a slope of 1e-8
 
 
 class _Stop(Exception):
@@ -90,7 +91,7 @@ class _Descent:
         wide = np.maximum(
             (high - low)[self.free], abs(self.origin) * np.isinf(self.upper - self.lower)
         )
-        self.unit = self._near(self.origin) if precise else wide
+        self.unit = self._near(self.origin, floor=1) if precise else wide
         relaxed = [derived.column for derived in self.table.derived if derived.relaxed]
         self.added = np.r_[self.table.auxiliaries, relaxed].astype(np.intp)
         self.visited = [start]
@@ -113,7 +114,7 @@ class _Descent:
         sizes = table.sizes(np.maximum(steepness[: self.goals], 1e-3 * magnitudes))
         self.first = self.program.columns(self.start.f)[0]
         self.added_unit = sizes[self.added]
-        self.cost = table.cost / (abs(table.cost) @ sizes or 1)
+        self.cost = table.cost / (abs(table.cost) @ sizes or 1) * (_ZOOM if self.precise else 1)
         rows = table.relaxed_rows
         rows[: len(table.rows), 0] -= _ROUNDING * (table.reach @ magnitudes)
         self.rows = rows / _positive(abs(rows) @ sizes)[:, None]
@@ -154,7 +155,10 @@ class _Descent:
             # SLSQP stalls just outside a constraint, where the step back in gains it nothing.
             # With no objective it takes that step.
             limit = {"ftol": precision, "maxiter": 5}
-            u = minimize(lambda u: 0.0, end.x, jac=np.zeros_like, options=limit, **settings).x
+            back = minimize(lambda u: 0.0, end.x, jac=np.zeros_like, options=limit, **settings)
+            if not back.success:
+                return
+            u = back.x
 
     def _values(self, u: Vector) -> Vector:
         """The objective, the equalities, then everything that must be at most 0."""
@@ -208,9 +212,9 @@ class _Descent:
             self.visited.append(self.evaluate(x))
         return self.visited[-1]
 
-    def _near(self, x: Vector) -> Vector:
+    def _near(self, x: Vector, floor: float = 0.1) -> Vector:
         """A distance over which each variable's effect may change: its own size, within reason."""
-        return np.minimum(self.upper - self.lower, np.maximum(abs(x), 0.1))
+        return np.minimum(self.upper - self.lower, np.maximum(abs(x), floor))
 
     def _slopes_at(self, point: Points) -> Matrix:
         """The derivatives of the criteria and the residuals by the scaled variables."""

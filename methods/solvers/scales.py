@@ -41,10 +41,10 @@ def ran_away(variables: Sequence[Variable], x: Vector) -> bool:
     return bool((np.isinf(upper - lower) & (abs(x) > _RUNAWAY * (high - low))).any())
 
 
-def typical(values: Vector) -> float:
-    """The lower quartile of the sizes that are finite and not zero, or 1 if there are none."""
+def typical(values: Vector, share: float = 0.25) -> float:
+    """A quantile of the sizes that are finite and not zero, or 1 if there are none."""
     sizes = np.sort(abs(values[np.isfinite(values) & (values != 0)]))
-    return float(sizes[len(sizes) // 4]) if len(sizes) else 1.0
+    return float(sizes[int(share * len(sizes))]) if len(sizes) else 1.0
 
 
 def criterion_sizes(goals: Sequence[Goal], f: Matrix) -> Vector:

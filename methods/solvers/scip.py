@@ -8,15 +8,16 @@ import pyscipopt
 from numpy.random import Generator
 
 from methods.evaluator import Evaluator
-from methods.solvers.descent import largest_miss, polish, soundest
+from methods.solvers.descent import descend, largest_miss, polish, soundest
 from methods.solvers.program import Answer, Breakdown, Program, SolverOptions, Unbounded
-from methods.solvers.scales import criterion_sizes, ran_away, typical
+from methods.solvers.scales import criterion_sizes, ran_away, typical, window
 from methods.solvers.table import Table
 from methods.solvers.translation import Translation, Value
 from problems.model import Problem, Vector
 from problems.points import Points
 
 _MOST_POLISHED = 200  # variables. SLSQP's work grows with their cube.
+_RIVALS = 3
 _MARGIN = 1e-5  # ten times SCIP's tolerance
 
 
@@ -48,6 +49,8 @@ def scip(evaluate: Evaluator, rng: Generator, program: Program, options: SolverO
         # SCIP's tolerance let it stray over a constraint, or to where a formula has no value.
         inside = search(problem, program, options, margin=_MARGIN)
         found.append(_checked(evaluate, program, inside))
+    if not result.linear and len(problem.variables) <= _MOST_POLISHED:
+        found.append(_rival(evaluate, rng, program, options, Points.join(found)))
     if result.status == "infeasible" and not _met_feasible(evaluate):
         found.append(_checked(evaluate, program, _nearest_miss(problem, options, result)))
     points = Points.join(found)
@@ -59,6 +62,24 @@ def scip(evaluate: Evaluator, rng: Generator, program: Program, options: SolverO
     if answer.feasible and ran_away(problem.variables, answer.point.x[0]):
         raise Unbounded("The objective has no least value.")
     return program.judged(answer, result.bound, options.gap)
+
+
+def _rival(
+    evaluate: Evaluator, rng: Generator, program: Program, options: SolverOptions, found: Points
+) -> Points:
+    """A better design than those `found`, if a few descents reach one.
+
+    SCIP computes in floating point, and on a badly scaled model its bound can be wrong. A design
+    below the bound shows that.
+    """
+    count = min(_RIVALS, options.starts, evaluate.remaining)
+    starts = evaluate(window(evaluate.variables).sample(count, rng))
+    ends = [descend(evaluate, program, starts[[row]]) for row in range(count)]
+    ours, rival = program.at(found), program.at(Points.join([found, *ends]))
+    lead = options.gap * max(abs(rival.value), program.grain(len(evaluate.goals)))
+    if rival.feasible and (not ours.feasible or rival.value < ours.value - lead):
+        return polish(evaluate, program, rival.point)
+    return found[:0]
 
 
 def _met_feasible(evaluate: Evaluator) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
@@ -11,8 +11,10 @@ import pyscipopt
 from pyscipopt.scip import buildGenExprObj
 
 from methods.solvers.scales import typical, window
+from methods.space import Space
 from problems.expressions import NUMPY, Call, Chain, Expression, Name, Number
 from problems.model import Constraint, Problem, Variable, Vector
+from problems.symbolic import degree
 
 _SAMPLES = 32
 # SCIP's tolerances are absolute. It does best with numbers between 1 and this.
@@ -45,7 +47,9 @@ class Translation:
         self._variables = problem.variables
         self._start_values: list[tuple[Any, float]] = []
         self._has_start = start is not None
-        designs = window(problem.variables).sample(_SAMPLES, np.random.default_rng(0))
+        self._curved = not _is_linear(problem)
+        central = [_central(variable) for variable in window(problem.variables).variables]
+        designs = Space(central).sample(_SAMPLES, np.random.default_rng(0))
         if start is not None:
             designs[0] = start
         self.values = {
@@ -55,7 +59,7 @@ class Translation:
         with np.errstate(all="ignore"):
             for name, step in problem.steps:
                 value = self.of(step)
-                self.values[name] = value if value.linear else self.named(value)
+                self.values[name] = value if value.linear else self.named(value, step=True)
             self.criteria = [self.of(goal.criterion) for goal in problem.goals]
             self.sides = [self.of(constraint.expression) for constraint in problem.constraints]
 
@@ -118,9 +122,9 @@ class Translation:
         self._start_values.append((variable, float(samples[0]) / unit))
         return Value(unit * variable, samples, positive=lower > 0)
 
-    def named(self, value: Value, size: float | None = None) -> Value:
+    def named(self, value: Value, size: float | None = None, step: bool = False) -> Value:
         """A scaled variable that equals `value`. SCIP bounds it, and can branch on it."""
-        unit = self.unit(size or typical(value.samples), value.linear)
+        unit = _size(value) if step else self.unit(size or typical(value.samples), value.linear)
         name = self.new(value.samples, unit)
         self.add((value.formula - name.formula) * (1 / unit) == 0, value.linear)
         return Value(name.formula, value.samples, positive=value.positive)
@@ -165,7 +169,9 @@ class Translation:
             return Value(
                 left.formula * right.formula, samples, left.linear and right.linear, positive
             )
-        return Value(_tree(left) * _tree(right), samples, False, positive)
+        sizes = _size(left), _size(right)
+        formula = _tree(left, sizes[0]) * _tree(right, sizes[1]) * math.prod(sizes)
+        return Value(formula, samples, False, positive)
 
     def largest(self, values: Sequence[Value]) -> Value:
         def larger(left: Value, right: Value) -> Value:
@@ -176,12 +182,15 @@ class Translation:
                 self.add(result.formula - floor.formula >= 0, True)
             return Value(result.formula, mean.samples, positive=left.positive or right.positive)
 
-        return reduce(larger, [value if value.linear else self.named(value) for value in values])
+        return reduce(
+            larger, [value if value.linear else self.named(value, step=True) for value in values]
+        )
 
     def _variable(self, variable: Variable, samples: Vector) -> Value:
         if variable.kind in ("integer", "binary"):
             return self.new(samples, 1.0, variable.lower, variable.upper, "I")
-        unit = min(1.0, max(abs(variable.lower), abs(variable.upper))) or 1.0
+        unit = _middle(window([variable]).variables[0])
+        unit = unit if self._curved else min(1.0, unit)
         value = self.new(samples, unit, variable.lower, variable.upper)
         if variable.values:
             picks = [self.new(1.0 * (samples == v), 1.0, 0, 1, "B") for v in variable.values]
@@ -233,18 +242,52 @@ class Translation:
             self._keep_above_zero(base)
         elif exponent < 0 and self._margin:
             self._keep_above_zero(self._call("abs", [base]))
-        return Value(_tree(base) ** exponent, base.samples**exponent, False, base.positive)
+        size = _size(base) if abs(exponent * math.log2(_size(base))) < 500 else 1.0
+        formula = _tree(base, size) ** exponent * size**exponent
+        return Value(formula, base.samples**exponent, False, base.positive)
 
     def _keep_above_zero(self, value: Value) -> None:
         """State a domain, which SCIP would lose with a formula that it drops or simplifies."""
         if not value.positive:
             unit = min(1.0, typical(value.samples))
-            self.add(_tree(value) * (1 / unit) >= self._margin, value.linear)
+            self.add(_tree(value, unit) >= self._margin, value.linear)
 
 
-def _tree(value: Value) -> Any:
-    """As an expression tree. PySCIPOpt would multiply polynomials out, however large."""
-    return buildGenExprObj(value.formula)
+def _is_linear(problem: Problem) -> bool:
+    degrees: dict[str, float] = {variable.name: 1 for variable in problem.variables}
+    for name, step in problem.steps:
+        degrees[name] = degree(step, degrees)
+    formulas = [g.criterion for g in problem.goals] + [c.expression for c in problem.constraints]
+    return all(degree(formula, degrees) <= 1 for formula in formulas)
+
+
+def _middle(variable: Variable) -> float:
+    """The geometric middle of a bounded variable's sizes. Sizes below 1 count only if all are."""
+    largest = max(abs(variable.lower), abs(variable.upper))
+    least = max(variable.lower, -variable.upper, min(1.0, largest))
+    return float(2 ** round(math.log2(least * largest) / 2)) if least * largest else 1.0
+
+
+def _central(variable: Variable) -> Variable:
+    """The part of a wide interval that is not far above its middle."""
+    reach = 8 * _middle(variable)
+    if variable.values:
+        return variable
+    return replace(variable, lower=max(variable.lower, -reach), upper=min(variable.upper, reach))
+
+
+def _size(value: Value) -> float:
+    return float(2 ** round(math.log2(typical(value.samples, share=0.5))))
+
+
+def _tree(value: Value, unit: float = 1.0) -> Any:
+    """As an expression tree. PySCIPOpt would multiply polynomials out, however large.
+
+    SCIP gives each operand and each result a variable of its own. Where one of those is as small
+    as its tolerance it cuts off feasible designs, and its bound is wrong. So operands come in
+    units of their own size.
+    """
+    return buildGenExprObj(value.formula * (1 / unit))
 
 
 def _least(formula: Any) -> float:
