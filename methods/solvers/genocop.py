@@ -7,8 +7,8 @@ point is worth as much as its repair: a feasible point on the segment to a refer
 import numpy as np
 from numpy.random import Generator
 
-from methods.errors import NotApplicable
 from methods.evaluator import Evaluator
+from methods.solvers.genocop_fit import check_fit
 from methods.solvers.genocop_populations import Population, Trials
 from methods.solvers.genocop_region import Region
 from methods.solvers.program import Answer, Program, SolverOptions
@@ -24,7 +24,7 @@ def genocop(
     evaluate: Evaluator, rng: Generator, program: Program, options: SolverOptions
 ) -> Answer:
     """The best design that the budget finds. Nothing is proved about it."""
-    _refuse_curved_equalities(evaluate)
+    check_fit(evaluate, rng, program)
     region = Region(evaluate.space.variables, evaluate.linear)
     judge = _Judge(evaluate, program, region)
     if not len(region):  # the linear constraints leave one point, or none
@@ -86,6 +86,7 @@ def _first_reference_points(judge: _Judge, rng: Generator) -> Population:
     seekers = Population(region, genes.copy(), violation.copy())
     found = Population(region, genes.copy(), np.where(violation == 0, value, np.inf))
     if known is not None:
+        known = known[known.feasible]  # the others may lie outside the region
         value, violation = judge.program.score(known)
         seekers.admit(region.genes(known.x), violation)
         found.admit(region.genes(known.x), np.where(violation == 0, value, np.inf))
@@ -99,13 +100,3 @@ def _first_reference_points(judge: _Judge, rng: Generator) -> Population:
         found.admit(genes, np.where(violation == 0, value, np.inf))
     rows = np.resize(np.flatnonzero(np.isfinite(found.value)), POPULATION)
     return Population(region, found.genes[rows], found.value[rows])
-
-
-def _refuse_curved_equalities(evaluate: Evaluator) -> None:
-    for place, constraint in enumerate(evaluate.constraints):
-        if constraint.relation == "==" and place not in evaluate.linear.places:
-            raise NotApplicable(
-                f'GENOCOP cannot keep the equality "{constraint.name}", which is not a linear'
-                " formula: its repair needs a feasible region with an inside. Use"
-                " method.solver=auto, or allow the constraint a range."
-            )

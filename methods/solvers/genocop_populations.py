@@ -5,7 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from methods.solvers.genocop_operators import NON_UNIFORM, draw_operators, offspring, ranked
+from methods.solvers.genocop_operators import (
+    ARITHMETICAL,
+    NON_UNIFORM,
+    draw_operators,
+    offspring,
+    ranked,
+)
 from methods.solvers.genocop_region import Region
 from problems.model import Indices, Matrix, Vector
 
@@ -25,13 +31,18 @@ class Population:
         return self.value.argsort(kind="stable")[ranked(len(self.value), count, rng)]
 
     def breed(self, chosen: Indices, progress: float, rng: Generator) -> tuple[Matrix, Indices]:
-        """A child for each chosen point, and its parent: in a crossover, the better of the two."""
+        """A child for each chosen point, and the place of the parent that it may replace.
+
+        Of two parents that is the better, unless the child lies between them. So no good point
+        takes over the population, and the poor ones are drawn along.
+        """
         operators = draw_operators(len(chosen), rng)
         mates = (chosen + rng.integers(1, len(self.value), len(chosen))) % len(self.value)
         leads = (operators <= NON_UNIFORM) | (self.value[chosen] <= self.value[mates])
         parents, mates = np.where(leads, chosen, mates), np.where(leads, mates, chosen)
         better, worse = self.genes[parents], self.genes[mates]
-        return offspring(self.region, better, worse, operators, progress, rng), parents
+        children = offspring(self.region, better, worse, operators, progress, rng)
+        return children, np.where(operators == ARITHMETICAL, mates, parents)
 
     def improve(self, places: Indices, genes: Matrix, value: Vector) -> None:
         """Each newcomer replaces the point at its place if it is better, and no mere copy."""
