@@ -7,10 +7,13 @@ from benchmarks.reporting.figures.marks import add_legend, name_point
 from benchmarks.reporting.figures.planes import criterion_plane, panels
 from benchmarks.reporting.figures.sources import Plan, Sources
 
+# Where the usual place for a row's number is taken by another mark.
+_ROW_OFFSETS = {3: (0, 11), 6: (-7, 11), 7: (-11, 0), 9: (12, 0), 10: (0, 12)}
+
 
 def example1(sources: Sources) -> Figure:
     figure, (axes,) = panels()
-    plane = criterion_plane(axes, sources, ((1, 6), (1, 6)))
+    plane = criterion_plane(axes, sources, ((1, 5.8), (1, 5.8)))
     plane.run()
     plane.published("table1", "published: Table 1")
     return add_legend(figure)
@@ -30,12 +33,14 @@ def i_beam(sources: Sources) -> Figure:
 
 def spindle(sources: Sources) -> Figure:
     figure, (axes,) = panels()
-    plane = criterion_plane(axes, sources, ((300_000, 1_750_000), (0.008, 0.042)))
+    figure.set_size_inches(8.4, 6.4)  # Table 2 crowds the front
+    plane = criterion_plane(axes, sources, ((350_000, 1_750_000), (0.009, 0.041)))
     plane.run()
-    plane.published("table2", "published: Table 2, by row")
-    for row, design in enumerate(sources.published("table2", plane.names), 1):
-        name_point(axes, str(row), design.at, (8, 8))
-    return add_legend(figure, columns=2)
+    designs = plane.published("table2", "published: Table 2, by row")
+    for row, design in enumerate(designs, 1):
+        name_point(axes, str(row), design.at, _ROW_OFFSETS.get(row, (9, 8)))
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    return add_legend(figure)
 
 
 PLANS = (

@@ -8,21 +8,19 @@ from benchmarks.reporting.figures.penalties import least_contour, two_slopes, we
 from benchmarks.reporting.figures.planes import (
     Plane,
     criterion_plane,
-    outline_detail,
     panels,
     variable_plane,
+    with_detail,
 )
 from benchmarks.reporting.figures.regions import Window, pieces
 from benchmarks.reporting.figures.sources import Plan, Sources
 from benchmarks.reporting.style import BLUE, GREY, PURPLE, VERMILION, new_figure, tidy
 from problems import define
 from problems.goals import objectives
+from problems.model import Vector
 
-# Baykasoğlu solves these two as well.
-P1_WINDOW: Window = ((0, 8), (0, 8))
-P2_WINDOW: Window = ((0.5, 1.02), (0.45, 0.9))
+P2_WINDOW: Window = ((0.5, 1.02), (0.45, 0.9))  # Baykasoğlu solves P2 as well
 _P4_WINDOW: Window = ((-0.02, 1.02), (0.95, 1.7))
-_INCHES = " (in)"
 
 
 def p1_variables(sources: Sources) -> Figure:
@@ -34,7 +32,7 @@ def p1_variables(sources: Sources) -> Figure:
 
 def p1_contours(sources: Sources) -> Figure:
     figure, (axes,) = panels()
-    plane = criterion_plane(axes, sources, P1_WINDOW)
+    plane = criterion_plane(axes, sources, ((0, 8), (0, 8)), lines=False)
     for weights, colour, line in (
         ((0.5, 0.5), BLUE, "solid"),
         ((1, 0), VERMILION, "dashed"),
@@ -47,9 +45,8 @@ def p1_contours(sources: Sources) -> Figure:
 
 def _points_a_to_c(plane: Plane, offsets: dict[str, tuple[float, float]]) -> None:
     for name, offset in offsets.items():
-        entry = f"point_{name.lower()}"
-        plane.published(entry, "published points")
-        name_point(plane.axes, name, plane.sources.published(entry, plane.names)[0].at, offset)
+        (design,) = plane.published(f"point_{name.lower()}", "published points")
+        name_point(plane.axes, name, design.at, offset)
 
 
 def penalty_functions(_: Sources) -> Figure:
@@ -57,8 +54,8 @@ def penalty_functions(_: Sources) -> Figure:
     goals = define(variables={"f": [-2, 2]}, goals={"over": "f <= 0", "under": "f >= 0"}).goals
     f = np.linspace(-2, 2, 81)
     deviations = objectives(goals, np.column_stack([f, f]))
-    cases = (
-        ("(a) Goal $f ≤ t$", weighted(1, 0)(deviations), {"α": 1}),
+    cases: tuple[tuple[str, Vector, dict[str, float]], ...] = (
+        ("(a) Goal $f \\leq t$", weighted(1, 0)(deviations), {"α": 1}),
         ("(b) Goal $f = t$", weighted(1, 0.5)(deviations), {"β": -1, "α": 1}),
         ("(c) Two slopes", two_slopes(np.ones(1))(deviations[:, :1]), {"α": 0.6, "α′": 1.5}),
     )
@@ -79,7 +76,7 @@ def penalty_functions(_: Sources) -> Figure:
 
 def p1_nsga(sources: Sources) -> Figure:
     figure, (axes,) = panels()
-    plane = criterion_plane(axes, sources, ((0, 10.3), (0, 10.3)))
+    plane = criterion_plane(axes, sources, ((0, 10.3), (0, 8)))
     plane.first_population()
     plane.run()
     plane.published("table1", "published: Table 1")
@@ -100,7 +97,7 @@ def p3_nsga(sources: Sources) -> Figure:
     plane.first_population()
     plane.run()
     plane.published("p3.solution", "published solution")
-    name_point(axes, "A", sources.front.f[0], (0, 13))
+    name_point(axes, "A", sources.front.f[0], (0, 15))
     return add_legend(figure)
 
 
@@ -122,50 +119,32 @@ def p4_nsga(sources: Sources) -> Figure:
 
 def _p4(plane: Plane) -> Plane:
     """Letter the ends of the front's regions from left to right."""
-    f = plane.sources.front.f
-    ends = [f[row] for rows in pieces(f) for row in (rows[0], rows[-1])]
+    problem, front = plane.sources.problem, plane.sources.front
+    ends = [front.f[row] for rows in pieces(problem, front) for row in (rows[0], rows[-1])]
     for name, end in zip("ABCD", ends, strict=True):
-        name_point(plane.axes, name, end, (-9 if end[0] < f[:, 0].mean() else 9, 9))
+        name_point(plane.axes, name, end, (-9 if end[0] < front.f[:, 0].mean() else 9, 9))
     return plane
 
 
 def p5_variables(sources: Sources) -> Figure:
-    figure, (whole, detail) = panels(2)
-    variable_plane(whole, sources, ((0, 7.5), (0, 6.5)))
-    _p5_answers(variable_plane(detail, sources, ((3.48, 3.6), (2.91, 3.02))))
-    outline_detail(whole, detail)
-    return add_legend(figure, columns=4)
+    return with_detail(variable_plane, sources, ((0, 7.5), (0, 6.5)), "p5.solution")
 
 
 def p5_criteria(sources: Sources) -> Figure:
-    figure, (whole, detail) = panels(2)
-    criterion_plane(whole, sources, ((0, 20), (0, 47)))
-    _p5_answers(criterion_plane(detail, sources, ((10.48, 10.505), (8.85, 9.35))))
-    outline_detail(whole, detail)
-    return add_legend(figure, columns=4)
-
-
-def _p5_answers(plane: Plane) -> None:
-    plane.run()
-    plane.published("p5.solution", "published solution")
+    return with_detail(criterion_plane, sources, ((0, 20), (0, 47)), "p5.solution")
 
 
 def welded_beam(sources: Sources) -> Figure:
     figure, (axes,) = panels()
-    plane = criterion_plane(axes, sources, ((0, 25), (0, 0.006)), _INCHES)
+    plane = criterion_plane(axes, sources, ((0, 22), (0, 0.005)))
     plane.run()
     plane.published("table2", "published: Table 2")
+    axes.locator_params(steps=[1, 5, 10])
     return add_legend(figure)
 
 
 def low_cost_beam(sources: Sources) -> Figure:
-    figure, (whole, detail) = panels(2)
-    for axes, window in ((whole, ((0, 12), (0, 0.055))), (detail, ((2.36, 2.46), (0.015, 0.016)))):
-        plane = criterion_plane(axes, sources, window, _INCHES)
-    plane.run()
-    plane.published("low_cost.solution", "published solution")
-    outline_detail(whole, detail)
-    return add_legend(figure, columns=4)
+    return with_detail(criterion_plane, sources, ((0, 12), (0, 0.055)), "low_cost.solution")
 
 
 PLANS = (
@@ -267,7 +246,8 @@ PLANS = (
         14,
         "the welded beam with a low cost target",
         "With a cost target that no beam reaches, the one solution is the cheapest beam, which the"
-        " detail compares with the published beam and our NSGA's (seed 0).",
+        " detail compares with our NSGA's (seed 0) and the published beam, which breaks the shear"
+        " constraint.",
         low_cost_beam,
         "welded_beam_low_cost",
         "nsga",

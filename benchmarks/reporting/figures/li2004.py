@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.reporting.figures.marks import add_legend, mark, mark_published
 from benchmarks.reporting.figures.planes import symbol
-from benchmarks.reporting.figures.sources import Plan, Sources
+from benchmarks.reporting.figures.sources import Plan, Published, Sources
 from benchmarks.reporting.style import BLACK, BLUE, GREEN, GREY, PURPLE, new_figure, tidy
 from methods.formulations.varying_domain import best_auxiliaries
 from problems import define
@@ -63,11 +63,11 @@ def ramps(_: Sources) -> Figure:
 
 
 def two_side(_: Sources) -> Figure:
-    return add_legend(_illustration(scaled=(-0.4, 0.25, -0.1), two_sided=(True, True, True)))
+    return add_legend(_illustration(scaled=(-0.4, 0.15, -0.1), two_sided=(True, True, True)))
 
 
 def hybrid_side(_: Sources) -> Figure:
-    return add_legend(_illustration(scaled=(-0.4, 0.25, -0.1), two_sided=(True, False, True)))
+    return add_legend(_illustration(scaled=(-0.4, 0.15, -0.1), two_sided=(True, False, True)))
 
 
 def _illustration(scaled: Sequence[float], two_sided: Sequence[bool]) -> Figure:
@@ -89,13 +89,18 @@ def single_side(sources: Sources) -> Figure:
     figure = _domains(details["alpha"], domains, "our optimum, by SCIP")
     for row, place in enumerate(rising):
         (design,) = sources.published("table1.row2", [f"μ{place + 1}"])
-        at, wrong = (
-            None if mu is None else np.array([1 - mu[0], row])
-            for mu in (design.at, design.misprinted_at)
-        )
-        moved = replace(design, at=np.asarray(at), misprinted_at=wrong)
-        mark_published(figure.axes[1], [moved], "published: Table 1")
-    return add_legend(figure, columns=2)
+        mark_published(figure.axes[1], [_on_row(design, row)], "published: Table 1")
+    return add_legend(figure)
+
+
+def _on_row(design: Published, row: int) -> Published:
+    """From a goal's membership to a place on that goal's bar."""
+    wrong = design.misprinted_at
+    return replace(
+        design,
+        at=np.append(1 - design.at, row),
+        misprinted_at=None if wrong is None else np.append(1 - wrong, row),
+    )
 
 
 def _domains(alpha: float, domains: Sequence[Domain], solution: str) -> Figure:
@@ -107,12 +112,12 @@ def _domains(alpha: float, domains: Sequence[Domain], solution: str) -> Figure:
         ends = domain.beta * np.array([-1.0 if domain.two_sided else 0.0, 1.0])
         f, cut = np.union1d(ends, [0]), (1 - alpha) * ends
         mu = _membership("==" if domain.two_sided else "<=", (ends[0], ends[1]), f)
-        above.plot(f, mu, color=colour, linestyle=line, linewidth=1.8)
+        above.plot(f, mu, color=colour, linestyle=line, linewidth=1.8, label=symbol(domain.name))
         above.vlines(cut[cut != 0], 0, alpha, colors=colour, linestyles="dotted", linewidth=1)
         below.barh(row, np.ptp(ends), 0.55, ends[0], color=to_rgba(colour, 0.25))
         below.barh(row, np.ptp(cut), 0.55, cut[0], color=colour)
     below.fill([], [], color=to_rgba(BLACK, 0.15), linewidth=0, label="domain, up to $β_i$")
-    below.fill([], [], color=to_rgba(BLACK, 0.6), label="its cut, up to $(1 − α)β_i$")
+    below.fill([], [], color=to_rgba(BLACK, 0.6), linewidth=0, label="its cut, up to $(1 − α)β_i$")
     points = [(domain.scaled, row) for row, domain in enumerate(domains)]
     mark(below, points, solution, marker="o", ms=11, mfc="white", mec=BLACK)
     for axes in (above, below):

@@ -1,5 +1,6 @@
 """How points are marked in every figure, and the legend that explains the marks."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,23 +12,21 @@ from numpy.typing import ArrayLike
 from benchmarks.reporting.figures.sources import Published
 from benchmarks.reporting.style import BLACK, ORANGE, VERMILION
 
-MISPRINT = "as printed: does not follow from the design"
-INFEASIBLE = "published design that is infeasible"
+MISPRINT = "printed values that do not follow from the design"
+INFEASIBLE = "published design, infeasible"
 
 
 def mark(axes: Axes, points: ArrayLike, label: str, **style: Any) -> None:
     axes.plot(*np.reshape(points, (-1, 2)).T, linestyle="none", label=label, **style)
 
 
-def mark_published(
-    axes: Axes, designs: Iterable[Published], label: str, marker: str = "D", colour: str = ORANGE
-) -> None:
+def mark_published(axes: Axes, designs: Iterable[Published], label: str) -> None:
     """Each design where its variables put it. Faults differ in shape as well as in colour."""
     for design in designs:
         if not np.isfinite(design.at).all():
             mark(axes, [], f"printed x = {design.text}: infeasible, not drawn")
         elif design.feasible:
-            mark(axes, design.at, label, marker=marker, ms=6.5, mfc=colour, mec=BLACK, zorder=6)
+            mark(axes, design.at, label, marker="D", ms=6.5, mfc=ORANGE, mec=BLACK, zorder=6)
         else:
             style = {"ms": 9, "mfc": "none", "mec": VERMILION, "mew": 1.6}
             mark(axes, design.at, INFEASIBLE, marker="v", zorder=6, **style)
@@ -46,13 +45,24 @@ def name_point(axes: Axes, name: str, point: ArrayLike, offset: tuple[float, flo
     )
 
 
-def add_legend(figure: Figure, columns: int = 3) -> Figure:
+def add_legend(figure: Figure) -> Figure:
     """One entry for each label, below the axes, where it can hide nothing."""
     entries = {
         label: handle
         for axes in figure.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    place = "outside lower center"
-    figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False, fontsize=9)
+    for rows in range(1, len(entries) + 1):  # as few as fit the figure's width
+        legend = figure.legend(
+            entries.values(),
+            entries,
+            loc="outside lower center",
+            ncols=math.ceil(len(entries) / rows),
+            frameon=False,
+            fontsize=9,
+            columnspacing=1.5,
+        )
+        if legend.get_window_extent().width < 0.96 * figure.bbox.width or rows == len(entries):
+            break
+        legend.remove()
     return figure

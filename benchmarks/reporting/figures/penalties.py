@@ -30,10 +30,11 @@ def two_slopes(knees: Vector) -> Penalty:
 
 def least_contour(plane: Plane, penalty: Penalty, label: str, colour: str, line: str) -> None:
     """Draw the penalty's lowest contour that touches the true front."""
-    f = grid((plane.axes.get_xlim(), plane.axes.get_ylim()), side=801)
+    f = grid(plane.window, side=801)
     heights = penalty(objectives(plane.sources.problem.goals, f))
     # A penalty of zero covers an area. A level just above it gives that area's edge.
     level = max(penalty(plane.sources.front.objective).min(), 1e-6 * heights.max())
-    style = {"colors": colour, "linestyles": line, "linewidths": 1.6, "zorder": 3}
-    plane.axes.contour(*squares(f, heights), [level], **style)
+    plane.axes.contour(
+        *squares(f, heights), [level], colors=colour, linestyles=line, linewidths=1.6, zorder=3
+    )
     plane.axes.plot([], [], color=colour, linestyle=line, linewidth=1.6, label=label)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,21 +11,23 @@ from matplotlib.colors import ListedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from benchmarks.reporting.figures.marks import mark, mark_published
+from benchmarks.reporting.figures.marks import add_legend, mark, mark_published, name_point
 from benchmarks.reporting.figures.regions import (
     MESH,
     Window,
+    around,
     feasible_mesh,
     feasible_sample,
     grid,
     pieces,
+    within,
 )
-from benchmarks.reporting.figures.sources import Sources
-from benchmarks.reporting.style import BLACK, BLUE, GREEN, ORANGE, PURPLE, new_figure, tidy
+from benchmarks.reporting.figures.sources import Published, Sources
+from benchmarks.reporting.style import BLACK, BLUE, GREEN, PURPLE, new_figure, tidy
 from problems.evaluation import Evaluation
 from problems.model import Goal, Matrix, Vector
 
-_REGION, _SAMPLE, _FIRST = "#e0e0e0", "#c4c4c4", "#666666"
+_REGION, _SAMPLE, _FIRST = "#e0e0e0", "#cccccc", "#666666"
 
 
 @dataclass(frozen=True)
@@ -36,28 +38,32 @@ class Plane:
     sources: Sources
     of_variables: bool
 
+    @property
+    def window(self) -> Window:
+        return self.axes.get_xlim(), self.axes.get_ylim()
+
     def run(self) -> None:
         run = self.sources.run
-        count = f"{len(run.x)} design{'s' * (len(run.x) != 1)}"
-        label = f"our {run.method.upper()}, seed {run.seed}: {count}"
-        size = 9 if len(run.x) == 1 else 5.5 if len(run.x) < 150 else 4.5
-        style = {"ms": size, "mfc": BLUE, "mec": "white", "mew": 0.4}
-        mark(self.axes, run.x if self.of_variables else run.f, label, marker="o", **style)
+        points = run.x if self.of_variables else run.f
+        label = f"our {run.method.upper()}, seed {run.seed}: {self._count(points)}"
+        style = {"ms": 13, "mew": 1.5} if len(points) == 1 else {"ms": 6, "mew": 0.8}
+        mark(self.axes, points, label, marker="o", mfc="none", mec=BLUE, zorder=3, **style)
 
     def first_population(self) -> None:
         f = self.sources.first_population().f
-        low, high = np.transpose([self.axes.get_xlim(), self.axes.get_ylim()])
-        seen = ((low <= f) & (f <= high)).all(axis=1).sum()
-        label = f"first population: {seen} of {len(f)} in view"
-        mark(self.axes, f, label, marker="+", ms=5, color=_FIRST)
+        mark(self.axes, f, f"first population: {self._count(f)}", marker="+", ms=5, color=_FIRST)
 
-    def published(self, entry: str, label: str) -> None:
-        mark_published(self.axes, self.sources.published(entry, self.names), label, "D", ORANGE)
-
-    @property
-    def names(self) -> list[str]:
+    def published(self, entry: str, label: str) -> list[Published]:
         problem = self.sources.problem
-        return [part.name for part in (problem.variables if self.of_variables else problem.goals)]
+        parts = problem.variables if self.of_variables else problem.goals
+        designs = self.sources.published(entry, [part.name for part in parts])
+        mark_published(self.axes, designs, label)
+        return designs
+
+    def _count(self, points: Matrix) -> str:
+        if (seen := within(points, self.window).sum()) < len(points):
+            return f"{seen} of {len(points)} in view"
+        return f"{seen} design{'s' * (len(points) != 1)}"
 
 
 def panels(count: int = 1) -> tuple[Figure, list[Axes]]:
@@ -66,18 +72,20 @@ def panels(count: int = 1) -> tuple[Figure, list[Axes]]:
     return figure, list(figure.subplots(1, count, squeeze=False)[0])
 
 
-def criterion_plane(axes: Axes, sources: Sources, window: Window, units: str = "") -> Plane:
-    """The feasible designs, the targets and the true front. `units` are the second criterion's."""
+def criterion_plane(axes: Axes, sources: Sources, window: Window, lines: bool = True) -> Plane:
+    """The feasible designs, where both goals are met, the true front, and the targets' `lines`."""
     problem = sources.problem
-    first, second = problem.goals
-    _frame(axes, window, f"{symbol(first.name)}", f"{symbol(second.name)}{units}")
+    _frame(axes, window, *(f"{symbol(goal.name)} (goal {wish(goal)})" for goal in problem.goals))
     if len(problem.variables) == 2:
         _shade(axes, feasible_mesh(problem).f)
     else:
         sample = feasible_sample(problem, window).f
         mark(axes, sample, "random feasible designs", marker="o", ms=2.4, mew=0, color=_SAMPLE)
-    _targets(axes, problem.goals, window)
-    _front(axes, sources, sources.front.f)
+    for goal, line in zip(problem.goals, (axes.axvline, axes.axhline), strict=True):
+        for target in goal.targets if lines else ():
+            line(target, color=GREEN, linestyle="--", linewidth=1, label="targets")
+    _both_met(axes, problem.goals, window)
+    _front(axes, sources, sources.front.f, "true front")
     return Plane(axes, sources, of_variables=False)
 
 
@@ -96,19 +104,30 @@ def variable_plane(axes: Axes, sources: Sources, window: Window) -> Plane:
             met = axes.contourf(*squares(x, room), [0, np.inf], colors="none", hatches=[hatch])
             met.set(edgecolor=colour, linewidth=0, hatch_linewidth=0.5, hatchcolor=colour)
             axes.contour(*squares(x, room), [0], colors=colour, linewidths=1.4)
-            label = f"goal {wish(goal)} met"
+            label = f"{symbol(goal.name)} {wish(goal)} is met"
             axes.fill([], [], facecolor="none", edgecolor=colour, hatch=hatch * 2, label=label)
-    _front(axes, sources, sources.front.x)
+    _front(axes, sources, sources.front.x, "true solutions")
     return Plane(axes, sources, of_variables=True)
 
 
-def outline_detail(whole: Axes, detail: Axes) -> None:
-    """Title two panels, and show in the first where the second lies."""
-    centre = np.mean([detail.get_xlim(), detail.get_ylim()], axis=1)
-    mark(whole, centre, "place of the detail", marker="s", ms=17, mfc="none", mec=_FIRST)
+def with_detail(
+    draw: Callable[[Axes, Sources, Window], Plane], sources: Sources, window: Window, entry: str
+) -> Figure:
+    """The problem, and beside it a close view of the true front, our run and a printed design."""
+    figure, (whole, detail) = panels(2)
+    of_variables = draw(whole, sources, window).of_variables
+    (design,) = Plane(detail, sources, of_variables).published(entry, "published solution")
+    found = [part.x if of_variables else part.f for part in (sources.front, sources.run)]
+    close = around(*found, design.at[None])
+    draw(detail, sources, close).run()
+    centre = np.mean(close, axis=1)
+    mark(whole, centre, "", marker="s", ms=17, mfc="none", mec=BLACK, mew=0.7)
+    name_point(whole, "(b)", centre, (12, 16))
     whole.set_title("(a) The problem", fontsize=10)
     detail.set_title("(b) Detail", fontsize=10)
-    detail.locator_params(nbins=5)
+    for axes in (whole, detail):
+        axes.locator_params(nbins=6, steps=[1, 2, 5, 10])
+    return add_legend(figure)
 
 
 def squares(points: Matrix, heights: Vector) -> list[Matrix]:
@@ -127,11 +146,10 @@ def symbol(name: str) -> str:
 
 
 def wish(goal: Goal) -> str:
-    name = symbol(goal.name)
     if len(goal.targets) == 2:
-        return f"{goal.lower:g} ≤ {name} ≤ {goal.upper:g}"
+        return f"{goal.lower:g} to {goal.upper:g}"
     sign = {"at_most": "≤", "at_least": "≥", "equal": "="}[goal.kind]
-    return f"{name} {sign} {goal.targets[0]:g}"
+    return f"{sign} {goal.targets[0]:,g}"
 
 
 def _frame(axes: Axes, window: Window, across: str, up: str) -> None:
@@ -149,11 +167,7 @@ def _shade(axes: Axes, mesh: Matrix) -> None:
     axes.fill([], [], color=_REGION, label="feasible region")
 
 
-def _targets(axes: Axes, goals: Sequence[Goal], window: Window) -> None:
-    label = "targets: " + ", ".join(map(wish, goals))
-    for goal, line in zip(goals, (axes.axvline, axes.axhline), strict=True):
-        for target in goal.targets:
-            line(target, color=GREEN, linestyle="--", linewidth=1, label=label)
+def _both_met(axes: Axes, goals: Sequence[Goal], window: Window) -> None:
     (left, right), (bottom, top) = (
         np.clip([goal.lower, goal.upper], *ends) for goal, ends in zip(goals, window, strict=True)
     )
@@ -162,28 +176,25 @@ def _targets(axes: Axes, goals: Sequence[Goal], window: Window) -> None:
         area.set(facecolor=to_rgba(GREEN, 0.3), linewidth=0)
         axes.add_patch(area)
     elif any(goal.kind == "equal" for goal in goals):
-        style = {"color": GREEN, "linewidth": 4, "solid_capstyle": "butt"}
-        axes.plot([left, right], [bottom, top], label="both goals met", **style)
+        axes.plot(
+            [left, right],
+            [bottom, top],
+            color=GREEN,
+            linewidth=4,
+            solid_capstyle="butt",
+            label="both goals met",
+        )
 
 
-def _front(axes: Axes, sources: Sources, points: Matrix) -> None:
+def _front(axes: Axes, sources: Sources, points: Matrix, label: str) -> None:
     front = sources.front
     unproved = int((~front.proved).sum())
-    label = f"true front ({unproved} of {len(front)} points unproved)" if unproved else "true front"
+    doubt = f" ({unproved} of {len(front)} points unproved)" if unproved else ""
     if len(front) == 1:
-        mark(
-            axes,
-            points,
-            "true optimum",
-            marker="*",
-            ms=10,
-            mfc=BLACK,
-            mec="white",
-            mew=0.5,
-            zorder=5,
-        )
+        mark(axes, points, f"true optimum{doubt}", marker="*", ms=8, color=BLACK, zorder=4)
         return
-    for rows in pieces(front.f):
-        dot = "." if len(rows) == 1 else ""
-        name = "" if dot else label
-        axes.plot(*points[rows].T, marker=dot, color=BLACK, linewidth=1.3, label=name, zorder=4)
+    for rows in pieces(sources.problem, front):
+        if len(rows) == 1:
+            mark(axes, points[rows], "", marker="o", ms=2, color=BLACK, zorder=4)
+        else:
+            axes.plot(*points[rows].T, color=BLACK, linewidth=1.3, label=label + doubt, zorder=4)

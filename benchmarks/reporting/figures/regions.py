@@ -6,8 +6,9 @@ import numpy as np
 
 from methods.space import Space
 from problems.evaluation import Evaluation
-from problems.model import Indices, Matrix, Problem
+from problems.model import Indices, Mask, Matrix, Problem
 from problems.points import Points
+from problems.reference import ReferenceFront
 
 Interval: TypeAlias = tuple[float, float]
 Window: TypeAlias = tuple[Interval, Interval]  # what the two axes span
@@ -44,9 +45,7 @@ def feasible_mesh(problem: Problem) -> Points:
 def feasible_sample(problem: Problem, window: Window) -> Points:
     """Uniform random designs that are feasible, and whose two criteria lie in the window."""
     points = Evaluation(problem)(Space(problem.variables).sample(_DRAWS, np.random.default_rng(0)))
-    low, high = np.transpose(window)
-    seen = ((low <= points.f) & (points.f <= high)).all(axis=1)
-    return points[np.flatnonzero(points.feasible & seen)[:_SHOWN]]
+    return points[np.flatnonzero(points.feasible & within(points.f, window))[:_SHOWN]]
 
 
 def grid(window: Window, side: int = 401) -> Matrix:
@@ -55,16 +54,28 @@ def grid(window: Window, side: int = 401) -> Matrix:
     return np.column_stack([axis.ravel() for axis in axes])
 
 
-def pieces(f: Matrix) -> list[Indices]:
-    """The rows of a front's criteria in order of the first, cut at the front's gaps.
+def around(*groups: Matrix) -> Window:
+    """A window that holds all these points, with a margin."""
+    points = np.vstack(groups)
+    margin = 0.25 * np.maximum(np.ptp(points, axis=0), 1e-4 * abs(points).max(axis=0))
+    (left, bottom), (right, top) = points.min(axis=0) - margin, points.max(axis=0) + margin
+    return (left, right), (bottom, top)
 
-    >>> f1 = np.array([10.0, 0, 1, 2, 9])
-    >>> [rows.tolist() for rows in pieces(np.column_stack([f1, -f1]))]
-    [[1, 2, 3], [4, 0]]
+
+def within(points: Matrix, window: Window) -> Mask:
+    low, high = np.transpose(window)
+    return np.asarray(((low <= points) & (points <= high)).all(axis=1))
+
+
+def pieces(problem: Problem, front: ReferenceFront) -> list[Indices]:
+    """The rows of a front in order of the first criterion, cut where no line may join them.
+
+    That is at a long step, and wherever a discrete variable changes.
     """
-    order = np.argsort(f[:, 0], kind="stable")
-    if len(f) < 2:
+    order = np.argsort(front.f[:, 0], kind="stable")
+    if len(front) == 1:
         return [order]
-    extent = np.ptp(f, axis=0)
-    steps = np.linalg.norm(np.diff(f[order], axis=0) / np.where(extent > 0, extent, 1), axis=1)
-    return np.split(order, np.flatnonzero(steps > _BREAK * np.median(steps)) + 1)
+    steps = np.linalg.norm(np.diff(front.f[order], axis=0) / np.ptp(front.f, axis=0), axis=1)
+    discrete = front.x[order][:, Space(problem.variables).discrete]
+    gaps = (steps > _BREAK * np.median(steps)) | np.diff(discrete, axis=0).any(axis=1)
+    return np.split(order, np.flatnonzero(gaps) + 1)
