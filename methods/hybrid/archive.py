@@ -12,6 +12,7 @@ from problems.points import Points, nondominated
 _POPULATION = 60
 _ROUNDING = 1e-10  # a difference below this share of a value, or of a range, is not a trade-off
 _MOST_RANKED_GOALS = 255  # moocore's limit
+_MOST_SOLVED = 200
 _MOST_REMEMBERED = 200_000
 
 
@@ -19,6 +20,7 @@ class Archive:
     def __init__(self, sample: Points, capacity: int) -> None:
         self.front = sample[:0]  # feasible, and distinct in objective
         self.population = sample[:0]
+        self.solved = sample[:0]  # where local solves ended, on or near the front
         self._capacity = capacity
         self._seen: set[int] = set()
         self._usual: Vector = np.ones(sample.f.shape[1])
@@ -43,9 +45,25 @@ class Archive:
         if breeders:
             self._set_population(Points.join([self.population, *breeders]))
 
-    def lag(self, objective: Matrix) -> Vector:
-        """By how much the front beats each point in its goals taken together. 0 if it does not."""
-        return lags(self.levels(objective), self.levels(self.front.objective))
+    def add_solved(self, points: Points) -> int:
+        """Take feasible ends of local solves, and say how many of them the front does not beat."""
+        known = Points.join([self.solved, points])
+        kept = np.flatnonzero(self._lags(known) < 1e-3)[-_MOST_SOLVED:]
+        new = int((kept >= len(self.solved)).sum())
+        self.solved = known[kept]
+        return new
+
+    def gain_on(self, earlier: Points) -> float:
+        """The mean margin by which the front beats an earlier one."""
+        if not len(earlier):
+            return 0.0
+        return float(np.minimum(self._lags(earlier[:: len(earlier) // 50 + 1]), 1.0).mean())
+
+    def leader(self) -> Points:
+        """The point that beats a solved one by most, if any does so clearly."""
+        solved = self.solved[:: len(self.solved) // 50 + 1]
+        leads = lags(-self.levels(self.front.objective), -self.levels(solved.objective))
+        return self.front[[int(leads.argmax())] if leads.max(initial=0.0) > 1e-2 else []]
 
     def unseen(self, designs: Matrix) -> list[int]:
         """The rows that have not been through here before."""
@@ -64,6 +82,9 @@ class Archive:
         if not len(self.front):
             return self.population[:1]
         return self.front[spread(self.levels(self.front.objective), count, closest)]
+
+    def _lags(self, points: Points) -> Vector:
+        return lags(self.levels(points.objective), self.levels(self.front.objective))
 
     def _set_front(self, feasible: Points) -> None:
         front = feasible[nondominated(feasible.objective)]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.random import Generator
 
 from methods.compiling import kernel
 from methods.hybrid.box import Box
@@ -28,9 +29,24 @@ class Differences:
     sides: Sides
     step: float  # as a share of a variable's size
 
-    def tangent(self, point: Points, columns: Indices) -> Job[Tangent]:
-        """Forward differences. Where the model has no value ahead they look back."""
+    def tangent(
+        self, point: Points, columns: Indices, rng: Generator | None = None
+    ) -> Job[Tangent]:
+        """Forward differences. Where the model has no value ahead they look back.
+
+        On a kink they would mix the slopes of its faces. Given `rng`, they are taken a little
+        way off in a random direction, and so on one face.
+        """
         values = self.sides(point)[0]
+        if rng is not None:
+            design = point.x.copy()
+            reach = min(100 * self.step, 0.1) * self.box.size(design[0])[columns]
+            design[0, columns] += rng.uniform(-reach, reach)
+            aside = yield self.box.space.decode(self.box.space.encode(design))
+            if np.isfinite(aside.violation[0]):
+                return Tangent(
+                    point, values, columns, (yield from self.tangent(aside, columns)).slopes
+                )
         slopes, _ = yield from self._secants(point, values, columns, self.step)
         undefined = ~np.isfinite(slopes).all(axis=0)
         if undefined.any():

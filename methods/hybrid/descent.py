@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.random import Generator
 
 from methods.hybrid.derivatives import Differences, Tangent, learn_curvature
 from methods.hybrid.lockstep import Job
@@ -12,13 +13,14 @@ from problems.model import Indices, Matrix, Vector
 from problems.points import Points
 
 _MOST_TRIALS = 40
-_MOST_CUTS = 6
+_MOST_CUTS = 12
 _CORRECTIONS = 2
 
 
 @dataclass(frozen=True)
 class Task:
     start: Points  # one row
+    columns: Indices  # the variables that it may change
     aim: Aim
     tolerance: float  # a gain in the aim that is not worth a step
     radius: float  # of the first trust region: 1 lets each variable change by thrice its size
@@ -32,8 +34,8 @@ class Solved:
     gain: float  # by which the aim fell
 
 
-def descend(task: Task, columns: Indices, differences: Differences) -> Job[Solved]:
-    """Minimise the task's aim over the variables in `columns`. Gives the point where it ends."""
+def descend(task: Task, differences: Differences, rng: Generator) -> Job[Solved]:
+    columns = task.columns
     here = yield from differences.tangent(task.start, columns)
     solve = _Solve(task, differences, here)
     failures = 0
@@ -48,14 +50,18 @@ def descend(task: Task, columns: Indices, differences: Differences) -> Job[Solve
         length = float(abs(step.z).max())
         if success > 0.05:
             failures = 0
-            solve.move_to((yield from differences.tangent(trial, columns)))
+            solve.move_to(
+                (yield from differences.tangent(trial, columns, rng if solve.cuts else None))
+            )
             growth = 2.5 if success > 0.7 else 1.0 if success > 0.25 else 0.5
             solve.radius = min(solve.radius * max(growth * length, min(growth, 0.5)), 1.0)
             continue
         failures += 1
         # A smooth model is right over a shorter step. One that fails again has met a kink.
-        if failures > 1 and np.isfinite(trial.violation[0]):
-            solve.cut((yield from differences.tangent(trial, columns)))
+        if (failures > 1 or solve.cuts) and np.isfinite(trial.violation[0]):
+            if not solve.cuts:
+                solve.here = yield from differences.tangent(solve.here.point, columns, rng)
+            solve.cut((yield from differences.tangent(trial, columns, rng)))
             solve.radius *= 0.7 * length
         else:
             solve.radius *= 0.3 * length
@@ -116,9 +122,10 @@ class _Solve:
     def is_done(self, step: Step) -> bool:
         if step.miss > 1e-6:  # The constraints are out of this step's reach.
             return self.miss - step.miss < 1e-3 * min(self.miss, 1.0)
-        tolerance = self.task.tolerance
+        value = self.task.aim(self.here.point.objective[0])
+        tolerance = self.task.tolerance * max(-value, 1.0)
         if self.task.must_beat_centre:
-            tolerance = max(tolerance, 0.03 * self.task.aim(self.here.point.objective[0]))
+            tolerance = max(tolerance, 0.03 * value)
         if abs(step.z).max() > 0.99:  # A longer step may gain more.
             tolerance *= max(self.radius, 0.01)
         close = self.here.point.violation[0] == 0 or self.miss * self.radius < 1e-3
@@ -150,7 +157,7 @@ class _Solve:
             if best is not None and success <= best[1]:
                 break
             best = trial, success
-            if success > 0.7 or not corrections_left:
+            if success > (0.3 if self.cuts else 0.7) or not corrections_left:
                 break
             values[:sides] = found - self.slopes[:sides] @ z
             corrected = self.program.solve(values)

@@ -19,7 +19,6 @@ class Gaps:
 
     def __init__(self, archive: Archive, box: Box, rng: Generator) -> None:
         self._archive, self._box, self._rng = archive, box, rng
-        self._solved = archive.front[:0]
         self._aimed_at: Matrix = archive.front.objective[:0]
         self._missed = self._aimed_at
 
@@ -31,7 +30,9 @@ class Gaps:
             return guides.x[:0]
         # The middle of each pair, and more places between the pairs that are far apart.
         pairs = self._pairs(guides)
-        lengths = np.linalg.norm(np.diff(archive.levels(guides.objective)[pairs.T], axis=0)[0], axis=1)
+        lengths = np.linalg.norm(
+            np.diff(archive.levels(guides.objective)[pairs.T], axis=0)[0], axis=1
+        )
         share = np.append(np.full(len(pairs), 0.5), rng.random(3 * count))[:, None]
         pairs = np.vstack([pairs, rng.choice(pairs, 3 * count, p=lengths / lengths.sum())])
         aims = guides.objective[pairs[:, 0]] * (1 - share) + guides.objective[pairs[:, 1]] * share
@@ -46,21 +47,16 @@ class Gaps:
         self._aimed_at = aims[chosen]
         return self._between(guides, pairs[chosen], share[chosen])
 
-    def bridges(self, solved: Points) -> Matrix:
-        """Designs halfway from newly solved points to their neighbours among the solved ones.
+    def bridges(self, new: int) -> Matrix:
+        """Designs halfway from the last `new` solved points to their solved neighbours.
 
         They carry a solve's gain along the front, past the poorer points that lie between.
         """
-        archive = self._archive
-        known = Points.join([self._solved, solved])
-        behind = archive.lag(known.objective)
-        kept = np.flatnonzero(behind < 1e-3)[-_GUIDES:]
-        is_new, self._solved = kept >= len(self._solved), known[kept]
-        pairs = self._pairs(self._solved)
-        pairs = pairs[is_new[pairs].any(axis=1)]
-        levels = archive.levels(self._solved.objective)
-        pairs = pairs[abs(levels[pairs[:, 0]] - levels[pairs[:, 1]]).max(axis=1) > 1e-2]
-        return self._between(self._solved, pairs, np.full((len(pairs), 1), 0.5))
+        solved = self._archive.solved
+        levels, pairs = self._archive.levels(solved.objective), self._pairs(solved)
+        lengths = abs(levels[pairs[:, 0]] - levels[pairs[:, 1]]).max(axis=1)
+        pairs = pairs[(pairs[:, 1] >= len(solved) - new) & (lengths > 1e-2)]
+        return self._between(solved, pairs, np.full((len(pairs), 1), 0.5))
 
     def _pairs(self, points: Points) -> Indices:
         levels = self._archive.levels(points.objective)
