@@ -55,7 +55,8 @@ class Series:
     @property
     def typical(self) -> Entry:
         """The run with the median IGD+: the worse of the two, if their number is even."""
-        return self.runs[np.argsort(self.values("igd_plus"), kind="stable")[len(self.runs) // 2]]
+        order = np.argsort(self.values("igd_plus"), kind="stable")
+        return self.runs[int(order[len(order) // 2])]
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from benchmarks.analysis import statistics
 from benchmarks.analysis.comparison import Case, Comparison, Measure, Series, natural
 from benchmarks.analysis.naming import grouped
 from benchmarks.analysis.statistics import LEAST_PROBLEMS, LEAST_SEEDS, Pair
-from problems.model import Vector
+from problems.model import Mask, Vector
 
 INDICATORS: dict[Measure, str] = {
     "igd_plus": "IGD+",
@@ -117,7 +117,7 @@ def _largest_block(contests: list[Contest]) -> tuple[list[str], list[Contest]]:
     ran = np.array([[name in contest.series for name in everyone] for contest in contests])
     choices = [*ran, *(ran[problems].all(axis=0) for problems in ran.T)]
 
-    def size(chosen: Vector) -> tuple[bool, int, int]:
+    def size(chosen: Mask) -> tuple[bool, int, int]:
         problems = int(ran[:, chosen].all(axis=1).sum())
         return chosen.sum() > 1, problems * int(chosen.sum()), problems
 

@@ -75,9 +75,11 @@ class _Folder:
 def write_report(comparison: Comparison, leagues: list[League], reports: Path) -> None:
     folder, look = _Folder(reports / "comparison"), looks(comparison)
     write_file(reports / "comparison.csv", as_csv(tables.every_run(comparison)))
-    cases, problems = [], []
+    stems = _stems([case.name for case in comparison.cases])
+    cases: list[dict[str, Any]] = []
+    problems = []
     with progress("Drawing") as report:
-        for case, stem in zip(comparison.cases, _stems(c.name for c in comparison.cases)):  # noqa: B905
+        for case, stem in zip(comparison.cases, stems, strict=True):
             report(len(cases), len(comparison.cases))
             cases.append(_case(folder, case, stem, look))
             problems.append(page.problem_data(comparison, case, look))
@@ -107,7 +109,7 @@ def write_report(comparison: Comparison, leagues: list[League], reports: Path) -
     folder.clear_stale()
 
 
-def _stems(names: Any) -> list[str]:
+def _stems(names: list[str]) -> list[str]:
     """For file names, which some systems take without regard to case."""
     return distinct(for_file_name(name).lower() for name in names)
 

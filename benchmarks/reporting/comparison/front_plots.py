@@ -69,8 +69,9 @@ def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figu
             Patch(color=BLACK, alpha=0.2, linewidth=0, label="from one run to all runs"),
         ]
     if len(goals) == 3:
+        handles.append(Patch(facecolor="white", edgecolor=GREY, label="not attained"))
         bar = figure.colorbar(_shades(view), ax=panels, shrink=0.8, aspect=30, pad=0.015)
-        bar.set_label(label(wording.axis_text(goals[2]), 50), fontsize=9)
+        bar.set_label(label(f"best {wording.axis_text(goals[2])}", 50), fontsize=9)
         bar.ax.tick_params(labelsize=8)
     if handles:
         across = max(2, round(figure.get_figwidth() / 2.1))
@@ -197,7 +198,7 @@ def _height_map(axes: Axes, view: _View, fronts: list[Matrix]) -> None:
     heights = attainment.heights(fronts, attainment.majority(len(fronts)), *edges[1:].T)
     shades, (x, y) = _shades(view), (edges * view.signs[:2]).T
     values = np.ma.masked_invalid(heights.T * view.signs[2])
-    axes.pcolormesh(x, y, values, norm=shades.norm, cmap=shades.cmap)
+    axes.pcolormesh(x, y, values, cmap=shades.cmap).set_norm(shades.norm)
 
 
 def _reference_heights(

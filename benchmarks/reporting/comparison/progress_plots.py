@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from benchmarks.analysis.anytime import CHECKPOINTS, MAIN_TARGET, TARGETS, share_reached
+from benchmarks.analysis.anytime import CHECKPOINTS, TARGETS, share_reached
 from benchmarks.analysis.comparison import Case, Series
 from benchmarks.analysis.standings import League
 from benchmarks.reporting.comparison.looks import MOST_DRAWN, Look, label
 from benchmarks.reporting.comparison.wording import counted
-from benchmarks.reporting.style import GREY, new_figure, tidy
+from benchmarks.reporting.style import new_figure, tidy
 from problems.model import Matrix, Vector
 
 FLOOR = 1e-5  # a logarithmic axis has no zero, so lower values of IGD+ are drawn here
@@ -34,20 +34,21 @@ def anytime_plot(case: Case, looks: dict[str, Look]) -> Figure | None:
     ranked = [series for series in case.series if series.role == "ranked"]
     ranked.sort(key=lambda series: series.median("evaluated"))
     curves = {series: quartile_curves(series) for series in ranked[:MOST_DRAWN]}
-    medians = np.concatenate([[np.inf], *(values[1] for _, values in curves.values())])
+    end = max((series.budget or counts[-1] for series, (counts, _) in curves.items()), default=1)
+    start = _start(end)
+    in_view = (values[1, counts >= min(start, counts[-1])] for counts, values in curves.values())
+    medians = np.concatenate([[np.inf], *in_view])
     if not len(medians := medians[np.isfinite(medians)].clip(min=FLOOR)):
         return None
     bottom, top = min(medians.min(), 0.01) / 1.5, max(medians.max(), 0.1) * 1.5
-    end = max(series.budget or evaluations[-1] for series, (evaluations, _) in curves.items())
 
     figure, axes = _against_evaluations(end)
-    axes.axhline(TARGETS[MAIN_TARGET], color=GREY, linewidth=0.8, linestyle="--")
     for place, (series, (evaluations, values)) in enumerate(curves.items()):
         look, (low, median, high) = looks[series.name], values.clip(min=FLOOR)
         name = series.name + ("" if np.isfinite(median[-1]) else " (no point)")
         band: dict[str, Any] = {"color": look.colour, "alpha": 0.1, "linewidth": 0}
         axes.fill_between(evaluations, low, high.clip(max=top), np.isfinite(median), **band)
-        axes.plot(evaluations, median, label=label(name), **_line(look, place))
+        axes.plot(evaluations, median, label=label(name), **_line(look, place, len(median)))
         if (series.budget or 0) > evaluations[-1]:  # every run stopped before its budget
             axes.plot([evaluations[-1], series.budget or 0], median[[-1, -1]], ":", c=look.colour)
     floor = f" (drawn no lower than {FLOOR:.5f})" if medians.min() <= FLOOR else ""
@@ -61,14 +62,14 @@ def ecdf_plot(league: League, looks: dict[str, Look]) -> Figure:
     series = {name: [contest.series[name] for contest in league.shared] for name in league.methods}
     used = (run.evaluations for row in series.values() for one in row for run in one.runs)
     end = league.budget or max(1, *used)
-    evaluations = np.geomspace(1, end, 400)
+    evaluations = np.unique(np.rint(np.geomspace(_start(end), end, 400)))
     shares = {
         name: np.mean([share_reached(one.values("needed"), evaluations) for one in row], axis=0)
         for name, row in series.items()
     }
     figure, axes = _against_evaluations(end)
     for place, name in enumerate(sorted(shares, key=lambda name: -shares[name][-1])[:MOST_DRAWN]):
-        style = _line(looks[name], place)
+        style = _line(looks[name], place, len(evaluations))
         axes.plot(evaluations, shares[name], drawstyle="steps-post", label=label(name), **style)
     axes.set(ylim=(0, 1.02), ylabel="share of targets reached")
     problems = counted(len(league.shared), "problem")
@@ -76,16 +77,23 @@ def ecdf_plot(league: League, looks: dict[str, Look]) -> Figure:
     return _finished(figure, axes, title, len(shares))
 
 
+def _start(end: float) -> int:
+    """The first few evaluations are chance, and would take much of a logarithmic axis."""
+    return 10 if end >= 1000 else 1
+
+
 def _against_evaluations(end: float) -> tuple[Figure, Axes]:
     figure = new_figure(7.4, 4.2)
-    axes = figure.add_subplot(xscale="log", xlim=(1, max(end, 2) * 1.1), xlabel="evaluations")
+    axes = figure.add_subplot(xscale="log", xlabel="evaluations")
+    axes.set_xlim(_start(end), max(end, 10) * 1.1)
     tidy(axes)
     return figure, axes
 
 
-def _line(look: Look, place: int) -> dict[str, Any]:
+def _line(look: Look, place: int, points: int) -> dict[str, Any]:
     """The markers are staggered, so that lines that coincide still show theirs."""
-    every = (0.017 * place, 0.2)
+    step = max(1, points // 6)
+    every = slice(points - 1 - place * max(1, step // 10) % step, None, -step)
     return {"color": look.colour, "marker": look.marker, "markevery": every, "ms": 4.5, "lw": 1.3}
 
 

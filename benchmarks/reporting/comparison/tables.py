@@ -55,7 +55,7 @@ def summary(comparison: Comparison) -> pd.DataFrame:
             }
             for measure in (*INDICATORS, "evaluated"):
                 name = "igd_plus_evaluated" if measure == "evaluated" else measure
-                row |= dict(zip((name, f"{name}_low", f"{name}_high"), _spread(series, measure)))  # noqa: B905
+                row[name], row[f"{name}_low"], row[f"{name}_high"] = _spread(series, measure)
             row["options"] = " ".join(f"{k}={option_text(v)}" for k, v in first.options.items())
             rows.append(row | {"tuned": " ".join(sorted(first.tuned))})
     return pd.DataFrame(rows).astype({"budget": "Int64"})
