@@ -43,6 +43,7 @@ class Runs(_Data):
     method: str
     options: Annotated[dict[str, Any], BeforeValidator(_typed)] = {}
     variants: Annotated[tuple[dict[str, Any], ...], BeforeValidator(_typed)] = ({},)
+    budget: int | None = None
     random: bool = True  # if not, one seed stands for all
 
 
@@ -68,9 +69,10 @@ class Design(Entry):
     x: tuple[str, ...]
     given: dict[str, str] = {}  # constants that the formulas use
     values: dict[str, str] = {}  # printed values, by the name of their formula
+    called: dict[str, str] = {}  # words for those names, where they would not do
     holds: dict[str, Statement] = {}
     exact: tuple[str, ...] = ()  # the names that stand in exact arithmetic: "x" for the design
-    feasible: bool = True  # whether the paper offers it as feasible
+    only_values: bool = False  # the paper says nothing of its feasibility, or another entry does
     sample: bool = False  # offered as a sample from a heuristic's front
     optimum: Program | None = None  # offered as the optimum of this program
     unique: bool = False  # that optimum is one point, so each coordinate is a claim too
@@ -133,7 +135,7 @@ class AtOptimum(Entry):
 
 
 class Unreachable(Entry):
-    """No feasible design meets all of the relations that are named: the goals, if none is."""
+    """No feasible design meets these `goals` together. With none named, it is all of them."""
 
     check: Literal["unreachable"]
     statement: str
@@ -156,9 +158,8 @@ class OnFront(Entry):
     check: Literal["front"]
     statement: str
     measure: str
-    where: str = ""  # only the points for which this relation holds
     published: str
-    equals: str = ""  # the number that the published words come to
+    equals: str = ""  # the published words or exact value, as a number with the places to test
 
 
 class Undominated(Entry):
@@ -199,6 +200,7 @@ class Step(Entry):
     program: int  # counted from 1, as are the steps
     step: int
     read: tuple[str, ...]  # the keys that lead to it in the step's record
+    equals: str | tuple[str, ...] | dict[str, str] = ""  # `published` as names, or as coefficients
 
 
 class Unavailable(Entry):

@@ -35,7 +35,7 @@ entries:
     x: [0, 0]
     values: {f1: 0, f2: 0}
     exact: [x]
-    feasible: false
+    only_values: true
 
   - check: design
     id: lists.pareto2
@@ -45,7 +45,7 @@ entries:
     x: [0.5, 0.5]
     values: {f1: 16.97, f2: 13.44}
     exact: [x]
-    feasible: false
+    only_values: true
 
   - check: design
     id: lists.pareto4
@@ -55,7 +55,7 @@ entries:
     x: [2, 2]
     values: {f1: 33.94, f2: 26.87}
     exact: [x]
-    feasible: false
+    only_values: true
 
   - check: design
     id: lists.pareto5
@@ -65,7 +65,7 @@ entries:
     x: [3, 3]
     values: {f1: 41.57, f2: 32.91}
     exact: [x]
-    feasible: false
+    only_values: true
 
   - check: design
     id: lists.pareto6
@@ -75,7 +75,7 @@ entries:
     x: [3.8, 3.6]
     values: {f1: 46.57, f2: 36.26}
     exact: [x]
-    feasible: false
+    only_values: true
 
   - check: design
     id: lists.candidate2
@@ -85,7 +85,7 @@ entries:
     x: [3, 4]
     values: {f1: 42.64, f2: 36.93}
     exact: [x]
-    feasible: false
+    only_values: true
 
   - check: design
     id: lists.seed
@@ -95,7 +95,7 @@ entries:
     x: [4.8, 4.6]
     values: {f1: 52.4, f2: 40.93}
     exact: [x]
-    feasible: false
+    only_values: true
 
   - check: design
     id: lists.neighbour1
@@ -105,7 +105,7 @@ entries:
     x: [6.3, 6.1]
     values: {f1: 60.08, f2: 47.09}
     exact: [x]
-    feasible: false
+    only_values: true
 
   - check: design
     id: lists.neighbour2
@@ -115,7 +115,7 @@ entries:
     x: [6, 6]
     values: {f1: 58.78, f2: 46.54}
     exact: [x]
-    feasible: false
+    only_values: true
 
   - check: design
     id: lists.neighbour2_again
@@ -125,7 +125,7 @@ entries:
     x: [6, 6]
     values: {f1: 58.79}
     exact: [x]
-    feasible: false
+    only_values: true
 
   - check: design
     id: lists.neighbour3
@@ -135,7 +135,7 @@ entries:
     x: [6.4, 6]
     values: {f1: 60.39, f2: 46.86}
     exact: [x]
-    feasible: false
+    only_values: true
 
   - check: undominated
     id: lists.candidates
@@ -153,7 +153,7 @@ entries:
     subject: (6.3, 6.1) in the updated candidate list
     x: [6.3, 6.1]
     values: {f2: 47.39}
-    feasible: false
+    only_values: true
     note: The two steps before it print 47.09 for the same solution.
 
   - check: behaviour
@@ -166,6 +166,7 @@ entries:
     runs: &mots {method: mots}
     measure: solutions
     called: &solutions the number of solutions in the Pareto and candidate lists
+    note: &draws The paper does not say how long MOTS keeps drawing neighbours, and ours has a cap.
 
   - check: behaviour
     id: example1.iterations
@@ -176,6 +177,7 @@ entries:
     runs: *mots
     measure: iterations
     called: &iterations the number of iterations
+    note: *draws
 
   - check: unavailable
     id: example1.seconds
@@ -246,6 +248,7 @@ entries:
     runs: *mots
     measure: solutions
     called: *solutions
+    note: *draws
 
   - check: behaviour
     id: example2.iterations
@@ -256,6 +259,7 @@ entries:
     runs: *mots
     measure: iterations
     called: *iterations
+    note: *draws
 
   - check: unavailable
     id: example2.seconds
@@ -307,6 +311,7 @@ entries:
     runs: *mots
     measure: solutions
     called: *solutions
+    note: *draws
 
   - check: behaviour
     id: example3.iterations
@@ -317,6 +322,7 @@ entries:
     runs: *mots
     measure: iterations
     called: *iterations
+    note: *draws
 
   - check: unavailable
     id: example3.seconds
@@ -352,6 +358,7 @@ entries:
     runs: *mots
     measure: solutions
     called: *solutions
+    note: *draws
 
   - check: behaviour
     id: example4.iterations
@@ -362,6 +369,7 @@ entries:
     runs: *mots
     measure: iterations
     called: *iterations
+    note: *draws
 
   - check: unavailable
     id: example4.seconds
@@ -410,6 +418,7 @@ entries:
       - [literature, 66.45, 183.36, 95, 85, 694200.03, 0.023101]
       - [MOTS, 59.84, 199.26, 80, 75, 497644.1, 0.037839]
       - [MOTS, 39.02, 199.62, 85, 80, 1485169, 0.016894]
+    note: The paper quotes rows 1 to 8 from Coello (1996).
     sample: true
     runs: *mots
 
@@ -417,20 +426,22 @@ entries:
     id: example4.best_volume
     location: Table 2, row 9
     problem: spindle
-    statement: The least volume that MOTS reaches
-    published: 497644.1
+    statement: MOTS reaches a volume as small as the one printed for it
+    published: f1 ≤ 497644.1
     runs: *mots
     let: {best: least volume}
     measure: best
     called: the least volume
+    claimed: <= 497644.1
 
   - check: behaviour
     id: example4.best_displacement
     location: Table 2, row 10
     problem: spindle
-    statement: The least displacement that MOTS reaches
-    published: 0.016894
+    statement: MOTS reaches a displacement as small as the one printed for it
+    published: f2 ≤ 0.016894
     runs: *mots
     let: {best: least displacement}
     measure: best
     called: the least displacement
+    claimed: <= 0.016894

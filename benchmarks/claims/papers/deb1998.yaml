@@ -68,6 +68,7 @@ entries:
     statement: The least x1 among the solutions of P1
     measure: least x1
     published: 0.2
+    equals: 0.2000
 
   - check: front
     id: p1.x1_to
@@ -76,6 +77,7 @@ entries:
     statement: The largest x1 among the solutions of P1
     measure: largest x1
     published: 0.5
+    equals: 0.5000
 
   - check: front
     id: p1.x2
@@ -84,6 +86,7 @@ entries:
     statement: The value of x2 in every solution of P1
     measure: every x2
     published: 5.0
+    equals: 5.00
 
   - check: arithmetic
     id: p1.sigma_share
@@ -158,6 +161,7 @@ entries:
     statement: The largest x1 among the solutions of P2
     measure: largest x1
     published: 0.9
+    equals: 0.9000
 
   - check: front
     id: p2.x2
@@ -166,6 +170,7 @@ entries:
     statement: The value of x2 in every solution of P2
     measure: every x2
     published: 0
+    equals: 0.00
 
   - check: at_optimum
     id: p2.first_goal
@@ -265,7 +270,7 @@ entries:
     # One goal is met at each end, and none between them.
     let: {inside: "largest min(from_middle - 0.25, f2 - 1.25)"}
     measure: inside
-    called: the smaller deviation, at its largest over seven pairs of weights
+    called: the smaller deviation's largest value over seven pairs of weights
     claimed: <= 0.0001
 
   - check: behaviour
@@ -296,6 +301,7 @@ entries:
     headline: true
     x: [3.568, 2.939]
     values: {f1: 10.486, f2: 8.961, shortfall: 5.514}
+    called: {shortfall: The miss of the first goal}
     holds:
       second_goal:
         statement: NSGA's solution of P5 meets the second goal
@@ -319,12 +325,13 @@ entries:
     id: p5.nsga_f1
     location: Section 5.5
     problem: p5
-    statement: The value of f1 that NSGA reaches on P5
-    published: 10.486
+    statement: NSGA reaches the printed value of f1 on P5
+    published: f1 ≥ 10.486
     runs: *nsga
     let: {best: largest f1}
     measure: best
     called: the largest f1 among the solutions
+    claimed: ">= 10.486"
 
   - check: unreachable
     id: beam.conflict
@@ -399,9 +406,10 @@ entries:
     id: low_cost.nsga_cost
     location: Section 6, last paragraph
     problem: welded_beam_low_cost
-    statement: The cost that NSGA reaches with targets 2 and 0.05
-    published: 2.431
+    statement: NSGA reaches the printed cost with targets 2 and 0.05
+    published: cost ≤ 2.431
     runs: *nsga
     let: {cheapest: least cost}
     measure: cheapest
     called: the cost of the cheapest feasible beam
+    claimed: <= 2.431

@@ -169,6 +169,7 @@ entries:
       method: fuzzy
       options: {solver: genocop}
       variants: *lambdas
+      budget: 30000
 
   - check: behaviour
     id: remark1.sqp_insensitive
@@ -190,7 +191,7 @@ entries:
     published: may be local
     runs: &sqp {method: fuzzy, options: {solver: sqp, starts: 1}, variants: &one [{lam: 1}]}
     against: &scip {method: fuzzy, options: {solver: scip}, variants: *one, random: false}
-    measure: alpha - gamma <= other_alpha - other_gamma - 0.001
+    measure: achievement <= other_achievement - 0.001
     called: SQP from one random start ends more than 0.001 below SCIP's optimum at λ = 1
 
   - check: behaviour
@@ -216,7 +217,9 @@ entries:
     measure: change
     called: the change in x1 over λ = 0.5, 1 and 2
     claimed: ">= 0.514"
-    note: The figure is the change in Table 2. The paper gives no settings for GENOCOP III.
+    note: >-
+      The figure is the change in Table 2. The paper gives no settings for GENOCOP III, and ours
+      has 30,000 evaluations here.
 
   - check: behaviour
     id: remark1.genocop_better
@@ -224,10 +227,11 @@ entries:
     problem: sakawa_yano
     statement: GENOCOP III does better than SQP on example 5.1
     published: superior to SQP
-    runs: &genocop {method: fuzzy, options: {solver: genocop}, variants: *one}
+    runs: {method: fuzzy, options: {solver: genocop}, variants: *one, budget: 30000}
     against: *sqp
-    measure: alpha - gamma >= other_alpha - other_gamma + 0.001
+    measure: achievement >= other_achievement + 0.001
     called: GENOCOP III beats SQP from one random start by 0.001 at λ = 1
+    note: The paper gives no settings for GENOCOP III, and ours has 30,000 evaluations here.
 
   - check: extreme
     id: example2.f1_least
@@ -329,6 +333,7 @@ entries:
       μ1: 0.8943
       μ2: 0.9128
       μ3: 0.9035
+    called: {f1_scaled: The value of f1′, f2_scaled: The value of f2′, f3_scaled: The value of f3′}
     holds:
       order:
         statement: The memberships follow the priorities f2, f3, f1
@@ -354,11 +359,11 @@ entries:
     headline: true
     runs: &sqp_from_start
       method: fuzzy
-      options: {solver: sqp, starts: 0, start: *start}
+      options: {solver: sqp, start: *start}
       variants: *one
       random: false
     against: *scip
-    measure: (alpha - gamma) / (other_alpha - other_gamma)
+    measure: achievement / other_achievement
     called: SQP's α − λγ from the paper's starting point, as a share of SCIP's optimum
     claimed: <= 0.98
 
@@ -369,9 +374,9 @@ entries:
     statement: GENOCOP III does better than SQP on example 5.2
     published: superior to SQP
     headline: true
-    runs: *genocop
+    runs: &genocop {method: fuzzy, options: {solver: genocop}}
     against: *sqp_from_start
-    measure: alpha - gamma >= other_alpha - other_gamma + 0.001
+    measure: achievement >= other_achievement + 0.001
     called: GENOCOP III beats SQP by 0.001, both from the paper's starting point
 
   - check: behaviour
@@ -382,10 +387,10 @@ entries:
     published: global solution
     runs: *genocop
     against: *scip
-    measure: (alpha - gamma) / (other_alpha - other_gamma)
+    measure: achievement / other_achievement
     called: GENOCOP III's α − λγ, as a share of SCIP's optimum
     claimed: ">= 0.98"
-    note: The paper gives no settings for GENOCOP III.
+    note: The paper gives no settings for GENOCOP III, and ours has its default budget here.
 
   - check: behaviour
     id: remark2.genocop_order

@@ -18,6 +18,245 @@ caveats:
   narayan_osy_printed: The third constraint is that of equation 1.11, 2 − x1 + x2 ≥ 0.
 
 entries:
+  - check: step
+    id: beale.first_basis
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The basic variables at the start of QPP-1
+    published: (x3)
+    runs: &beale {method: min_sum_loss, options: {solver: beale}, random: false}
+    program: 1
+    step: 1
+    read: [basis]
+    equals: [x3]
+
+  - check: step
+    id: beale.x3
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: x3 in the non-basic variables at the start
+    published: x3 = 4 − x1 − 2x2
+    runs: *beale
+    program: 1
+    step: 1
+    read: [basic_terms, x3]
+    equals: {1: 4, x1: -1, x2: -2}
+
+  - check: step
+    id: beale.derivative_x1
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The derivative of f1 by x1 at the start
+    published: -4
+    runs: *beale
+    program: 1
+    step: 1
+    read: [derivatives, x1]
+
+  - check: step
+    id: beale.derivative_x2
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The derivative of f1 by x2 at the start
+    published: -6
+    runs: *beale
+    program: 1
+    step: 1
+    read: [derivatives, x2]
+
+  - check: step
+    id: beale.first_entering
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The variable that enters the basis first
+    published: x2
+    runs: *beale
+    program: 1
+    step: 1
+    read: [entering]
+
+  - check: step
+    id: beale.limit_a
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The value of x2 at which x3 reaches zero
+    published: 2
+    runs: *beale
+    program: 1
+    step: 1
+    read: [limit_basic]
+
+  - check: step
+    id: beale.limit_b
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The value of x2 at which its derivative vanishes
+    published: 1
+    runs: *beale
+    program: 1
+    step: 1
+    read: [limit_derivative]
+
+  - check: step
+    id: beale.first_leaving
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The variable that leaves the basis in the first step
+    published: none
+    runs: *beale
+    program: 1
+    step: 1
+    read: [leaving]
+
+  - check: step
+    id: beale.u1
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The free variable that the first step introduces
+    published: u1 = −3 + 3x2
+    runs: *beale
+    program: 1
+    step: 1
+    read: [introduced_terms]
+    equals: {1: -3, x2: 3}
+
+  - check: step
+    id: beale.second_basis
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The basic variables after the first step
+    published: (x3, x2)
+    runs: *beale
+    program: 1
+    step: 2
+    read: [basis]
+    equals: [x3, x2]
+
+  - check: step
+    id: beale.second_entering
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The variable that enters the basis second
+    published: x1
+    runs: *beale
+    program: 1
+    step: 2
+    read: [entering]
+
+  - check: step
+    id: beale.second_leaving
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The variable that leaves the basis in the second step
+    published: x3
+    runs: *beale
+    program: 1
+    step: 2
+    read: [leaving]
+
+  - check: step
+    id: beale.last_basis
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The basic variables after the second step
+    published: (x1, x2)
+    runs: *beale
+    program: 1
+    step: 3
+    read: [basis]
+    equals: [x1, x2]
+
+  - check: step
+    id: beale.x1
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: x1 in the last non-basic variables
+    published: x1 = 2 − x3 − (2/3)u1
+    runs: *beale
+    program: 1
+    step: 3
+    read: [basic_terms, x1]
+    equals: {1: 2, x3: -1, u1: -2/3}
+
+  - check: step
+    id: beale.x2
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: x2 in the last non-basic variables
+    published: x2 = 1 + (1/3)u1
+    runs: *beale
+    program: 1
+    step: 3
+    read: [basic_terms, x2]
+    equals: {1: 1, u1: 1/3}
+
+  - check: step
+    id: beale.f1_constant
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The constant in the last form of f1
+    published: -7
+    runs: *beale
+    program: 1
+    step: 3
+    read: [objective_terms, 1]
+
+  - check: step
+    id: beale.f1_x3_squared
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The coefficient of x3² in the last form of f1
+    published: 1
+    runs: *beale
+    program: 1
+    step: 3
+    read: [objective_terms, x3^2]
+
+  - check: step
+    id: beale.f1_u1_squared
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The coefficient of u1² in the last form of f1
+    published: 4/9
+    runs: *beale
+    program: 1
+    step: 3
+    read: [objective_terms, u1^2]
+    note: This coefficient does not bear on the optimum.
+
+  - check: step
+    id: beale.f1_u1_x3
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The coefficient of u1·x3 in the last form of f1
+    published: 4/3
+    runs: *beale
+    program: 1
+    step: 3
+    read: [objective_terms, x3*u1]
+
+  - check: step
+    id: beale.derivative_x3
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The derivative of f1 by x3 at the end
+    published: 0
+    runs: *beale
+    program: 1
+    step: 3
+    read: [derivatives, x3]
+
+  - check: step
+    id: beale.derivative_u1
+    location: Example 4.1, QPP-1
+    problem: narayan_media
+    statement: The derivative of f1 by u1 at the end
+    published: 0
+    runs: *beale
+    program: 1
+    step: 3
+    read: [derivatives, u1]
+
   - check: design
     id: qpp1.solution
     location: Example 4.1, QPP-1
@@ -81,7 +320,8 @@ entries:
     headline: true
     x: [1.941176, 0.8235294]
     values: {z2: 0.8235294}
-    feasible: false
+    called: {z2: The loss z2}
+    only_values: true
     note: The total z1 + z2 comes to the printed figure with Appendix A's 4 in place of 23/5.
 
   - check: extreme
@@ -170,6 +410,7 @@ entries:
     subject: the compromise of example 4.2, for x ≥ 0
     x: [0, 10/3]
     values: {z: 191.9}
+    called: &loss {z: The total loss against the printed ideal values}
     exact: [x]
     optimum: {losses: [f1, f2]}
 
@@ -218,6 +459,7 @@ entries:
     headline: true
     x: [0, 2, 1, 0, 1, 0]
     values: {z: 2.0}
+    called: *loss
     exact: [x]
     optimum: {losses: [f1, f2]}
 

@@ -1,0 +1,84 @@
+"""The formulas of a claim, over a problem's own names and those that its paper adds."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from problems.expressions import Expression, compiled, difference, names_in
+from problems.model import Constraint, Goal, Matrix, Problem, Variable, Vector
+from problems.parsing import parse_formula, parse_relation
+
+
+def margin(relation: str, constants: Mapping[str, float] | None = None) -> Expression:
+    """A formula that is at least 0 where the inequality holds."""
+    (left, right), (sign,) = parse_relation(relation, constants or {})
+    if sign == "==":
+        raise ValueError(f'Write "{relation}" as an inequality.')
+    return difference(left, right) if sign == ">=" else difference(right, left)
+
+
+def is_relation(text: str) -> bool:
+    return bool(parse_relation(text, {})[1])
+
+
+def value_of(formula: str | Expression, names: Mapping[str, Any]) -> Any:
+    return compiled(parse_formula(formula, {}) if isinstance(formula, str) else formula)(names)
+
+
+class Formulas:
+    """A formula may use the variables, the `let` steps, the criteria, and the paper's `extra`.
+
+    >>> from problems import load_problem
+    >>> formulas = Formulas(load_problem("p1"), {"p2": "f2 - 2"})
+    >>> formulas.at(np.array([[0.2, 5.0]]))["p2"].tolist()
+    [3.0]
+    """
+
+    def __init__(self, problem: Problem, extra: Mapping[str, str]) -> None:
+        self._problem = problem
+        self._steps = [
+            *problem.steps,
+            *((goal.name, goal.criterion) for goal in problem.goals),
+            *((name, parse_formula(text, {})) for name, text in extra.items()),
+        ]
+        self._compiled = [(name, compiled(step)) for name, step in self._steps]
+
+    def at(self, x: Matrix) -> dict[str, Vector]:
+        """Every name's value for each row of `x`."""
+        names = {v.name: column for v, column in zip(self._problem.variables, x.T, strict=True)}
+        with np.errstate(all="ignore"):
+            for name, step in self._compiled:
+                names[name] = step(names)
+        return names
+
+    def problem_of(
+        self, goal: Goal, margins: Sequence[Expression], variables: Sequence[Variable]
+    ) -> Problem:
+        """The problem with one `goal`, these `variables`, and each of `margins` at least 0 too."""
+        constraints = (
+            *self._problem.constraints,
+            *(Constraint(f"condition {n}", m, ">=", 0.0) for n, m in enumerate(margins, 1)),
+        )
+        steps = self._steps_for([goal.criterion, *(c.expression for c in constraints)])
+        content = repr((variables, steps, goal, constraints, self._problem.tolerance))
+        return replace(
+            self._problem,
+            name=f"{self._problem.name}_program",
+            variables=tuple(variables),
+            goals=(goal,),
+            constraints=constraints,
+            steps=steps,
+            digest=hashlib.sha256(content.encode()).hexdigest(),
+            builtin=False,
+        )
+
+    def _steps_for(self, formulas: Sequence[Expression]) -> tuple[tuple[str, Expression], ...]:
+        """Only those that are used, since each step is one more constraint for SCIP."""
+        used = {name for formula in formulas for name in names_in(formula)}
+        for name, step in reversed(self._steps):
+            if name in used:
+                used.update(names_in(step))
+        return tuple(step for step in self._steps if step[0] in used)

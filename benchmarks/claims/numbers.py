@@ -1,0 +1,54 @@
+"""Printed numbers as the papers give them, and ours as the ledger shows them."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from benchmarks.checking.rounding import Printed, printed
+
+PERCENT_DRIFT = 0.02  # two units in the last place that `percent` shows
+
+_NOISE = 1e-9  # below this, a computed value is zero but for floating-point error
+
+
+def read(text: str, exact: bool = False) -> Printed:
+    """A decimal, or a fraction. A fraction is always exact.
+
+    >>> read("5.0"), read("3/5")
+    (Printed(value=5.0, unit=0.1), Printed(value=0.6, unit=0.0))
+    """
+    return Printed(float(Fraction(text)), 0.0) if exact or "/" in text else printed(text)
+
+
+def allowed(number: Printed, error: float = _NOISE) -> tuple[float, float]:
+    """The true values that a printed output stands for, if ours has this relative `error`."""
+    low, high = number.as_output
+    margin = error * max(1.0, abs(number.value))
+    return low - margin, high + margin
+
+
+def show(value: float, digits: int = 6) -> str:
+    """Significant digits with no exponent. A large number keeps all its whole digits.
+
+    >>> show(0.000012345678, 3), show(1122985.59), show(-1e-12)
+    ('0.0000123', '1122986', '0')
+    """
+    if abs(value) < _NOISE:
+        return "0"
+    digits = max(digits, len(f"{abs(value):.0f}"))
+    return np.format_float_positional(value, digits, fractional=False, trim="-")
+
+
+def show_beside(value: float, text: str) -> str:
+    """With a digit more than the printed `text` has, and six at least."""
+    return show(value, max(6, len(text.replace(".", "").lstrip("-0")) + 1))
+
+
+def show_point(values: Iterable[float]) -> str:
+    """A solver's design. Seven digits keep it feasible, and hide its noise about zero."""
+    return f"({', '.join(show(round(value, 7), 7) for value in values)})"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.2f}%"

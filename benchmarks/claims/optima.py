@@ -1,0 +1,109 @@
+"""Is what a paper offers as an optimum, an extreme or out of reach really so? SCIP decides."""
+
+from benchmarks.claims.entries import Extreme, Program, Unreachable
+from benchmarks.claims.numbers import (
+    PERCENT_DRIFT,
+    allowed,
+    percent,
+    read,
+    show,
+    show_beside,
+    show_point,
+)
+from benchmarks.claims.programs import Optimum, Search
+from benchmarks.claims.subject import Subject
+from benchmarks.claims.values import mistaken_for
+from benchmarks.claims.verdicts import Finding, Verdict, untestable
+from problems.reference import PROVED_GAP
+
+_POLISHED = 1e-5  # the relative error of an optimum, and of its design, once SQP has polished it
+
+_NO_DESIGN = untestable("SCIP found no feasible design for the program.")
+
+
+def optimal(everywhere: Search, within_rounding: Search) -> Finding:
+    best, own = everywhere.optimum(), within_rounding.optimum()
+    if best is None:
+        return _NO_DESIGN
+    computed = f"optimum {show(best.value)}"
+    if own is None:
+        evidence = "No design that rounds to the printed one meets the program's constraints."
+        return _about(best, "infeasible", computed, evidence)
+    scores = f"At best, the printed design gives {show(own.value)} for {everywhere.called}."
+    if everywhere.sign * (own.value - best.value) <= PROVED_GAP * max(1.0, abs(best.value)):
+        if best.proved:
+            return _about(best, "reproduced", computed, f"{scores} That is the proved optimum.")
+    elif own.proved:
+        return _about(best, "suboptimal", computed, f"{scores} {_reaches(best)}")
+    return _unproved(best)
+
+
+def extreme(search: Search, claim: Extreme) -> Finding:
+    if (best := search.optimum()) is None:
+        return _NO_DESIGN
+    number = read(claim.published, claim.exact)
+    low, high = allowed(number, _POLISHED)
+    computed = show_beside(best.value, claim.published)
+    if low <= best.value <= high:
+        evidence = f"The proved optimum of {search.called} is {computed}, at {show_point(best.x)}."
+        return _about(best, "reproduced", computed, evidence) if best.proved else _unproved(best)
+    if search.sign * (number.value - best.value) > 0:
+        return _about(best, "suboptimal", computed, _reaches(best))
+    evidence = f"No feasible design reaches the printed value. {_reaches(best)}"
+    return _about(best, "misprint", computed, evidence) if best.proved else _unproved(best)
+
+
+def at_optimum(search: Search, name: str, text: str, exact: bool = False) -> Finding:
+    """A printed value at a program's one optimum."""
+    if (best := search.optimum()) is None:
+        return _NO_DESIGN
+    if not best.proved:
+        return _unproved(best)
+    value = round(float(search.subject.formulas.at(best.x[None])[name][0]), 7)
+    low, high = allowed(read(text, exact), PROVED_GAP if exact else _POLISHED)
+    computed = show_beside(value, text)
+    evidence = f"The proved optimum of {search.called} lies at {show_point(best.x)}."
+    drift = PROVED_GAP * max(1.0, abs(value))
+    if low <= value <= high:
+        return Finding("reproduced", computed, evidence, drift)
+    return Finding(
+        "misprint", computed, evidence + mistaken_for(search.subject, best.x, text), drift
+    )
+
+
+def closest_approach(subject: Subject, claim: Unreachable) -> Search:
+    """Minimise the largest miss of a goal, as a share of its target."""
+    misses = [
+        f"{sign} * ({goal.name} - {target!r}) / {abs(target) or 1!r}"
+        for goal in subject.problem.goals
+        if goal.name in claim.goals or not claim.goals
+        for sign, target in ((-1, goal.lower), (1, goal.upper))
+        if target in goal.targets
+    ]
+    return Search(subject, Program(minimize=f"max(0, {', '.join(misses)})"))
+
+
+def unreachable(search: Search) -> Finding:
+    if (best := search.optimum()) is None:
+        return _NO_DESIGN
+    if best.value <= search.subject.problem.tolerance:
+        return Finding("suboptimal", "met", f"The feasible design {show_point(best.x)} does so.")
+    evidence = (
+        f"It is proved that every feasible design misses a target by {percent(best.value)} or"
+        f" more. The nearest is {show_point(best.x)}."
+    )
+    finding = Finding("reproduced", f"missed by {percent(best.value)}", evidence, PERCENT_DRIFT)
+    return finding if best.proved else _unproved(best)
+
+
+def _about(best: Optimum, verdict: Verdict, computed: str, evidence: str) -> Finding:
+    return Finding(verdict, computed, evidence, PROVED_GAP * max(1.0, abs(best.value)))
+
+
+def _reaches(best: Optimum) -> str:
+    standing = "the proved optimum" if best.proved else "the best known"
+    return f"The feasible design {show_point(best.x)} gives {show(best.value)}, {standing}."
+
+
+def _unproved(best: Optimum) -> Finding:
+    return untestable(f"SCIP's time ran out before it had a proof. {_reaches(best)}")

@@ -1,0 +1,94 @@
+"""Does a printed value follow from the printed inputs, within their rounding?"""
+
+from itertools import product
+
+import numpy as np
+
+from benchmarks.checking.rounding import RoundingBox
+from benchmarks.claims.entries import Arithmetic, Design, Statement
+from benchmarks.claims.formulas import margin, value_of
+from benchmarks.claims.numbers import allowed, percent, read, show, show_beside
+from benchmarks.claims.subject import Subject
+from benchmarks.claims.verdicts import Finding
+from problems.model import Vector
+
+
+def arithmetic(claim: Arithmetic) -> Finding:
+    value = float(value_of(claim.formula, {}))
+    low, high = allowed(read(claim.published))
+    computed = show_beside(value, claim.published)
+    evidence = f"{claim.formula} = {computed}."
+    return Finding("reproduced" if low <= value <= high else "misprint", computed, evidence)
+
+
+def follows(subject: Subject, design: Design, box: RoundingBox, name: str) -> Finding:
+    text = design.values[name]
+    low, high = allowed(read(text, name in design.exact))
+    value = float(subject.formulas.at(box.centre.x)[name][0])
+    computed = show_beside(value, text)
+    gives = f"The printed design gives {computed}"
+    if low <= value <= high:
+        return Finding("reproduced", computed, f"{gives}.")
+    least, most = box.span_of(lambda points: subject.formulas.at(points.x)[name])
+    if "x" not in design.exact:
+        gives += (
+            f", and {show_beside(least, text)} to {show_beside(most, text)} within its rounding"
+        )
+    if least <= high and low <= most:
+        return Finding("reproduced", computed, f"{gives}.")
+    miss = f" The printed value is off by {show(abs(read(text).value - value), 2)}."
+    x = box.centre.x[0]
+    cause = mistaken_for(subject, x, text) or _other_listed_values(subject, x, name, text)
+    return Finding("misprint", computed, f"{gives}.{miss}{cause}")
+
+
+def holds(subject: Subject, box: RoundingBox, statement: Statement) -> Finding:
+    room = margin(statement.relation)
+    value = float(value_of(room, subject.formulas.at(box.centre.x))[0])
+    if value >= 0:
+        evidence = (
+            f"At the printed design {statement.relation} holds with {show(value, 3)} to spare."
+        )
+        return Finding("reproduced", "holds", evidence)
+    most = box.span_of(lambda points: value_of(room, subject.formulas.at(points.x)))[1]
+    if most >= 0:
+        evidence = f"{statement.relation} holds for a design that rounds to the printed one."
+        return Finding("reproduced", "holds", evidence)
+    evidence = f"{statement.relation} fails by {show(-most, 3)} or more, whatever the rounding."
+    return Finding("misprint", "fails", evidence)
+
+
+def feasible(subject: Subject, box: RoundingBox) -> Finding:
+    if breaches := box.breaches():
+        evidence = f"Whatever the rounding, {' and '.join(breaches)}."
+        for constraint in subject.problem.constraints:
+            if f'"{constraint.name}"' in evidence:
+                evidence += f" That constraint is {constraint.text}."
+        return Finding("infeasible", "infeasible", evidence)
+    which = "The printed design" if box.centre.feasible[0] else "A design that rounds to it"
+    return Finding("reproduced", "feasible", f"{which} meets every bound and constraint.")
+
+
+def mistaken_for(subject: Subject, x: Vector, text: str) -> str:
+    """A sentence, if a wrong value is that of one of the design's variables or criteria."""
+    number, names = read(text), subject.formulas.at(x[None])
+    for name in [g.name for g in subject.problem.goals] + [
+        v.name for v in subject.problem.variables
+    ]:
+        if number.low <= names[name][0] <= number.high:
+            return f" {text} is the value of {name} there."
+    return ""
+
+
+def _other_listed_values(subject: Subject, x: Vector, name: str, text: str) -> str:
+    """A sentence, if other values of the listed variables come ten times as near to a wrong one."""
+    variables, wanted = subject.problem.variables, read(text).value
+    choices = np.array(
+        list(product(*(v.values or [own] for v, own in zip(variables, x, strict=True))))
+    )
+    misses = abs(subject.formulas.at(np.vstack([x, choices]))[name] - wanted)
+    if not 10 * misses.min() < misses[0]:
+        return ""
+    other = zip(variables, choices[misses[1:].argmin()], strict=True)
+    changed = " and ".join(f"{v.name} = {show(value)}" for v, value in other if v.values)
+    return f" With {changed} it would be within {percent(misses.min() / abs(wanted))}."

@@ -1,0 +1,50 @@
+"""Judge every number that the four papers report, and draw their tables and figures again.
+
+goalbench reproduce [results=DIR] [reports=DIR]
+
+It makes the runs that are not yet in results (default: results), on all cores. In reports
+(default: reports) it writes README.md, a page for each paper, claims.csv, tables/ and figures/.
+A verdict against a paper is a result, so the exit status is 0. It is 1 if a run fails.
+"""
+
+import os
+from pathlib import Path
+
+from benchmarks.cli.arguments import read_settings
+from benchmarks.files import check_writable
+
+
+def main(arguments: list[str]) -> int:
+    _, settings = read_settings(arguments, {"results": "results", "reports": "reports"})
+    results, reports = (Path(settings[key]).expanduser() for key in ("results", "reports"))
+    check_writable(reports)
+
+    # These take seconds to import, which --help and a mistyped word should not wait for.
+    from benchmarks.claims.subject import RunError
+    from benchmarks.cli.terminal import say
+    from benchmarks.reporting.papers.pages import tally
+    from benchmarks.reporting.papers.reproduction import Reproduction
+    from benchmarks.sweeping import missing, run_tasks
+
+    reproduction = Reproduction(results)
+    for folder, tasks in reproduction.tasks().items():
+        if wanted := missing(tasks, folder):
+            check_writable(folder)
+            say(f"Making {len(wanted)} of the runs in {folder}")
+            run_tasks(wanted, folder, _cores())
+    try:
+        rows = reproduction.rows()
+        say(tally(rows))
+        reproduction.write(rows, reports)
+    except RunError as error:
+        say(f"Error: {error} The same command tries it again.", error=True)
+        return 1
+    say("Wrote:")
+    for name in ("README.md", "claims.csv", "tables", "figures"):
+        say(f"  {reports / name}")
+    return 0
+
+
+def _cores() -> int:
+    """Those that this process may use, where the system tells."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
