@@ -15,6 +15,7 @@ from problems.errors import InputError, quoted
 from problems.model import Problem
 
 Holds: TypeAlias = Literal["x", "f"]
+HOLDS: tuple[Holds, ...] = ("x", "f")
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _HEADER_WITHIN = 200  # rows

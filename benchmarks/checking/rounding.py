@@ -259,7 +259,8 @@ def _side(variable: Variable, cell: Printed, problem: Problem) -> tuple[float, f
         if high < variable.lower
         else ("above", variable.upper, low - variable.upper)
     )
-    if variable.kind != "continuous" or miss > problem.tolerance * max(1.0, abs(bound)):
+    overstep = min(problem.tolerance, _OUTPUT_NOISE)
+    if variable.kind != "continuous" or miss > overstep * max(1.0, abs(bound)):
         return low, high, f"{opening} is {side} its bound of {bound:.12g}"
-    # A solver may overstep a bound as it may a constraint, but a simulation is not called there.
+    # Solvers overstep bounds by a little, but a simulation is not called there.
     return (bound, bound, "") if problem.simulation else (min(low, bound), max(high, bound), "")

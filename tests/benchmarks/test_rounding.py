@@ -101,6 +101,6 @@ def test_whole_and_listed_values_are_exact(row, breach):
     assert box("tests/cases/fleet.yaml", row).breaches() == ([breach] if breach else [])
 
 
-def test_a_bound_has_the_tolerance_of_a_constraint():
+def test_a_bound_may_be_overstepped_by_a_solvers_tolerance():
     assert box("p2", "1.0000000100 0").breaches() == []
     assert box("p2", "1.0001 0").breaches() == ["x1 = 1.0001 is above its bound of 1"]

@@ -1,0 +1,116 @@
+"""An audit in words, and as a table with a row for each row of the file."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, get_args
+
+import numpy as np
+
+from benchmarks.checking.audit import Audit, FaultKind
+from benchmarks.checking.reading import Results
+from problems.errors import quoted
+from problems.model import Problem
+from problems.reference import ReferenceFront
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_SHOWN = 20  # of each kind
+
+
+def summary(
+    problem: Problem, results: Results, found: Audit, reference: ReferenceFront | None
+) -> Iterator[str]:
+    yield from results.notes
+    yield ""
+    for title, lines in (
+        ("Feasibility", _feasibility(results, found)),
+        ("Criteria", _criteria(problem, results, found)),
+        ("Dominance", _dominance(found)),
+        ("Front", _front(problem, found, reference)),
+    ):
+        for place, line in enumerate(lines):
+            yield f"{'' if place else title:<13}{line}"
+    yield ""
+    for kind in get_args(FaultKind):
+        faults = [fault for fault in found.faults if fault.kind == kind]
+        yield from (f"line {f.line}: {kind}: {f.evidence}" for f in faults[:_MOST_SHOWN])
+        if len(faults) > _MOST_SHOWN:
+            yield f"and {len(faults) - _MOST_SHOWN} more like these. reports=DIR writes them all."
+    faulty, rows = len({fault.line for fault in found.faults}), _rows(len(results.entries))
+    yield f"Faults in {faulty} of {rows}." if faulty else f"No fault found in {rows}."
+
+
+def row_table(results: Results, found: Audit) -> "pd.DataFrame":
+    import pandas as pd
+
+    faults: dict[int, list[str]] = {entry.line: [] for entry in results.entries}
+    for fault in found.faults:
+        faults[fault.line].append(f"{fault.kind}: {fault.evidence}")
+    table = pd.DataFrame({"line": list(faults), "faults": list(map(". ".join, faults.values()))})
+    table["feasible_only_within_rounding"] = table["line"].isin(found.feasible_if_rounded)
+    better = pd.Series(found.dominated_by, found.lines, dtype="Int64")
+    table["dominated_by_line"] = table["line"].map(better[better > 0])
+    table["distance"] = table["line"].map(pd.Series(found.distance, found.lines))
+    return table
+
+
+def _feasibility(results: Results, found: Audit) -> Iterator[str]:
+    if not results.entries[0].x:
+        yield "not checked: the file has no variables"
+        return
+    yield f"{len(found.lines)} of {_rows(len(results.entries))} feasible"
+    if rounded := found.feasible_if_rounded:
+        yield f"{len(rounded)} of them only within rounding, not as printed: {_lines(rounded)}"
+
+
+def _criteria(problem: Problem, results: Results, found: Audit) -> Iterator[str]:
+    if not results.entries[0].x:
+        yield "taken as given"
+        return
+    given = [any(column) for column in zip(*(entry.f for entry in results.entries), strict=True)]
+    if any(given):
+        wrong = sum(fault.kind == "wrong value" for fault in found.faults)
+        yield f"{found.compared - wrong} of {found.compared} given values follow from the variables"
+    if missing := [goal.name for goal, has in zip(problem.goals, given, strict=True) if not has]:
+        yield f"computed, since the file gives none: {', '.join(map(quoted, missing))}"
+
+
+def _dominance(found: Audit) -> Iterator[str]:
+    beaten = found.dominated_by > 0
+    pairs = [
+        f"{line} (by {better})"
+        for line, better in zip(found.lines[beaten], found.dominated_by[beaten], strict=True)
+    ]
+    which = f": {_lines(pairs)}" if pairs else ""
+    yield f"{len(pairs)} of {_rows(len(found.lines))} dominated by another row{which}"
+    if doubtful := found.lines[found.dominated_as_printed & ~beaten].tolist():
+        yield f"{len(doubtful)} more as printed, which rounding may explain: {_lines(doubtful)}"
+
+
+def _front(problem: Problem, found: Audit, reference: ReferenceFront | None) -> Iterator[str]:
+    if reference is None:
+        why = "a simulation has no proved front" if problem.simulation else "run certify first"
+        yield f"not checked: this model has no reference front ({why})"
+        return
+    if not len(found.lines):
+        yield "not checked: no row is feasible"
+        return
+    distance, furthest = found.distance, found.lines[found.distance.argmax()]
+    yield (
+        f"distance behind the reference front: median {np.median(distance):.2%}, largest"
+        f" {distance.max():.2%} (line {furthest}); IGD+ {found.igd_plus:.4f}"
+    )
+    behind = found.lines[found.behind_reference].tolist()
+    which = f": {_lines(behind)}" if behind else ""
+    yield f"{_rows(len(behind))} dominated by a reference point{which}"
+    if unproved := int((~reference.proved).sum()):
+        yield f"{unproved} of the {len(reference)} reference points are best known, not proved"
+
+
+def _rows(count: int) -> str:
+    return f"{count} {'row' if count == 1 else 'rows'}"
+
+
+def _lines(lines: Sequence[object]) -> str:
+    more = ", ..." if len(lines) > 5 else ""
+    return f"{'line' if len(lines) == 1 else 'lines'} {', '.join(map(str, lines[:5]))}{more}"

@@ -1,0 +1,105 @@
+"""Compute a problem's reference front with SCIP, and store it with its proofs.
+
+goalbench certify problem=NAME
+  points=200      about how many points to spread over the front
+  time_limit=10   most seconds for each program. A point left unproved is labelled best known.
+  results=DIR     where the front is stored, for check and report to find (default: results)
+  reports=DIR     where its points are written as CSV (default: beside the front)
+
+The built-in problems come with their fronts. A model of your own needs this once after each edit.
+"""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.cli.arguments import read_settings
+from benchmarks.cli.terminal import print_table, say
+from benchmarks.files import check_writable, write_file
+from benchmarks.progress import progress
+from benchmarks.records import distinct
+from benchmarks.references import reference_path
+from benchmarks.reporting.escaping import for_file_name
+from benchmarks.reporting.tables import as_csv
+from methods.certification.front import certify
+from methods.errors import Infeasible, NotApplicable
+from problems import InputError, load_problem
+from problems.errors import quoted
+from problems.reference import PROVED_GAP, ReferenceFront, shipped_fronts, to_text
+
+_DEFAULTS = {
+    "problem": "",
+    "points": "200",
+    "time_limit": "10",
+    "results": "results",
+    "reports": "",
+}
+
+
+def main(arguments: list[str]) -> int:
+    settings = read_settings(arguments, _DEFAULTS)[1]
+    if not settings["problem"]:
+        raise InputError("No problem is given. Add problem=NAME, or problem=FILE.yaml.")
+    points = round(_number("points", settings["points"], 2, 10_000))
+    seconds = _number("time_limit", settings["time_limit"], 0.01, 1_000_000)
+    problem = load_problem(settings["problem"])
+    path = reference_path(problem.digest, Path(settings["results"]).expanduser())
+    reports = Path(settings["reports"] or path.parent).expanduser()
+    check_writable(path.parent)
+    check_writable(reports)
+    try:
+        with progress(f"Certifying {problem.name}") as report:
+            front = certify(problem, points, seconds, report)
+    except NotApplicable as reason:
+        raise InputError(f"Cannot certify {problem.name}. {reason}") from None
+    except Infeasible as reason:
+        say(f"{problem.name} is infeasible, so it has no front. {reason}")
+        return 0
+
+    table = reports / f"{for_file_name(problem.name)}_front.csv"
+    write_file(path, to_text(front))
+    write_file(table, as_csv(_table(front)))
+    _show(front)
+    say(f"\nPoints: {table}\nFront and certificate: {path}")
+    if problem.digest in shipped_fronts():
+        say("This model comes with a front, which check and report go on using.")
+    return 0
+
+
+def _number(key: str, text: str, least: float, most: float) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not least <= value <= most:
+        raise InputError(f"{key} must be a number from {least} to {most:,}, not {quoted(text)}.")
+    return value
+
+
+def _table(front: ReferenceFront) -> pd.DataFrame:
+    names = distinct([*front.certificate.variables, *front.certificate.goals, "gap", "label"])
+    columns = [*front.x.T, *front.f.T, front.gap, np.where(front.proved, "proved", "best known")]
+    return pd.DataFrame(dict(zip(names, columns, strict=True)))
+
+
+def _show(front: ReferenceFront) -> None:
+    certificate, proved = front.certificate, int(front.proved.sum())
+    count = f"{len(front)} {'point' if len(front) == 1 else 'points'}"
+    say(f"{certificate.problem}: {count}, {proved} proved to {PROVED_GAP:g} of the front's range.")
+    if proved < len(front):
+        gap = front.gap.max()
+        left = f"gaps up to {gap:.2g}" if math.isfinite(gap) else "no bound for some"
+        say(f"Best known: {len(front) - proved}, with {left}. A longer time_limit may prove them.")
+    say()
+    ends = front.f[front.objective.argmin(axis=0)]
+    print_table(
+        [
+            ["best for", *certificate.goals],
+            *(
+                [goal, *(f"{value:.8g}" for value in f)]
+                for goal, f in zip(certificate.goals, ends, strict=True)
+            ),
+        ]
+    )

@@ -1,0 +1,73 @@
+"""Audit a table of results: feasibility, the given criteria, dominance, distance from the front.
+
+goalbench check FILE.csv problem=NAME
+  columns=x|f           the file holds the variables, or the criteria, in the model's order.
+                        Not needed when a header has the model's names.
+  decimal=point|comma   needed only where numbers such as 1,234 leave it open
+  results=DIR           where certify stored the model's front (default: results)
+  reports=DIR           also write the findings for every row there, as CSV
+
+A printed number stands for every value that rounds to it. The exit status is 1 if a design is
+infeasible, a given value is wrong, or a point beats the proved front.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from benchmarks.checking.audit import audit
+from benchmarks.checking.cells import MARKS
+from benchmarks.checking.findings import row_table, summary
+from benchmarks.checking.layout import HOLDS
+from benchmarks.checking.reading import read_results
+from benchmarks.cli.arguments import read_settings
+from benchmarks.cli.terminal import say
+from benchmarks.files import check_writable, write_file
+from benchmarks.progress import progress
+from benchmarks.references import find_reference
+from benchmarks.reporting.escaping import for_file_name
+from problems import InputError, load_problem
+from problems.errors import quoted
+from problems.user_code import describe
+
+Choice = TypeVar("Choice", bound=str)
+
+_DEFAULTS = {"problem": "", "columns": "", "decimal": "", "results": "results", "reports": ""}
+
+
+def main(arguments: list[str]) -> int:
+    files, settings = read_settings(arguments, _DEFAULTS, positional=1)
+    if not files or not settings["problem"]:
+        raise InputError("Give a file and its problem: check FILE.csv problem=NAME.")
+    holds = _choice("columns", settings["columns"], HOLDS)
+    mark = _choice("decimal", settings["decimal"], MARKS)
+    if reports := settings["reports"] and Path(settings["reports"]).expanduser():
+        check_writable(reports)
+    problem = load_problem(settings["problem"])
+    path = Path(files[0])
+    results = read_results(path, problem, holds, mark)
+    reference = find_reference(problem.digest, Path(settings["results"]).expanduser())
+    try:
+        with progress("Checking") as report:
+            found = audit(problem, results.entries, reference, report)
+    except (Exception, SystemExit) as error:
+        if problem.simulation is None:
+            raise
+        raise InputError(f"The simulation failed. {describe(error)}") from None
+
+    say(f"{path} against {problem.name}")
+    say("\n".join(summary(problem, results, found, reference)))
+    if reports:
+        from benchmarks.reporting.tables import as_csv
+
+        table = reports / f"{for_file_name(path.stem)}_checked.csv"
+        write_file(table, as_csv(row_table(results, found)))
+        say(f"Every row's findings: {table}")
+    return 1 if found.faults else 0
+
+
+def _choice(key: str, word: str, choices: Sequence[Choice]) -> Choice | None:
+    chosen = next((choice for choice in choices if choice == word.casefold()), None)
+    if word and chosen is None:
+        raise InputError(f"{key} must be {' or '.join(choices)}, not {quoted(word)}.")
+    return chosen

@@ -1,0 +1,1 @@
+"""Reference fronts, proved point by point with SCIP under epsilon constraints."""

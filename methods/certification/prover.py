@@ -1,0 +1,215 @@
+"""One epsilon-constraint program at a time: its best design, and what SCIP proves about it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from methods.evaluator import Evaluator
+from methods.solvers.descent import descend, polish, soundest
+from methods.solvers.program import Answer, Breakdown, Program, SolverOptions
+from methods.solvers.scip import scip, search
+from methods.solvers.terms import Term, criterion, largest, total
+from problems.evaluation import Evaluation
+from problems.expressions import Chain, Number, difference
+from problems.goals import objectives
+from problems.model import Constraint, Goal, Matrix, Problem, Vector
+from problems.points import Points
+from problems.reference import PROVED_GAP
+
+NOISE = 1e-6  # SCIP's tolerance, here a share of each objective's scale
+_GAP = 0.8 * PROVED_GAP  # the solver aims at half of it, of a value that is between 1 and 2
+_EXACT = 1e-10  # a miss of a constraint that is no more than rounding
+_SETTLING_GAP = 2e-3
+_SETTLING_TIME = 0.1  # of the time limit
+
+
+@dataclass(frozen=True)
+class Found:
+    """A design, and by how much the objective of goal `axis` could fall with no other rising."""
+
+    x: Vector
+    objective: Vector
+    axis: int
+    shortfall: float
+
+
+class Prover:
+    """Solves programs on criteria that are measured from `origin` in units of `scale`.
+
+    With the front's range as the scale, the solver's tolerances and gaps are shares of that range,
+    whatever the model's units.
+    """
+
+    def __init__(self, problem: Problem, origin: Vector, scale: Vector, seconds: float) -> None:
+        self.scale = scale
+        self.floors: list[Vector] = []  # as in `ReferenceFront`
+        self.solves = 0
+        self._goals = problem.goals
+        self._evaluation = Evaluation(problem)
+        self._least = objectives(problem.goals, origin[None])[0]
+        self._pieces = list(map(_pieces, count(), problem.goals, origin, scale, self._least))
+        scaled = replace(problem, goals=tuple(map(_scaled, problem.goals, origin, scale)))
+        self._loosened = replace(scaled, constraints=_loosened(problem))
+        self._options = SolverOptions("scip", None, starts=1, gap=_GAP, time_limit=seconds)
+        self._discrete = any(variable.kind != "continuous" for variable in problem.variables)
+        self.evaluate = Evaluator(scaled)
+        # On a short front, the model's tolerance alone could move a point by more than its gap.
+        self._strict = Evaluator(replace(scaled, tolerance=min(problem.tolerance, _EXACT)))
+        self._known = self.evaluate(np.empty((0, len(problem.variables))))
+
+    def remember(self, x: Matrix) -> None:
+        """Keep designs for later programs to start from."""
+        self._known = Points.join([self._known, self.evaluate(x)])
+
+    def objective(self, x: Matrix) -> Matrix:
+        return self._evaluation(x).objective
+
+    def program(self, axes: Sequence[int], limits: Vector) -> Program:
+        """Minimise the sum of some scaled objectives, with all at or below their `limits`."""
+        levels = (limits - self._least) / self.scale
+        rows = [
+            piece - level
+            for pieces, level in zip(self._pieces, levels, strict=True)
+            for piece in pieces
+            if piece.parts and math.isfinite(level)
+        ]
+        value = 1 + total(largest(self._pieces[axis]) for axis in axes)
+        return Program(value, tuple(rows), known=self._known, sizes=np.ones(len(limits)))
+
+    def least(self, axis: int, limits: Vector) -> Found | None:
+        """The best design for one goal with the others within their limits, if one is found."""
+        self.solves += 1
+        limits = np.where(np.arange(len(limits)) == axis, np.inf, limits)
+        program = self.program([axis], limits)
+        answer, bound = self._solve(program, axis, limits)
+        if not answer.feasible:
+            return None
+        x = self._settled(answer.point, axis, limits).x
+        self.remember(x)
+        objective = self.objective(x)[0]
+        shortfall = objective[axis] - self._level(bound, axis)
+        # A bound above a design that exists shows numerical trouble, and proves nothing.
+        sound = shortfall >= -PROVED_GAP * self.scale[axis]
+        return Found(x[0], objective, axis, max(shortfall, 0.0) if sound else math.inf)
+
+    def _solve(self, program: Program, axis: int, limits: Vector) -> tuple[Answer, float]:
+        """The answer and a bound on it. A floor must hold for the loosened constraints too.
+
+        Their bound holds for the exact ones as well, and is mostly close enough to serve for both.
+        """
+        answer, bound = program.answer(self._known[:0]), -math.inf
+        if answer.feasible:  # given the optimum, SCIP has only to prove it
+            answer = self._best(program, answer.point, self.polished(program, answer.point.x[0]))
+        try:
+            start = answer.point.x[0] if answer.feasible else None
+            loose = search(self._loosened, program, self._options, start)
+            if loose.status not in ("unbounded", "inforunbd"):
+                bound = loose.bound
+                self._add_floor(axis, limits, bound)
+            if loose.x is not None and not _closes(answer, bound, _GAP):
+                answer = self._best(program, answer.point, self.polished(program, loose.x))
+            out_of_time = loose.status == "timelimit" and (answer.feasible or loose.x is None)
+            if _closes(answer, bound, 0.9 * PROVED_GAP) or out_of_time or bound == math.inf:
+                return answer, bound
+        except Breakdown:
+            pass  # the exact program may fare better
+        if answer.feasible:
+            program = replace(program, known=answer.point)
+        try:
+            exact = scip(self.evaluate, np.random.default_rng(0), program, self._options)
+        except Breakdown:
+            return answer, bound
+        if exact.feasible and not _closes(answer, exact.bound, _GAP):
+            answer = self._best(program, answer.point, self.polished(program, exact.point.x[0]))
+        return (answer if answer.feasible else exact), max(bound, exact.bound)
+
+    def _settled(self, point: Points, axis: int, limits: Vector) -> Points:
+        """A design that is as good in every goal, and that no other dominates even weakly."""
+        others = [other for other in range(len(limits)) if other != axis]
+        if not others:
+            return point
+        reached = self.objective(point.x)[0]
+        program = replace(self.program(others, reached), known=point)
+        # Where each limit binds and has its price, only chance could make a tie somewhere else.
+        slack = (reached < limits - NOISE * self.scale)[others].any()
+        if not (slack or self._discrete):
+            values = program.score(Points.join([point, descend(self.evaluate, program, point)]))[0]
+            if values[0] - values[1] < PROVED_GAP:
+                return point
+        best = self._gain(program, point, point.x[0], axis)
+        seconds = _SETTLING_TIME * self._options.time_limit
+        options = replace(self._options, gap=_SETTLING_GAP, time_limit=seconds)
+        try:
+            far = search(self.evaluate.formulas(), program, options, best.x[0])
+        except Breakdown:
+            return best
+        return best if far.x is None else self._gain(program, best, far.x, axis)
+
+    def _gain(self, program: Program, point: Points, start: Vector, axis: int) -> Points:
+        """The optimum near `start` if it is truly better than `point`, or else `point`.
+
+        At a smooth optimum, a rounding error of e in one goal buys sqrt(e) in another. So a small
+        gain counts only if nothing at all is given up for it, or the goal is simply met.
+        """
+        answer = self._best(program, point, self.polished(program, start))
+        both = Points.join([point, answer.point])
+        before, after = np.hstack([self.objective(both.x), self.evaluate.misses(both)])
+        met = bool(self._goals[axis].targets) and before[axis] <= _EXACT * self.scale[axis]
+        needed = 0 if met or (after <= before).all() else _SETTLING_GAP / 2
+        return answer.point if program.score(point)[0][0] - answer.value > needed else point
+
+    def polished(self, program: Program, x: Vector) -> Points:
+        return self.evaluate(polish(self._strict, program, self._strict(x)).x)
+
+    def _best(self, program: Program, *designs: Points) -> Answer:
+        best = soundest(self.evaluate, program, Points.join(designs))
+        return replace(program, known=None).answer(best)
+
+    def _level(self, value: float, axis: int) -> float:
+        """From a program's value back to a goal's objective."""
+        return float(self._least[axis] + (value - 1) * self.scale[axis])
+
+    def _add_floor(self, axis: int, limits: Vector, bound: float) -> None:
+        """The floor keeps clear of what SCIP proved, since that holds only to its tolerances."""
+        floor = limits - 10 * NOISE * self.scale
+        has_target = np.array([bool(goal.targets) for goal in self._goals])
+        floor[has_target] = floor[has_target].clip(min=0)
+        floor[axis] = self._level(bound - PROVED_GAP, axis)
+        if floor[axis] >= 0 if has_target[axis] else floor[axis] > -math.inf:
+            self.floors.append(floor)
+
+
+def _closes(answer: Answer, bound: float, gap: float) -> bool:
+    return answer.feasible and answer.value - bound <= gap
+
+
+def _scaled(goal: Goal, origin: float, scale: float) -> Goal:
+    moved = difference(goal.criterion, Number(float(origin)))
+    return Goal(goal.name, Chain(moved, (("*", Number(1 / float(scale))),)), "minimize")
+
+
+def _pieces(place: int, goal: Goal, origin: float, scale: float, least: float) -> list[Term]:
+    """The terms in the scaled criterion whose largest is (objective - least) / scale."""
+    value = origin + scale * criterion(place)
+    if goal.targets:
+        pieces = [Term()]
+        pieces += [goal.lower - value] if math.isfinite(goal.lower) else []
+        pieces += [value - goal.upper] if math.isfinite(goal.upper) else []
+    else:
+        pieces = [value if goal.kind == "minimize" else -value]
+    return [(piece - least) / scale for piece in pieces]
+
+
+def _loosened(problem: Problem) -> tuple[Constraint, ...]:
+    """The constraints, each moved out by the model's tolerance. An equality becomes two."""
+    loosened = []
+    for constraint in problem.constraints:
+        room = problem.tolerance * constraint.size
+        if constraint.relation != ">=":
+            loosened.append(replace(constraint, relation="<=", bound=constraint.bound + room))
+        if constraint.relation != "<=":
+            loosened.append(replace(constraint, relation=">=", bound=constraint.bound - room))
+    return tuple(loosened)
