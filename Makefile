@@ -2,13 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test lint install
+.PHONY: run test test-slurm bench lint install
 
 run: $(READY)
 	$(BIN)/python -m benchmarks +method=mots +problem=welded_beam
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto --dist loadfile
+
+# Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
+test-slurm: $(READY)
+	tests/slurm/with_cluster.sh $(BIN)/python -m pytest -q tests/slurm/on_cluster.py
+
+bench: $(READY)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[bench]"
+	$(BIN)/python -m speed
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -43,12 +43,18 @@ class _Job:
     results: Path
     parent: int | None  # the process to end with, when jobs are its children
 
-    def __call__(self, config: DictConfig) -> None:
+    def __call__(self, config: DictConfig) -> WriteError | None:
+        """A full disk is returned, not raised, since Hydra would print it once for each job."""
         os.environ.pop("PYTHONSAFEPATH", None)
         if self.parent not in (None, os.getpid()):
             exit_with(self.parent)
         # A job may have waited in a queue, while another sweep made some of its runs.
-        make_runs(missing(self.batches[config.batch], self.results, quiet=True), self.results)
+        tasks = missing(self.batches[config.batch], self.results, quiet=True)
+        try:
+            make_runs(tasks, self.results)
+        except WriteError as error:
+            return error
+        return None
 
 
 def launch(tasks: list[Task], results: Path, overrides: list[str], config_dir: Path | None) -> None:
@@ -67,11 +73,12 @@ def launch(tasks: list[Task], results: Path, overrides: list[str], config_dir: P
         with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
         try:
-            # A job's Python must not look in the working directory first, for the user's problems.py.
+            # Or a job's Python would find a user's problems.py before our package.
             with _showing_progress(tasks, results), patch.dict(os.environ, PYTHONSAFEPATH="1"):
                 returns = launcher.launch([[f"+batch={i}"] for i in range(len(batches))], 0)
             for ending in returns:
-                ending.return_value  # noqa: B018 (it raises what the job raised)
+                if isinstance(ending.return_value, WriteError):
+                    raise ending.return_value
         except (WriteError, InputError):
             raise
         except Exception as error:
@@ -85,7 +92,7 @@ def launch(tasks: list[Task], results: Path, overrides: list[str], config_dir: P
 
 
 def _batches(tasks: Sequence[Task], local_jobs: int | None) -> list[list[Task]]:
-    """On a cluster, a job for each method and problem, as in any Hydra sweep. Here, equal shares."""
+    """On a cluster, a job for each method and problem, as Hydra makes. Here, equal shares."""
     if local_jobs is None:
         count = min(len({task.setup for task in tasks}), _MOST_CLUSTER_JOBS)
         batches: list[list[Task]] = [[] for _ in range(count)]

@@ -120,9 +120,10 @@ _our_settings = cache(_settings)
 
 def whole_number(key: str, value: Any, least: int, most: int = 2**63 - 1) -> int:
     number = whole(value)
-    if not (_is_number(number) and isinstance(number, Integral) and least <= int(number) <= most):
-        upper = f"to {most:,}" if most < 2**63 - 1 or (_is_number(number) and number > most) else "up"
-        raise InputError(f"{key}={value}: it must be a whole number from {least} {upper}.")
+    if not (_is_number(number) and isinstance(number, Integral) and least <= int(number)):
+        raise InputError(f"{key}={value}: it must be a whole number, {least} or more.")
+    if int(number) > most:
+        raise InputError(f"{key}={value}: it must be at most {most:,}.")
     return int(number)
 
 

@@ -166,7 +166,7 @@ def record(task: Task, outcome: Outcome) -> Run:
         objective=none if front is None else front.objective,
         violation=np.empty(0) if outcome.largest_miss is None else outcome.largest_miss,
         weight=implied_weights(problem.goals, f) if len(f) else None,
-        membership=memberships(problem.goals, f, spans) if len(f) and all(spans) else None,  # type: ignore[arg-type]
+        membership=memberships(problem.goals, f, spans) if len(f) and all(spans) else None,
         trace_evaluation=numbers,
         trace_objective=improvements,
     )

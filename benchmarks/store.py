@@ -110,13 +110,12 @@ def read_run(results: Path, run_id: str, quiet: bool = False) -> Run | None:
     values = {name: row[name][0].as_py() for name in SCHEMAS["runs"].names[:-1]}
     values |= {name: json.loads(values[name]) for name in _JSON}
     variables, goals = (len(values["model"][key]) for key in ("variables", "goals"))
-    optional = {
+    values |= {
         name: _matrix(points[name], goals) if points[name].null_count < len(points) else None
         for name in ("weight", "membership")
     }
     return Run(
         **values,
-        **optional,
         x=_matrix(points["x"], variables),
         f=_matrix(points["f"], goals),
         objective=_matrix(points["objective"], goals),

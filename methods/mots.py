@@ -104,7 +104,8 @@ class Moves:
 def dominated(objective: Matrix, by: Matrix) -> Mask:
     """For each row of `objective`, whether a row of `by` dominates it."""
     ours, theirs = objective.T[:, :, None], np.ascontiguousarray(by.T)[:, None, :]
-    beaten: Mask = ((theirs <= ours).all(axis=0) & (theirs < ours).any(axis=0)).any(axis=1)
+    beats = np.logical_and.reduce(theirs <= ours) & np.logical_or.reduce(theirs < ours)
+    beaten: Mask = np.logical_or.reduce(beats, axis=1)
     return beaten
 
 

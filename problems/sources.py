@@ -8,7 +8,17 @@ from pathlib import Path
 
 
 def source_digest(files: Iterable[Path], roots: Sequence[Path], within: Sequence[str] = ()) -> str:
-    """A hash of `files` and of all that they import from the folders `roots`, at any depth.
+    """A hash of the `sources`, whatever their paths and line ends."""
+    hashes = sorted(
+        hashlib.sha256(text).digest() for text in sources(files, roots, within).values()
+    )
+    return hashlib.sha256(b"".join(hashes)).hexdigest()
+
+
+def sources(
+    files: Iterable[Path], roots: Sequence[Path], within: Sequence[str] = ()
+) -> dict[Path, bytes]:
+    """The text of `files` and of all that they import from the folders `roots`, at any depth.
 
     `within` keeps to those top-level packages.
     """
@@ -24,15 +34,18 @@ def source_digest(files: Iterable[Path], roots: Sequence[Path], within: Sequence
                 waiting.extend(_module_files(file.parents[level - 1], parts))
             elif not within or parts[0] in within:
                 waiting.extend(found for root in roots for found in _module_files(root, parts))
-    hashes = sorted(hashlib.sha256(text).digest() for text in texts.values())
-    return hashlib.sha256(b"".join(hashes)).hexdigest()
+    return texts
 
 
 @cache
 def _imports(source: bytes) -> list[tuple[int, list[str]]]:
     """Each import's count of leading dots, and its dotted name in parts."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):  # running the file reports it, with its line
+        return []
     found = []
-    for node in ast.walk(ast.parse(source)):
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             found += [(0, alias.name.split(".")) for alias in node.names]
         elif isinstance(node, ast.ImportFrom):

@@ -80,7 +80,8 @@ def read_request(arguments: Sequence[str]) -> Request:
 
 def _sorted(words: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     """Hydra's own overrides as they were typed, and ours by key."""
-    hydra, given = [], {}
+    hydra: list[str] = []
+    given: dict[str, str] = {}
     for word in words:
         if (setting := split_setting(word)) is None:
             raise InputError(
@@ -133,7 +134,7 @@ def _plain(value: Any) -> Any:
 
 
 def _block(block: Any) -> Sweep:
-    """One of an experiment's sweeps: keys as on the command line, with a list for several values."""
+    """One of an experiment's sweeps: the command line's keys, with a list for several values."""
     if not isinstance(block, Mapping):
         raise InputError('Each of an experiment\'s "sweeps" must be lines of "key: [values]".')
     for key in block:

@@ -1,0 +1,159 @@
+import errno
+import json
+import logging
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from benchmarks import load_fronts, load_runs, solve
+from benchmarks.files import WriteError
+from benchmarks.planning import Planner
+from benchmarks.store import read_run, read_runs, save
+from problems import InputError, define
+from problems.sources import source_digest
+from tests.paper_formulas import paper_values
+
+CASES = Path(__file__).parents[1] / "cases"
+FORMATS = Path(__file__).parents[1] / "formats"
+
+
+def test_pandas_alone_reads_any_mix_of_problems(tmp_path):
+    for problem in (CASES / "impossible.yaml", "p1", "sakawa_yano", CASES / "pottery.yaml"):
+        solve(problem, "random_search", budget=300, results=tmp_path)
+    runs, fronts, traces = (
+        pd.read_parquet(tmp_path / name) for name in ("runs", "fronts", "traces")
+    )
+    assert " ".join(runs) == (
+        "run_id problem method seed status message evaluations seconds config model details"
+        " provenance format_version"
+    )
+    assert (
+        " ".join(fronts) == "run_id problem method seed violation x f objective weight membership"
+    )
+    assert " ".join(traces) == "run_id evaluation objective"
+    assert sorted(runs.status) == ["infeasible", "not_applicable", "ok", "ok"]
+    for text in runs[["config", "model", "details", "provenance"]].to_numpy().ravel():
+        json.loads(text, parse_constant=pytest.fail)
+    for name, absent in (("p1", "membership"), ("sakawa_yano", "weight")):
+        own = fronts[fronts.problem == name]
+        np.testing.assert_allclose(np.stack(own.f), paper_values(name, np.stack(own.x))[0])
+        assert own[["weight", "membership"]].isna().all().to_dict() == {
+            "weight": absent == "weight",
+            "membership": absent == "membership",
+        }
+    assert set(traces.run_id) == set(runs.run_id[runs.status == "ok"])
+
+
+def test_a_stored_run_comes_back_whole_and_is_not_made_again(tmp_path):
+    made, read = (solve("spindle", "mots", budget=300, results=tmp_path) for _ in range(2))
+    for name, value in vars(made).items():
+        np.testing.assert_equal(getattr(read, name), value)
+
+
+def test_what_the_run_id_depends_on():
+    def identity(problem="p1", method="nsga", options=(), seed=0, **limits):
+        return Planner().tasks(problem, method, dict(options), [seed], **limits)[0].run_id
+
+    assert identity() == identity("P1", options={"population": 50.0, "eta_c": 30}, timeout=9)
+    others = [identity("p2"), identity(method="mots"), identity(seed=1), identity(budget=9)]
+    assert len({identity(), identity(options={"eta_c": 31}), *others}) == 6
+
+
+def test_the_source_hash_follows_imports_and_nothing_else(tmp_path):
+    (tmp_path / "parts").mkdir()
+    files = {"main.py": "def f():\n  from parts import a", "parts/a.py": "from .b import c"}
+    for name, text in (files | {"parts/b.py": "c = 1", "parts/unused.py": ""}).items():
+        (tmp_path / name).write_text(text)
+    digests = []
+    for edited in ("parts/unused.py", "parts/unused.py", "parts/b.py"):
+        (tmp_path / edited).write_text(f"c = {len(digests) + 5}")
+        digests.append(source_digest([tmp_path / "main.py"], [tmp_path]))
+    assert digests[0] == digests[1] != digests[2]
+
+
+def test_points_with_no_committed_run_are_ignored_and_replaced(tmp_path):
+    kept, lost = (solve("p1", "mots", seed=seed, budget=99, results=tmp_path) for seed in (0, 1))
+    (tmp_path / "runs" / f"{lost.run_id}.parquet").unlink()
+    assert set(load_fronts(tmp_path).run_id) == {kept.run_id}
+    solve("p1", "mots", seed=1, budget=99, results=tmp_path)
+    assert len(pd.read_parquet(tmp_path / "fronts")) == len(kept.x) + len(lost.x)
+
+
+@pytest.mark.parametrize("folder", ["runs", "fronts", "traces"])
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: b"", lambda data: data[:-99], lambda data: data[:60] + b"\xff" * 9 + data[69:]],
+    ids=["empty", "cut", "overwritten"],
+)
+def test_a_damaged_file_is_named_and_its_run_repeated(tmp_path, caplog, folder, damage):
+    run = solve("p1", "mots", budget=300, results=tmp_path)
+    file = tmp_path / folder / f"{run.run_id}.parquet"
+    file.write_bytes(damage(file.read_bytes()))
+    with caplog.at_level(logging.WARNING):
+        solve("p1", "mots", budget=300, results=tmp_path)
+    assert str(file) in caplog.text
+    np.testing.assert_array_equal(read_run(tmp_path, run.run_id).x, run.x)
+
+
+@pytest.mark.parametrize("writes", [0, 1, 2])
+def test_a_full_disk_gets_a_message_and_loses_nothing(tmp_path, monkeypatch, writes):
+    kept = solve("p1", "mots", budget=99, results=tmp_path)
+    write, room = Path.write_bytes, iter(range(writes))
+
+    def filling(path, data):
+        if next(room, None) is None:
+            write(path, data[:10])
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write(path, data)
+
+    monkeypatch.setattr(Path, "write_bytes", filling)
+    with pytest.raises(WriteError, match="No space left"):
+        solve("p2", "mots", budget=99, results=tmp_path)
+    assert [run.run_id for run in read_runs(tmp_path)] == [kept.run_id]
+    assert not list(tmp_path.rglob("*.tmp"))
+
+
+def test_a_failure_never_replaces_a_result(tmp_path):
+    run = solve("p1", "mots", budget=99, results=tmp_path)
+    save(tmp_path, replace(run, status="timeout"))
+    assert load_runs(tmp_path).status.tolist() == ["ok"]
+
+
+def test_a_later_format_is_refused_and_left_alone(tmp_path):
+    run = solve("p1", "mots", budget=99, results=tmp_path)
+    file = tmp_path / "runs" / f"{run.run_id}.parquet"
+    table = pq.read_table(file).drop_columns("format_version")
+    pq.write_table(table.append_column("format_version", pa.array([99])), file)
+    with pytest.raises(InputError, match="Upgrade"):
+        solve("p1", "mots", budget=99, results=tmp_path)
+
+
+@pytest.mark.parametrize("version", ["1"])
+def test_results_of_every_format_version_open_whole(version, tmp_path):
+    results = shutil.copytree(FORMATS / version, tmp_path / "results")
+    raw = pd.read_parquet(results / "fronts")
+    runs, fronts = load_runs(results), load_fronts(results, "spindle")
+    assert sorted(runs.status) == ["infeasible", "not_applicable", "ok", "ok", "timeout"]
+    assert len(load_fronts(results)) == len(raw)
+    criteria = paper_values("spindle", fronts[["d_o", "l", "d_a", "d_b"]].to_numpy())[0]
+    np.testing.assert_allclose(fronts[["volume", "displacement"]], criteria)
+    traces = sum(len(run.trace_evaluation) for run in read_runs(results))
+    assert traces == len(pd.read_parquet(results / "traces")) > 0
+
+
+def test_columns_keep_apart_when_names_meet(tmp_path):
+    problem = define(variables={"seed": [1, 2], "x": [3, 4]}, goals={"x": "10*x <= 0"})
+    run = solve(problem, "random_search", seed=7, budget=9, results=tmp_path)
+    row = load_fronts(tmp_path).iloc[0]
+    assert (row["seed"], row["seed_"], row["x"], row["x_"]) == (7, *run.x[0], 10 * run.x[0, 1])
+
+
+def test_loading_from_the_wrong_place_says_so(tmp_path):
+    with pytest.raises(InputError, match="No runs are stored"):
+        load_runs(tmp_path)

@@ -1,0 +1,35 @@
+import subprocess
+import sys
+
+import pytest
+
+from benchmarks.cli.main import main
+
+
+@pytest.fixture
+def goalbench(tmp_path, monkeypatch, capsys):
+    """Runs the command line in this process, in an empty folder: (status, output, errors)."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts the command line as a process of its own, in the same folder."""
+    started = []
+
+    def begin(*words, **options):
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+        command = [sys.executable, "-m", "benchmarks", *map(str, words)]
+        started.append(subprocess.Popen(command, cwd=tmp_path, text=True, **streams))
+        return started[-1]
+
+    yield begin
+    for process in started:
+        process.kill()
+        process.wait()

@@ -1,0 +1,32 @@
+"""What holds for every method. A new config file under conf/method is picked up by itself."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from benchmarks import solve
+from benchmarks.catalogue import configs
+from benchmarks.conformance import CHECKS
+from methods import NotApplicable
+
+METHODS = list(configs("method", None))
+CASES = Path(__file__).parents[1] / "cases"
+
+
+@pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.__name__)
+@pytest.mark.parametrize("method", METHODS)
+def test_a_method_conforms(method, check):
+    try:
+        check(partial(solve, method=method))
+    except NotApplicable as reason:
+        pytest.fail(f"Each of our methods should fit these plain models: {reason}")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_impossible_case_names_its_constraint(method):
+    run = solve(CASES / "impossible.yaml", method, budget=1000)
+    assert (run.status, run.x.shape) == ("infeasible", (0, 2))
+    assert "out_of_reach" in run.message
+    assert np.size(run.trace_evaluation) == 0

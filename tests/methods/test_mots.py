@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+
+from benchmarks import solve
+from methods import Evaluator, Points
+from methods.mots import Lists, Moves, acceptable, select_and_update
+from problems import define
+
+
+def solutions(*rows):
+    """Rows of (x1, x2, f1, f2), with both criteria maximised as in the paper's example."""
+    table = np.array(rows, dtype=float).reshape(-1, 4)
+    return Points(table[:, :2], table[:, 2:], -table[:, 2:], table[:, :0], np.zeros(len(table)))
+
+
+SEED = (4.8, 4.6, 52.4, 40.93)
+NEIGHBOURS = [(6.3, 6.1, 60.08, 47.09), (6, 6, 58.78, 46.54), (6.4, 6, 60.39, 46.86)]
+
+
+def test_the_papers_worked_update_of_the_lists():
+    before = Lists(solutions(SEED), solutions((4, 3, 46.93, 33.98), (3, 4, 42.64, 36.93)))
+    endings = set()
+    for draw in range(20):
+        seed, after = select_and_update(before, solutions(*NEIGHBOURS), np.random.default_rng(draw))
+        assert after.pareto.x.tolist() == seed.x.tolist()
+        endings.add((*map(tuple, after.pareto.x), *map(tuple, after.candidates.x)))
+    # The paper's random choice is the first of these.
+    assert endings == {((6.4, 6), (6.3, 6.1)), ((6.3, 6.1), (6.4, 6))}
+
+
+def test_with_no_new_candidate_the_oldest_becomes_the_seed_and_then_the_search_stops():
+    lists = Lists(solutions((0, 0, 5, 5)), solutions((1, 1, 9, 1), (2, 2, 1, 9)))
+    beaten, rng, seeds = solutions((3, 3, 4, 4)), np.random.default_rng(0), []
+    for _ in range(3):
+        seed, lists = select_and_update(lists, beaten, rng)
+        seeds.append(seed and seed.x[0, 0])
+    assert seeds == [1, 2, None]
+    assert (lists.pareto.x[:, 0].tolist(), len(lists.candidates)) == ([0, 1, 2], 0)
+
+
+def test_a_tabu_neighbour_is_accepted_only_by_aspiration():
+    seed = solutions((0, 0, 5, 5))
+    lists = Lists(seed, solutions((1, 1, 9, 2)))
+    drawn = solutions((2, 2, 8, 1), (3, 3, 8, 1), (4, 4, 1, 9), (5, 5, 4, 5))
+    tabu = [drawn.x[1].tobytes(), drawn.x[2].tobytes()]
+    assert acceptable(drawn, seed, lists, tabu).tolist() == [True, False, True, False]
+
+
+def test_the_four_moves():
+    variables = {
+        "whole": {"bounds": [0, 20], "integer": True},
+        "switch": "binary",
+        "size": {"values": [1, 2, 4, 8, 16, 32]},
+        "real": [0, 10],
+    }
+    space = Evaluator(define(variables=variables, goals={"g": "minimize real"})).space
+    moved = Moves(space, (3, 1, 2, 2)).draw(
+        np.array([[1.0, 1, 8, 9.5]]), 5000, np.random.default_rng(0)
+    )
+    # integer[] cuts (-3, 3) to -2 ... 2, with 0 twice as likely. The bound rules out -2.
+    shares = [np.mean(moved[:, 0] == value) for value in range(4)]
+    assert shares == pytest.approx([0.2, 0.4, 0.2, 0.2], abs=0.02)
+    assert set(moved[:, 1]) == {0, 1}
+    assert set(moved[:, 2]) == {4, 8, 16}
+    assert np.quantile(moved[:, 3], [0, 0.5, 1]) == pytest.approx([7.5, 8.75, 10], abs=0.05)
+
+
+def test_both_ways_to_stop():
+    cut, spent = solve("p1", "mots", iterations=7).details, solve("p1", "mots").details
+    assert (cut["stop"], cut["iterations"]) == ("iterations", 7)
+    assert (spent["stop"], spent["candidate_list"]) == ("no candidates", 0)
+    assert spent["iterations"] < 1000
+
+
+def test_a_budget_replaces_the_limit_on_iterations():
+    run = solve("p1", "mots", iterations=2, budget=500)
+    assert (run.evaluations, run.details["stop"]) == (500, "budget")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_start_is_found_where_random_points_are_not_feasible(seed):
+    assert solve("sakawa_yauchi", "mots", seed=seed, iterations=200).status == "ok"
+
+
+def test_the_wrong_number_of_steps_is_named():
+    assert "needs 2 numbers" in solve("p1", "mots", steps=[1]).message

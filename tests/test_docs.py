@@ -1,0 +1,57 @@
+"""Runs the commands and code in the README and the docs, page by page in an empty folder.
+
+A comment on the line above a block says if it is `long`, needs a `cluster`, is a `file: NAME` for
+later blocks, or is `run by` something else.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:^<!-- ([^\n]*?) -->\n)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_blocks_run(page, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    session = ""  # a page's Python blocks follow on from one another
+    for mark, language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if mark.startswith("file: "):
+            file = tmp_path / mark.removeprefix("file: ")
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_text(text, encoding="utf-8")
+            continue
+        if mark in ("long", "cluster") or mark.startswith("run by ") or language == "text":
+            continue
+        assert language in ("sh", "python"), f"Nothing runs this block:\n{text}"
+        session += text * (language == "python")
+        command = ["bash", "-ec", text] if language == "sh" else [sys.executable, "-c", session]
+        environment = os.environ | {"PATH": path}
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
+        assert done.returncode == 0, f"{text}\n{done.stdout.decode()}{done.stderr.decode()}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_lead_somewhere(page):
+    text = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", text)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize("model", sorted(ROOT.glob("examples/*.*")), ids=lambda path: path.name)
+def test_an_example_model_has_an_answer(goalbench, model):
+    status, output, _ = goalbench("method=lexicographic", f"problem={model}")
+    assert status == 0
+    assert "1 design from" in output
