@@ -46,14 +46,14 @@ def run_method(method: Method, options: Any, evaluate: Evaluator, seed: int) -> 
         if points.feasible.any():
             front = points.front()
         else:
-            status, message = "infeasible", _why_infeasible(evaluate, points)
+            status, message = "infeasible", why_infeasible(evaluate, points)
     trace = evaluate.trace.rows()
     seconds = time.perf_counter() - start - evaluate.setup_seconds
     miss = None if front is None else evaluate.misses(front).max(axis=1, initial=0.0) + 0.0
     return Outcome(status, message, evaluate.count, seconds, evaluate.details, front, miss, trace)
 
 
-def _why_infeasible(evaluate: Evaluator, returned: Points) -> str:
+def why_infeasible(evaluate: Evaluator, returned: Points) -> str:
     best, opening = evaluate.nearest, "No feasible point was found."
     if best is not None and best.feasible[0]:
         opening = "The method met feasible points, but ended with none."
