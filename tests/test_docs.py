@@ -12,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks import solve
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:^<!-- ([^\n]*?) -->\n)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -55,3 +57,28 @@ def test_an_example_model_has_an_answer(goalbench, model):
     status, output, _ = goalbench("method=lexicographic", f"problem={model}")
     assert status == 0
     assert "1 design from" in output
+
+
+def test_the_tutorials_answers_are_those_of_enumeration():
+    text = " ".join((ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8").split())
+    model = ROOT / "examples" / "bakery.yaml"
+    assert " ".join(model.read_text().split()) in text
+    plans = [
+        (
+            max(0, 540 - 1.5 * loaves - 9 * cakes),
+            max(0, (loaves + 8 * cakes) / 20 - 16),
+            loaves,
+            cakes,
+        )
+        for loaves in range(301)
+        for cakes in range(10, 61)
+        if 2 * loaves + cakes <= 480
+    ]
+    assert f"at most {540 - min(plan[0] for plan in plans if plan[1] == 0):g}," in text
+    assert f"takes {16 + min(plans)[1]:g} hours" in text
+    for best, run in (
+        (min(plans, key=lambda p: p[0] + 25 * p[1]), solve(model, "weighted", weights=[1, 25])),
+        (min(plans), solve(model, "lexicographic")),
+    ):
+        assert tuple(run.x[0]) == best[2:]
+        assert "gives {} loaves and {} cakes".format(*best[2:]) in text

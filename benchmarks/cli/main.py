@@ -48,8 +48,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     from benchmarks.files import WriteError
     from problems.errors import InputError, quoted, suggestion
+    from problems.user_code import PACKAGES
 
-    logging.basicConfig(format="Warning: %(message)s")
+    warnings = logging.StreamHandler()
+    warnings.setFormatter(logging.Formatter("Warning: %(message)s"))
+    for package in PACKAGES:
+        logging.getLogger(package).addHandler(warnings)
     try:
         if name is None and "=" not in words[0] and not words[0].startswith("-"):
             raise InputError(
@@ -71,6 +75,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    finally:
+        for package in PACKAGES:
+            logging.getLogger(package).removeHandler(warnings)
     return status
 
 

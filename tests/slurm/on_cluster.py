@@ -25,7 +25,7 @@ def test_a_sweep_on_slurm_gives_the_results_of_a_local_one(start, tmp_path):
         where = f"hydra/launcher={launcher}", f"results={launcher}", "--config-dir=mine"
         sweep = start(*words.split(), *where)
         errors = sweep.communicate(timeout=600)[1]
-        assert (sweep.returncode, errors) == (0, "")
+        assert sweep.returncode == 0, errors  # with no accounting, submitit warns about sacct
     assert len(jobs_so_far()) == 6
     cluster, local = (load_fronts(tmp_path / name) for name in ("submitit_slurm", "joblib"))
     assert cluster.run_id.nunique() == 12

@@ -1,0 +1,78 @@
+"""Whole commands, each in a process of its own."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from speed.timing import Row, race
+
+
+def _python(folder: Path, *words: str, status: int = 0) -> tuple[float, int]:
+    """The seconds and the peak memory of one command."""
+    start = time.perf_counter()
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen([sys.executable, *words], cwd=folder, stdout=quiet, stderr=quiet)
+    _, ending, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(ending)
+    if process.returncode != status:
+        raise RuntimeError(f"{' '.join(words)} exited with {process.returncode}.")
+    return time.perf_counter() - start, usage.ru_maxrss
+
+
+def _goalbench(folder: Path, words: str, status: int = 0) -> tuple[float, int]:
+    return _python(folder, "-m", "benchmarks", *words.split(), status=status)
+
+
+def command_costs(scratch: Path) -> Iterator[Row]:
+    main = "+method=mots +problem=welded_beam"
+    seconds = race(
+        {
+            "main": lambda seed: _goalbench(scratch, f"{main} results=main{seed}"),
+            "plain": lambda _: _python(scratch, str(Path(__file__).with_name("plain_pymoo.py"))),
+            "hydra": lambda _: _python(scratch, "-c", "import hydra"),
+            "list": lambda _: _goalbench(scratch, "list"),
+            "--help": lambda _: _goalbench(scratch, "--help"),
+            "A wrong method": lambda _: _goalbench(scratch, "method=mot problem=p1", 2),
+            "A wrong problem": lambda _: _goalbench(scratch, "method=mots problem=p9", 2),
+        }
+    )[0]
+    main_ratio = seconds.pop("main") / seconds.pop("plain")
+    yield Row("The main command over a plain pymoo script", main_ratio, "at most 1.5")
+    hydra = seconds.pop("hydra")
+    for name, own in seconds.items():
+        yield Row(f"{name} over importing Hydra", own / hydra, "at most 4")
+
+
+def sweep_costs(scratch: Path) -> Iterator[Row]:
+    sweep = "-m method=pymoo_nsga2,mots problem=p1,welded_beam,i_beam runs=36 budget=10000"
+    one, two = (
+        _goalbench(scratch, f"{sweep} hydra/launcher=joblib hydra.launcher.n_jobs={n} results={n}")[
+            0
+        ]
+        for n in (1, 2)
+    )
+    yield Row("A sweep on one worker over two", one / two, "at least 1.7", f"{one:.0f} s on one")
+    many = "-m method=nsga problem=p1,p2,p3,p4 runs=250 results=many"
+    making, finding = (_goalbench(scratch, many)[0] for _ in range(2))
+    note = f"{finding:.1f} s"
+    yield Row("Finding 1,000 nsga runs stored over making them", finding / making, "seconds", note)
+
+
+def model_growth(scratch: Path) -> Iterator[Row]:
+    """Start-up, measured on a tiny model, is taken off both."""
+    for count in (1, 1000, 10_000):
+        variables = "".join(f"  x{i}: [0, 1]\n" for i in range(count))
+        total = " + ".join(f"{i % 7 + 1}*x{i % count}" for i in range(5 * count))
+        goals = f"  sum: {total} <= 0\n  first: x0 >= 1\n"
+        (scratch / f"{count}.yaml").write_text(f"variables:\n{variables}goals:\n{goals}")
+    code = "from benchmarks import solve; solve('{}.yaml', 'nsga', budget=2000).x[0]"
+    tiny, small, large = (
+        min(_python(scratch, "-c", code.format(count)) for _ in range(3))
+        for count in (1, 1000, 10_000)
+    )
+    seconds, memory = ((large[i] - tiny[i]) / (small[i] - tiny[i]) for i in (0, 1))
+    measure = "nsga on 10,000 variables and 50,000 terms, over a tenth of that"
+    yield Row(measure, seconds, "about 10", f"peak memory × {memory:.1f}")
