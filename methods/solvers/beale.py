@@ -12,7 +12,8 @@ from methods.evaluator import Evaluator
 from methods.solvers.beale_steps import minimise
 from methods.solvers.beale_tableau import QuadraticProgram, cleaned
 from methods.solvers.program import TOLERANCE, Answer, Breakdown, Program, SolverOptions, Unbounded
-from problems.model import Goal, Matrix, Problem
+from methods.solvers.terms import Auxiliary
+from problems.model import Goal, Matrix, Problem, Variable
 from problems.symbolic import LinearConstraints, Polynomials
 
 _INSTEAD = "Use method.solver=auto."
@@ -77,7 +78,7 @@ def _quadratic_program(
     cost = cleaned(table.cost @ forms, abs(table.cost) @ abs(forms))
     own = cleaned(rows @ forms, abs(rows) @ abs(forms))
     constraints = [problem.constraints[place] for place in linear.places]
-    bounded = [*problem.variables, *program.auxiliaries]
+    bounded: list[Variable | Auxiliary] = [*problem.variables, *program.auxiliaries]
     deviations = len(table.derived)
     names = [variable.name for variable in problem.variables]
     slacks = [f"slack({each.name})" for each in constraints]

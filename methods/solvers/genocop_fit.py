@@ -41,12 +41,16 @@ def _held_on_target(evaluate: Evaluator, program: Program) -> list[int]:
     if program.known is None or not program.constraints:
         return []
     point = program.known[program.score(program.known)[1] == 0][:1]
-    met = goals_met(evaluate.goals, point.f, _NUDGE / 10).any(axis=0)
+    met = goals_met(evaluate.goals, point.f, _NUDGE / 10)
     held = []
     for place, goal in enumerate(evaluate.goals):
-        if met[place] and goal.lower == goal.upper:
+        if met[:, place].any() and goal.lower == goal.upper:
             pair = point[[0, 0]]
-            nudge = np.outer([-1, 1], np.eye(len(met))[place]) * _NUDGE * max(1, abs(goal.lower))
+            nudge = (
+                np.outer([-1, 1], np.eye(len(evaluate.goals))[place])
+                * _NUDGE
+                * max(1, abs(goal.lower))
+            )
             if program.score(replace(pair, f=pair.f + nudge))[1].all():
                 held.append(place)
     return held

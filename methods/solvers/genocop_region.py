@@ -30,9 +30,10 @@ class Region:
     def __init__(self, variables: Sequence[Variable], linear: LinearConstraints) -> None:
         # A list is searched by place, so that all its values get the same chance, unless a
         # linear constraint needs the values themselves.
+        used = linear.matrix.nonzero()[1]
         self._lists = [
-            (i, np.array(v.values), np.array(v.values if used else range(len(v.values)), float))
-            for i, (v, used) in enumerate(zip(variables, linear.matrix.any(axis=0), strict=True))
+            (i, np.array(v.values), np.array(v.values if i in used else range(len(v.values))))
+            for i, v in enumerate(variables)
             if v.values
         ]
         self._whole = np.array([v.kind in ("integer", "binary") for v in variables])
@@ -61,7 +62,10 @@ class Region:
         return len(self._genes)
 
     def span(self, genes: Matrix, directions: Matrix) -> tuple[Vector, Vector]:
-        """The least and the greatest t for which each `genes + t * directions` stays inside."""
+        """The least and the greatest t for which each `genes + t * directions` stays inside.
+
+        The tiny constants keep both finite where a direction is 0.
+        """
         rounding = _ROUNDING * (abs(self.matrix) @ abs(genes.T)) + 1e-150
         room = self.bound[:, None] - self.matrix @ genes.T
         rate = self.matrix @ directions.T
@@ -95,7 +99,7 @@ class Region:
         return x[:, self._genes]
 
     def _nearest(self, x: Matrix) -> Matrix:
-        x = np.minimum(np.maximum(x, self._lower), self._upper)
+        x = x.clip(self._lower, self._upper)
         np.rint(x, out=x, where=self._whole)
         for column, _, marks in self._lists:
             x[:, column] = marks[np.searchsorted((marks[1:] + marks[:-1]) / 2, x[:, column])]
@@ -122,7 +126,8 @@ def _interior(
     tight = np.concatenate([linear.equality, np.tile(lower == upper, 2)])
     if not len(linear.bound):
         return lower / 2 + upper / 2, tight
-    corners, roomy = [], np.zeros(len(bound), dtype=bool)
+    corners: list[Vector] = []
+    roomy = np.zeros(len(bound), dtype=bool)
     for row in range(len(bound)):
         if roomy[row] or (tight[row] and corners):
             continue
