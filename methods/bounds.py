@@ -4,38 +4,157 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 from scipy.optimize import linprog
 
-from problems.model import Problem, Variable, Vector
+from methods.solvers.scales import limits, window
+from methods.solvers.translation import Translation
+from problems.model import Mask, Matrix, Problem, Variable, Vector
 from problems.symbolic import LinearConstraints, linear_constraints
 
 _SOLVED, _INFEASIBLE = 0, 2  # linprog's status
+_FEW = 40  # missing bounds, each of which is worth a program of its own
+_FAR = 1e8  # SCIP keeps 1e-9 away from 1/0, which makes up bounds beyond this
 
 
 def implied_bounds(problem: Problem) -> tuple[Variable, ...]:
-    """The variables, each infinite bound replaced by what the constraints imply, if anything."""
+    """The variables, each infinite bound replaced by what the constraints imply, if anything.
+
+    No feasible design is cut off. Where many bounds are missing, they may not be the tightest.
+    """
     linear = linear_constraints(problem)
-    count = len(problem.variables)
-    box = [(variable.lower, variable.upper) for variable in problem.variables]
+    variables = _from_linear(problem.variables, linear) if len(linear.bound) else problem.variables
+    curved = problem.simulation is None and len(linear.places) < len(problem.constraints)
+    if curved and _missing(variables):
+        return _from_all(replace(problem, variables=variables, goals=()))
+    return variables
+
+
+def _missing(variables: tuple[Variable, ...]) -> list[tuple[int, int]]:
+    """Each infinite bound: its variable's place, and 1 for a lower or -1 for an upper one."""
+    ends = [
+        (i, sign, end)
+        for i, v in enumerate(variables)
+        for sign, end in ((1, v.lower), (-1, v.upper))
+    ]
+    return [(place, sign) for place, sign, end in ends if math.isinf(end)]
+
+
+def _from_linear(
+    variables: tuple[Variable, ...], linear: LinearConstraints
+) -> tuple[Variable, ...]:
+    count = len(variables)
+    box = [(variable.lower, variable.upper) for variable in variables]
     matrix = np.vstack([linear.matrix, -linear.matrix[linear.equality]])
     bound = np.concatenate([linear.bound, -linear.bound[linear.equality]])
-    if not len(bound):
-        return problem.variables
-    if linprog(np.zeros(count), matrix, bound, bounds=box).status == _INFEASIBLE:
+    rows = sparse.csr_array(matrix)
+    if linprog(np.zeros(count), rows, bound, bounds=box).status == _INFEASIBLE:
         # Any box will do. One that ends at the nearest miss lets the run name the cause.
         nearest = _nearest_miss(linear, box)
-        return tuple(_closed(v, x, x) for v, x in zip(problem.variables, nearest, strict=True))
+        return tuple(_closed(v, x, x) for v, x in zip(variables, nearest, strict=True))
 
-    def extreme(column: int, sign: int) -> float:
-        if math.isfinite(box[column][sign < 0]) or not matrix[:, column].any():
-            return -sign * math.inf
-        answer = linprog(sign * np.eye(1, count, column)[0], matrix, bound, bounds=box)
-        return float(answer.x[column]) if answer.status == _SOLVED else -sign * math.inf
+    lower, upper = limits(variables)
+    wanted = _missing(variables)
+    if len(wanted) > _FEW:
+        lower, upper = _propagated(matrix, bound, lower, upper)
+        one_sided = np.isinf(lower) != np.isinf(upper)
+        lower, upper = _by_their_sum(rows, bound, lower, upper, one_sided)
+        wanted = [
+            (i, sign) for i, sign in wanted if not one_sided[i] and math.isinf(upper[i] - lower[i])
+        ]
+    for column, sign in wanted:
+        if (sign * matrix[:, column] < 0).any():  # else no row stands in its way
+            answer = linprog(sign * np.eye(1, count, column)[0], rows, bound, bounds=box)
+            if answer.status == _SOLVED:
+                (lower if sign > 0 else upper)[column] = answer.x[column]
+    return tuple(map(_closed, variables, lower.tolist(), upper.tolist()))
 
-    return tuple(
-        _closed(variable, extreme(column, 1), extreme(column, -1))
-        for column, variable in enumerate(problem.variables)
+
+def _propagated(
+    matrix: Matrix, bound: Vector, lower: Vector, upper: Vector
+) -> tuple[Vector, Vector]:
+    """What each row allows a variable when all the others are at their most favourable bounds."""
+    row, column = matrix.nonzero()
+    weight = matrix[row, column]
+    lower, upper = lower.copy(), upper.copy()
+    while True:
+        missing = np.isinf(lower).sum() + np.isinf(upper).sum()
+        least = weight * np.where(weight > 0, lower[column], upper[column])
+        endless = np.isinf(least)
+        least[endless] = 0
+        others = np.bincount(row, least, len(bound))[row] - least
+        limit = (bound[row] - others) / weight
+        usable = np.bincount(row, endless, len(bound))[row] == endless
+        np.minimum.at(upper, column[usable & (weight > 0)], limit[usable & (weight > 0)])
+        np.maximum.at(lower, column[usable & (weight < 0)], limit[usable & (weight < 0)])
+        if np.isinf(lower).sum() + np.isinf(upper).sum() == missing:
+            return np.minimum(lower, upper), upper
+
+
+def _by_their_sum(
+    rows: sparse.csr_array, bound: Vector, lower: Vector, upper: Vector, one_sided: Mask
+) -> tuple[Vector, Vector]:
+    """Close every open side that can be closed, with two linear programs.
+
+    The first finds a ray along which all the variables that can grow without end do. No other
+    can be further from its one bound than the greatest sum of such distances.
+    """
+    count, outward = len(lower), np.where(np.isinf(upper), 1.0, -1.0) * one_sided
+    cone = np.column_stack([np.where(np.isinf(end), end, 0) for end in (lower, upper)])
+    ray = linprog(
+        np.r_[np.zeros(count), -np.ones(count)],
+        sparse.block_array([[rows, None], [sparse.diags_array(-outward), sparse.eye_array(count)]]),
+        np.zeros(len(bound) + count),
+        bounds=np.vstack([cone, np.tile([0, 1], (count, 1))]),
     )
+    if ray.status != _SOLVED:
+        return lower, upper
+    outward[ray.x[count:] > 0.5] = 0
+    furthest = linprog(-outward, rows, bound, bounds=np.column_stack([lower, upper]))
+    if furthest.status != _SOLVED:
+        return lower, upper
+    anchor = np.select([outward > 0, outward < 0], [lower, upper])
+    reach = outward @ (furthest.x - anchor)
+    return np.where(outward < 0, anchor - reach, lower), np.where(
+        outward > 0, anchor + reach, upper
+    )
+
+
+def _from_all(problem: Problem) -> tuple[Variable, ...]:
+    """SCIP's proved bounds: from its presolving if many are missing, then from a search for each."""
+    lower, upper = limits(problem.variables)
+
+    def translated() -> Translation:
+        translation = Translation(problem)
+        for constraint, side in zip(problem.constraints, translation.sides, strict=True):
+            translation.require(constraint, side)
+        translation.model.setParams(
+            {"limits/totalnodes": 100, "limits/gap": 1e-4, "limits/time": 5}
+        )
+        return translation
+
+    def tightened() -> tuple[Variable, ...]:
+        low, high = np.where(lower > -_FAR, lower, -np.inf), np.where(upper < _FAR, upper, np.inf)
+        return tuple(map(_closed, problem.variables, low.tolist(), high.tolist()))
+
+    translation = translated()
+    if not translation.complete:
+        return problem.variables
+    if len(_missing(problem.variables)) > _FEW:
+        lower, upper = translation.presolved_bounds()
+    for column, sign in _missing(tightened())[:_FEW]:
+        translation = translated()
+        model = translation.model
+        model.setObjective(sign * translation.values[problem.variables[column].name].formula)
+        try:
+            model.optimize()
+        except Exception:  # PySCIPOpt raises nothing narrower. The user is asked for this bound.
+            continue
+        if model.getStatus() == "infeasible":  # any box will do
+            return window(problem.variables).variables
+        if model.getStatus() not in ("unbounded", "inforunbd"):
+            (lower if sign > 0 else upper)[column] = sign * model.getDualbound()
+    return tightened()
 
 
 def _nearest_miss(linear: LinearConstraints, box: list[tuple[float, float]]) -> Vector:

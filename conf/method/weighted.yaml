@@ -1,7 +1,9 @@
 # One answer: the least sum of weighted deviations (Deb 1998, section 2.1)
 defaults:
-  - /shared@_here_: weights
+  - /shared@_here_: solver
   - _self_
 function: methods.formulations.weighted.weighted
+weights: null  # one for each goal, such as [1,0], in place of the model's own
+normalise: none  # divide each deviation by the size of its target or of its range: none, target, range
 knees: null  # two-slope penalty: for each goal, the deviation at which the second slope starts
 steepness: 10  # two-slope penalty: the second slope over the first

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from methods.errors import Infeasible, NotApplicable
 from methods.evaluator import Evaluator
 from methods.formulations.deviations import objective
-from methods.running import _why_infeasible as why_infeasible
+from methods.running import why_infeasible as why_infeasible
 from methods.solvers.auto import limited, solve
 from methods.solvers.descent import soundest
 from methods.solvers.program import Answer, Breakdown, Program, SolverOptions, Unbounded

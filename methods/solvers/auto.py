@@ -34,7 +34,7 @@ def solve(
     options = replace(
         options,
         starts=max(1, round(effort * options.starts)),
-        time_limit=effort * options.time_limit,
+        time_limit=max(effort, 0.5) * options.time_limit,
     )
 
     def run(name: str, program: Program) -> Answer:
@@ -75,9 +75,7 @@ def _shortfall(name: str, answer: Answer, evaluate: Evaluator) -> str | None:
     """Why the next solver is worth a try, if it is."""
     if answer.proved or answer.bound == float("inf") or not evaluate.remaining:
         return None
-    if name == "scip" and (
-        answer.details["status"] == "timelimit" or answer.bound == -float("inf")
-    ):
+    if name == "scip" and (answer.details["status"] == "timelimit" or answer.gap > 0.1):
         return "It ended with no proof."
     # Where the model has feasible designs, a program's own constraints may well leave none.
     if not answer.feasible and (name == "scip" or not answer.point.feasible.any()):

@@ -55,8 +55,7 @@ def soundest(evaluate: Evaluator, program: Program, points: Points) -> Points:
     points, value = points[violation == 0], value[violation == 0]
     miss = largest_miss(evaluate, program, points)
     price = 10 * np.sqrt(miss) if program.constraints else 1e4 * miss
-    table = program.table(points.f.shape[1])
-    size = abs(table.cost) @ table.sizes(program.magnitudes(points.f[value.argmin()]))
+    size = program.size(points.f[value.argmin()])
     return points[[int((value + size * price).argmin())]]
 
 

@@ -1,7 +1,7 @@
 """What a formulation asks of a solver, and what it gets back."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, TypeAlias
@@ -12,12 +12,14 @@ from numpy.random import Generator
 
 from methods.errors import NotApplicable
 from methods.evaluator import Evaluator
+from methods.solvers.scales import ran_away
 from methods.solvers.table import Table
 from methods.solvers.terms import Auxiliary, Term
-from problems.model import Matrix, Vector
+from problems.model import Matrix, Variable, Vector
 from problems.points import Points
 
 TOLERANCE = 1e-6  # by which a program's own constraint may be missed, relative to its size
+ENDLESS = "The objective is unbounded: it improves without end."
 
 
 class Unbounded(NotApplicable):
@@ -108,6 +110,11 @@ class Program:
         best = int(np.lexsort((value, violation))[0])
         return Answer(points[[best]], float(value[best]), not violation[best], details=details)
 
+    def size(self, f: Vector) -> float:
+        """The size of the numbers that make up the objective, at criteria `f`."""
+        table = self.table(len(f))
+        return float(abs(table.cost) @ table.sizes(self.magnitudes(f)))
+
     def grain(self, goals: int) -> float:
         """The size below which the objective counts as near 0: a tenth of its finest term's."""
         table = self.table(goals)
@@ -118,7 +125,10 @@ class Program:
         """`answer` with its gap to a solver's `bound`, and proved if that is within `allowed`."""
         if not answer.feasible:
             return replace(answer, bound=bound, gap=math.inf, proved=False)
-        gap = (answer.value - bound) / max(abs(answer.value), self.grain(answer.point.f.shape[1]))
+        f = answer.point.f[0]
+        # A deviation is a difference, and no more exact than the large numbers that it came from.
+        floor = max(self.grain(len(f)), TOLERANCE * self.size(f))
+        gap = (answer.value - bound) / max(abs(answer.value), floor)
         if gap < -allowed:  # a checked point lies below the bound, so the bound is wrong
             return replace(answer, bound=-math.inf, gap=math.inf, proved=False)
         return replace(
@@ -139,6 +149,12 @@ class Answer:
     gap: float = math.inf  # between value and bound, relative to the value
     proved: bool = False  # the point is feasible, and a global optimum to within the gap asked for
     details: dict[str, Any] = field(default_factory=dict)  # the solver's own, fit for JSON
+
+
+def refuse_runaway(variables: Sequence[Variable], answer: Answer) -> None:
+    """A solver that meets no limit stops only when its numbers get too large."""
+    if answer.feasible and (ran_away(variables, answer.point.x[0]) or answer.value < -1e300):
+        raise Unbounded(ENDLESS)
 
 
 # A solver may spend `evaluate.remaining`, which is its share of the run's budget. Where

@@ -9,8 +9,16 @@ from numpy.random import Generator
 
 from methods.evaluator import Evaluator
 from methods.solvers.descent import descend, largest_miss, polish, soundest
-from methods.solvers.program import Answer, Breakdown, Program, SolverOptions, Unbounded
-from methods.solvers.scales import criterion_sizes, ran_away, typical, window
+from methods.solvers.program import (
+    ENDLESS,
+    Answer,
+    Breakdown,
+    Program,
+    SolverOptions,
+    Unbounded,
+    refuse_runaway,
+)
+from methods.solvers.scales import criterion_sizes, typical, window
 from methods.solvers.table import Table
 from methods.solvers.translation import Translation, Value
 from problems.model import Problem, Vector
@@ -29,6 +37,7 @@ class Search:
     nodes: int
     linear: bool
     sizes: Vector
+    at_pole: bool = False  # SCIP stopped only because it keeps 1e-9 away from 1/0 and log(0)
 
 
 def scip(evaluate: Evaluator, rng: Generator, program: Program, options: SolverOptions) -> Answer:
@@ -41,13 +50,16 @@ def scip(evaluate: Evaluator, rng: Generator, program: Program, options: SolverO
     program = replace(program, sizes=result.sizes)
     if result.status in ("unbounded", "inforunbd"):
         if known.feasible or search(problem, _any_design(program), options).x is not None:
-            raise Unbounded("The objective has no least value.")
+            raise Unbounded(ENDLESS)
         result = replace(result, status="infeasible", x=None, bound=math.inf)
 
     found = [known.point, _checked(evaluate, program, result)]
-    if result.x is not None and not program.at(found[-1]).feasible:
+    if result.x is not None and (result.at_pole or not program.at(found[-1]).feasible):
         # SCIP's tolerance let it stray over a constraint, or to where a formula has no value.
         inside = search(problem, program, options, margin=_MARGIN)
+        fall = inside.bound - result.bound
+        if result.at_pole and math.inf > fall > 0.1 * max(1.0, abs(inside.bound)):
+            raise Unbounded(ENDLESS)
         found.append(_checked(evaluate, program, inside))
     if not result.linear and len(problem.variables) <= _MOST_POLISHED:
         found.append(_rival(evaluate, rng, program, options, Points.join(found)))
@@ -59,8 +71,7 @@ def scip(evaluate: Evaluator, rng: Generator, program: Program, options: SolverO
         status=result.status,
         nodes=result.nodes,
     )
-    if answer.feasible and ran_away(problem.variables, answer.point.x[0]):
-        raise Unbounded("The objective has no least value.")
+    refuse_runaway(problem.variables, answer)
     return program.judged(answer, result.bound, options.gap)
 
 
@@ -135,15 +146,16 @@ def search(
     )
     status = optimise(model, options.time_limit)
     bound = model.getDualbound()
-    bound = math.copysign(math.inf, bound) if model.isInfinity(abs(bound)) else bound * unit
+    bound = math.copysign(math.inf, bound) if abs(bound) > model.infinity() / 1e3 else bound * unit
     assert program.sizes is not None
     return Search(
         status,
         translation.design() if model.getNSols() else None,
-        float(bound) if translation.complete else -math.inf,
+        max(float(bound) if translation.complete else -math.inf, table.floor),
         model.getNTotalNodes(),
         translation.linear,
         program.sizes,
+        model.getNSols() > 0 and translation.at_pole(),
     )
 
 
@@ -159,7 +171,9 @@ def _columns(
     columns, units = [translation.constant(1)], []
     for place, (goal, value) in enumerate(zip(problem.goals, translation.criteria, strict=True)):
         stated = max(map(abs, (*goal.targets, *(goal.range or ()))), default=0.0)
-        size = max(program.magnitudes(0 * f[0])[place], min(stated, typical(value.samples)))
+        size = max(
+            program.magnitudes(np.zeros(f.shape[1]))[place], min(stated, typical(value.samples))
+        )
         units.append(translation.unit(size, value.linear))
         columns.append(translation.named(value, size) if used[1 + place] else value)
     sizes = table.sizes(np.array(units))
@@ -192,15 +206,7 @@ def _nearest_miss(problem: Problem, options: SolverOptions, result: Search) -> S
 
 def optimise(model: pyscipopt.Model, seconds: float) -> str:
     """Run SCIP, and return its status."""
-    model.setParams(
-        {
-            "limits/time": seconds,
-            "timing/clocktype": 1,  # processor time, so that a busy machine gets the same answer
-            # The LP solver prints a warning whenever these ask for more precision than it has.
-            "constraints/nonlinear/tightenlpfeastol": False,
-            "propagating/obbt/dualfeastol": 1e-7,
-        }
-    )
+    model.setParam("limits/time", seconds)
     try:
         model.optimize()
     except Exception as error:  # PySCIPOpt raises nothing narrower

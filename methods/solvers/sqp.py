@@ -9,8 +9,8 @@ from numpy.random import Generator
 from methods.errors import NotApplicable
 from methods.evaluator import Evaluator
 from methods.solvers.descent import descend, polish, soundest
-from methods.solvers.program import Answer, Program, SolverOptions, Unbounded
-from methods.solvers.scales import ran_away, window
+from methods.solvers.program import Answer, Program, SolverOptions, refuse_runaway
+from methods.solvers.scales import window
 from problems.model import Matrix
 from problems.points import Points
 
@@ -40,8 +40,7 @@ def sqp(evaluate: Evaluator, rng: Generator, program: Program, options: SolverOp
         candidates.append(program.known)
     best = soundest(evaluate, program, Points.join(candidates))
     answer = program.at(best, descents=len(ends))
-    if answer.feasible and ran_away(evaluate.variables, best.x[0]):
-        raise Unbounded("The objective has no least value.")
+    refuse_runaway(evaluate.variables, answer)
     return answer
 
 

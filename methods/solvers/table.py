@@ -68,6 +68,20 @@ class Table:
         floors = [each.operands - np.eye(1, self.width, each.column) for each in relaxed]
         return np.vstack([self.rows, *floors])
 
+    @property
+    def floor(self) -> float:
+        """What the objective cannot go below, if it is made of deviations and the like."""
+        floors = np.full(self.width, -np.inf)
+
+        def least(row: Vector) -> float:
+            used = np.flatnonzero(row[1:]) + 1
+            return float(row[0] + row[used] @ floors[used]) if (row[used] > 0).all() else -np.inf
+
+        for derived in self.derived:
+            if not derived.product:
+                floors[derived.column] = max(map(least, derived.operands))
+        return least(self.cost)
+
     @cached_property
     def reach(self) -> Matrix:
         """At most how far each of `rows` moves when each criterion moves by 1."""

@@ -10,13 +10,20 @@ import numpy as np
 import pyscipopt
 from pyscipopt.scip import buildGenExprObj
 
-from methods.solvers.scales import typical, window
+from methods.solvers.scales import limits, typical, window
 from methods.space import Space
 from problems.expressions import NUMPY, Call, Chain, Expression, Name, Number
 from problems.model import Constraint, Problem, Variable, Vector
 from problems.symbolic import degree
 
 _SAMPLES = 32
+_POLE = 1e-7
+_SETTINGS = {
+    "expr/pow/expandmaxexponent": 1,  # a square that is multiplied out no longer shows its sign
+    # The LP solver prints a warning whenever these ask for more precision than it has.
+    "constraints/nonlinear/tightenlpfeastol": False,
+    "propagating/obbt/dualfeastol": 1e-7,
+}
 # SCIP's tolerances are absolute. It does best with numbers between 1 and this.
 _COMFORTABLE = 100.0
 
@@ -41,11 +48,13 @@ class Translation:
     def __init__(self, problem: Problem, start: Vector | None = None, margin: float = 0) -> None:
         self.model = pyscipopt.Model()
         self.model.hideOutput()
+        self.model.setParams(_SETTINGS)
         self.linear = True
         self.complete = True  # False if some feasible designs may be left out
         self._margin = margin
         self._variables = problem.variables
         self._start_values: list[tuple[Any, float]] = []
+        self._divisors: list[Value] = []  # and the arguments of logarithms
         self._has_start = start is not None
         self._curved = not _is_linear(problem)
         central = [_central(variable) for variable in window(problem.variables).variables]
@@ -102,6 +111,28 @@ class Translation:
                 value = round(value)
             x.append(min(max(value, variable.lower), variable.upper) + 0.0)
         return np.array(x)
+
+    def presolved_bounds(self) -> tuple[Vector, Vector]:
+        """The bounds that SCIP can deduce without a search. They cut off no feasible design."""
+        self.model.setParams(
+            {"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False}
+            | {"presolving/donotaggr": True, "presolving/donotmultaggr": True}
+            | {"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0}
+        )
+        self.model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+        self.model.presolve()
+        lower, upper = limits(self._variables)
+        if self.model.getStatus() == "unknown":
+            for place, variable in enumerate(self._variables):
+                ((term, unit),) = self.values[variable.name].formula.terms.items()
+                own = self.model.getTransformedVar(term[0])
+                lower[place], upper[place] = unit * own.getLbGlobal(), unit * own.getUbGlobal()
+        return lower, upper
+
+    def at_pole(self) -> bool:
+        """Whether SCIP's best solution all but divides by 0, or takes its logarithm."""
+        solution = self.model.getBestSol()
+        return any(abs(solution[each.formula]) < _POLE * _size(each) for each in self._divisors)
 
     @staticmethod
     def unit(size: float, linear: bool) -> float:
@@ -230,6 +261,7 @@ class Translation:
             case "log" if isinstance(first.formula, float) and first.positive:
                 return self.constant(math.log(first.formula))
             case "log":
+                self._divisors.append(first)
                 self._keep_above_zero(first)
         return Value(getattr(pyscipopt, function)(_tree(first)), samples, False, function == "exp")
 
@@ -238,6 +270,8 @@ class Translation:
             return self.constant(base.formula**exponent)
         if exponent == 1:
             return base
+        if exponent < 0:
+            self._divisors.append(base)
         if not float(exponent).is_integer():
             self._keep_above_zero(base)
         elif exponent < 0 and self._margin:
