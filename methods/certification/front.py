@@ -11,18 +11,18 @@ from methods.certification.prover import NOISE, Found, Prover
 from methods.certification.twins import find_twins
 from methods.errors import Infeasible, NotApplicable
 from methods.evaluator import Evaluator
-from methods.running import run_method
+from methods.formulations import deviations
+from methods.running import why_infeasible
 from methods.solvers.program import Answer, Breakdown, Program, SolverOptions, Unbounded
 from methods.solvers.scales import criterion_sizes, window
 from methods.solvers.scip import scip
-from methods.solvers.terms import criterion, largest
 from problems.errors import quoted
 from problems.evaluation import Evaluation
 from problems.model import Matrix, Problem, Vector
 from problems.points import nondominated
 from problems.reference import PROVED_GAP, Certificate, ReferenceFront
 
-MOST_GOALS = 7  # beyond this, the coarsest grid is thousands of programs
+MOST_GOALS = 7  # beyond this, even two limits on each goal make over a thousand programs
 _NO_RANGE = 1e-9  # of a criterion's size
 _RESCALINGS = 3
 _SAMPLED_VALUES, _MOST_STARTS = 100_000, 500
@@ -87,21 +87,11 @@ def _best_for_each_goal(problem: Problem, seconds: float) -> Matrix:
     options = SolverOptions("scip", None, starts=1, gap=100 * PROVED_GAP, time_limit=seconds)
     designs = []
     for place, goal in enumerate(problem.goals):
-        value = criterion(place)
-        misses = [goal.lower - value] * bool(np.isfinite(goal.lower))
-        misses += [value - goal.upper] * bool(np.isfinite(goal.upper))
-        objective = (
-            largest([0, *misses]) if misses else -value if goal.kind == "maximize" else value
-        )
+        program = Program(deviations.objective(goal, place), known=known)
         try:
-            answer = scip(
-                evaluate, np.random.default_rng(0), Program(objective, known=known), options
-            )
+            answer = scip(evaluate, np.random.default_rng(0), program, options)
         except Unbounded:
-            raise NotApplicable(
-                f"Goal {quoted(goal.name)} improves without end, so the front has no end. Bound"
-                " the variables, add a constraint, or give the goal a target."
-            ) from None
+            raise NotApplicable(deviations.unbounded(goal)) from None
         except Breakdown as error:
             raise NotApplicable(f"SCIP failed on goal {quoted(goal.name)}: {error}") from None
         if not answer.feasible:
@@ -113,7 +103,7 @@ def _best_for_each_goal(problem: Problem, seconds: float) -> Matrix:
 
 def _why_none(evaluate: Evaluator, answer: Answer) -> str:
     """In the words of any run that ends with no feasible point, and then what is proved."""
-    nearest_miss = run_method(lambda *_: answer.point, None, evaluate, seed=0).message
+    nearest_miss = why_infeasible(evaluate, answer.point)
     if answer.bound == np.inf:
         return f"{nearest_miss} SCIP proved that there is none."
     return f"{nearest_miss} SCIP did not prove that there is none: try a longer time_limit."

@@ -38,16 +38,19 @@ def cover_surface(
             if prover.solves >= most_solves:
                 return _spread(found, goals, points, prover.scale)
         steps *= 2
-        if len(found) >= points or goals * (steps + 1) ** (goals - 1) > _CELLS_PER_POINT * points:
+        if len(found) >= points or goals * steps ** (goals - 1) > _CELLS_PER_POINT * points:
             return _spread(found, goals, points, prover.scale)
 
 
 def _cells(known: Matrix, steps: int, prover: Prover) -> Iterator[tuple[int, Vector]]:
-    """Each goal with limits on the others, loosest first, and with the goals in turn."""
+    """Each goal with limits on the others, loosest first, and with the goals in turn.
+
+    No limit is set at a goal's best value: minimising that goal reaches the same edge.
+    """
     goals, low = known.shape[1], known.min(axis=0)
     width = known.max(axis=0) - low
     width[width < NOISE * prover.scale] = 0
-    for places in itertools.product(range(steps, -1, -1), repeat=goals - 1):
+    for places in itertools.product(range(steps, 0, -1), repeat=goals - 1):
         for axis in range(goals):
             shares = np.insert(np.array(places) / steps, axis, 1.0)
             yield axis, np.where(shares == 1, np.inf, low + shares * width)

@@ -84,21 +84,27 @@ class Prover:
         self.solves += 1
         limits = np.where(np.arange(len(limits)) == axis, np.inf, limits)
         program = self.program([axis], limits)
-        answer, bound = self._solve(program, axis, limits)
+        answer, loose_bound, bound = self._solve(program)
+        # A bound above a design that exists shows numerical trouble, and proves nothing.
+        if answer.feasible and bound > answer.value + PROVED_GAP:
+            loose_bound = bound = -math.inf
+        self._add_floor(axis, limits, loose_bound)
         if not answer.feasible:
             return None
-        x = self._settled(answer.point, axis, limits).x
-        self.remember(x)
-        objective = self.objective(x)[0]
-        shortfall = objective[axis] - self._level(bound, axis)
-        # A bound above a design that exists shows numerical trouble, and proves nothing.
-        sound = shortfall >= -PROVED_GAP * self.scale[axis]
-        return Found(x[0], objective, axis, max(shortfall, 0.0) if sound else math.inf)
+        point = answer.point
+        others = [(axis + turn) % len(limits) for turn in range(1, len(limits))]
+        # With no limits, one goal after another leads to a corner of the front.
+        for goals in [others] if np.isfinite(limits).any() else [[other] for other in others]:
+            point = self._settled(point, axis, goals, limits)
+        self.remember(point.x)
+        objective = self.objective(point.x)[0]
+        shortfall = max(objective[axis] - self._level(bound, axis), 0.0)
+        return Found(point.x[0], objective, axis, shortfall)
 
-    def _solve(self, program: Program, axis: int, limits: Vector) -> tuple[Answer, float]:
-        """The answer and a bound on it. A floor must hold for the loosened constraints too.
+    def _solve(self, program: Program) -> tuple[Answer, float, float]:
+        """The answer, a bound for the loosened constraints, and a bound for the exact ones.
 
-        Their bound holds for the exact ones as well, and is mostly close enough to serve for both.
+        A floor needs the first bound. It is mostly close enough to serve as the second too.
         """
         answer, bound = program.answer(self._known[:0]), -math.inf
         if answer.feasible:  # given the optimum, SCIP has only to prove it
@@ -108,12 +114,11 @@ class Prover:
             loose = search(self._loosened, program, self._options, start)
             if loose.status not in ("unbounded", "inforunbd"):
                 bound = loose.bound
-                self._add_floor(axis, limits, bound)
             if loose.x is not None and not _closes(answer, bound, _GAP):
                 answer = self._best(program, answer.point, self.polished(program, loose.x))
             out_of_time = loose.status == "timelimit" and (answer.feasible or loose.x is None)
             if _closes(answer, bound, 0.9 * PROVED_GAP) or out_of_time or bound == math.inf:
-                return answer, bound
+                return answer, bound, bound
         except Breakdown:
             pass  # the exact program may fare better
         if answer.feasible:
@@ -121,16 +126,13 @@ class Prover:
         try:
             exact = scip(self.evaluate, np.random.default_rng(0), program, self._options)
         except Breakdown:
-            return answer, bound
+            return answer, bound, bound
         if exact.feasible and not _closes(answer, exact.bound, _GAP):
             answer = self._best(program, answer.point, self.polished(program, exact.point.x[0]))
-        return (answer if answer.feasible else exact), max(bound, exact.bound)
+        return (answer if answer.feasible else exact), bound, max(bound, exact.bound)
 
-    def _settled(self, point: Points, axis: int, limits: Vector) -> Points:
-        """A design that is as good in every goal, and that no other dominates even weakly."""
-        others = [other for other in range(len(limits)) if other != axis]
-        if not others:
-            return point
+    def _settled(self, point: Points, axis: int, others: list[int], limits: Vector) -> Points:
+        """A design that is as good in every goal, and the best such in the sum of the `others`."""
         reached = self.objective(point.x)[0]
         program = replace(self.program(others, reached), known=point)
         # Where each limit binds and has its price, only chance could make a tie somewhere else.
