@@ -14,7 +14,7 @@ from benchmarks.claims.verdicts import Finding, untestable
 from benchmarks.records import Run
 from problems.model import Mask, Vector
 
-_DIGITS = 5
+_DIGITS, _PLACES = 5, 6  # what lies beyond is a solver's noise
 _SOLVER_ERROR = 1e-3  # relative: for a measure that every seed gives alike
 _OURS = " The runs are of our own implementation."
 
@@ -33,7 +33,7 @@ def behaviour(subject: Subject, claim: Behaviour) -> Finding:
 
 def in_range(claim: Behaviour, values: Vector) -> Finding:
     """Whether the claim lies in the range of `values`, widened by half its width at each end."""
-    seeds, values = len(values), values[np.isfinite(values)]
+    seeds, values = len(values), values[np.isfinite(values)].round(_PLACES)
     if not len(values):
         return Finding("not_reproduced", "", f"No run returned a feasible design.{_OURS}")
     low, high = _claimed(claim)
@@ -54,9 +54,10 @@ def in_range(claim: Behaviour, values: Vector) -> Finding:
         if math.isinf(high - low):
             met = ((low <= values) & (values <= high)).sum()
             evidence += f" It holds outright in {met or 'none'} of them."
+    drift = half + _SOLVER_ERROR * abs(median) + 10**-_PLACES
     if close:
         evidence += " That is a close call, which other seeds could change."
-    return _finding(within, ours[2], evidence, half + _SOLVER_ERROR * abs(median), close)
+    return _finding(within, ours[2], evidence, drift, close)
 
 
 def _yes_or_no(claim: Behaviour, met: Mask) -> Finding:

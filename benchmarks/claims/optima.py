@@ -26,7 +26,7 @@ def optimal(everywhere: Search, within_rounding: Search) -> Finding:
     if best is None:
         return _NO_DESIGN
     computed = f"optimum {show(best.value)}"
-    if own is None:
+    if own is None or (within_rounding.box and within_rounding.box.outside):
         evidence = "No design that rounds to the printed one meets the program's constraints."
         return _about(best, "infeasible", computed, evidence)
     scores = f"At best, the printed design gives {show(own.value)} for {everywhere.called}."

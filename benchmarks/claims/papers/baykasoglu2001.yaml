@@ -196,7 +196,7 @@ entries:
     runs: *mots
     let: {farthest: largest distance}
     measure: farthest
-    called: the largest distance from the true front, as a share of its range
+    called: the largest scaled distance from the true front
     claimed: <= 0.02
 
   - check: unavailable
@@ -217,7 +217,7 @@ entries:
     against: &nsga {method: nsga}
     let: {typical: median distance}
     measure: typical - other_typical
-    called: the median distance from the true front, MOTS's less NSGA's
+    called: MOTS's median scaled distance from the true front less NSGA's
     claimed: == 0
 
   - check: table
@@ -298,7 +298,7 @@ entries:
     against: *nsga
     let: {typical: median distance}
     measure: max(typical, other_typical)
-    called: the worse of the two methods' median distances from the true front
+    called: the worse of the two methods' median scaled distances from the true front
     claimed: <= 0.02
 
   - check: behaviour

@@ -218,20 +218,20 @@ entries:
     called: the change in x1 over λ = 0.5, 1 and 2
     claimed: ">= 0.514"
     note: >-
-      The figure is the change in Table 2. The paper gives no settings for GENOCOP III, and ours
-      has 30,000 evaluations here.
+      The figure is the change in Table 2, but the optimum is one design for all three λ. The paper
+      gives no settings for GENOCOP III, and ours has 30,000 evaluations.
 
   - check: behaviour
     id: remark1.genocop_better
-    location: Section 5 and remark 5.1
+    location: Section 5, opening
     problem: sakawa_yano
     statement: GENOCOP III does better than SQP on example 5.1
     published: superior to SQP
-    runs: {method: fuzzy, options: {solver: genocop}, variants: *one, budget: 30000}
+    runs: &genocop {method: fuzzy, options: {solver: genocop}, variants: *one, budget: 30000}
     against: *sqp
     measure: achievement >= other_achievement + 0.001
     called: GENOCOP III beats SQP from one random start by 0.001 at λ = 1
-    note: The paper gives no settings for GENOCOP III, and ours has 30,000 evaluations here.
+    note: &budget The paper gives no settings for GENOCOP III, and ours has 30,000 evaluations.
 
   - check: extreme
     id: example2.f1_least
@@ -364,7 +364,7 @@ entries:
       random: false
     against: *scip
     measure: achievement / other_achievement
-    called: SQP's α − λγ from the paper's starting point, as a share of SCIP's optimum
+    called: the share of SCIP's optimum that SQP reaches from the paper's starting point
     claimed: <= 0.98
 
   - check: behaviour
@@ -374,10 +374,11 @@ entries:
     statement: GENOCOP III does better than SQP on example 5.2
     published: superior to SQP
     headline: true
-    runs: &genocop {method: fuzzy, options: {solver: genocop}}
+    runs: *genocop
     against: *sqp_from_start
     measure: achievement >= other_achievement + 0.001
     called: GENOCOP III beats SQP by 0.001, both from the paper's starting point
+    note: *budget
 
   - check: behaviour
     id: remark2.genocop_global
@@ -388,9 +389,9 @@ entries:
     runs: *genocop
     against: *scip
     measure: achievement / other_achievement
-    called: GENOCOP III's α − λγ, as a share of SCIP's optimum
+    called: the share of SCIP's optimum that GENOCOP III reaches
     claimed: ">= 0.98"
-    note: The paper gives no settings for GENOCOP III, and ours has its default budget here.
+    note: *budget
 
   - check: behaviour
     id: remark2.genocop_order
