@@ -58,16 +58,14 @@ class Evaluator:
 
     def __call__(self, designs: ArrayLike) -> Points:
         x = np.array(designs, dtype=float, ndmin=2, order="C")
-        if len(x) and not self.remaining:
-            raise BudgetSpent(f"The method went on after all {self.budget} evaluations were spent.")
-        x = x[: self.remaining]
+        if len(x) > self.remaining:
+            if not self.remaining:
+                raise BudgetSpent(f"The method went on after its {self.budget} evaluations.")
+            x = x[: self.remaining]
         self._check(x)
-        first = self.count + 1
         self.count += len(x)
         points = self._evaluation(x)
-        feasible = points.feasible.nonzero()[0]
-        if len(feasible):
-            self.trace.add(first + feasible, points.objective[feasible])
+        self.trace.add(points.objective, points.violation)
         if len(x) and (self.nearest is None or self.nearest.violation[0] > 0):
             best = points[[int(points.violation.argmin())]]
             if self.nearest is None or best.violation[0] < self.nearest.violation[0]:
@@ -150,7 +148,7 @@ class Evaluator:
         for column, values in self._lists:
             places = np.searchsorted(values, x[:, column])
             allowed[:, column] &= values.take(places, mode="clip") == x[:, column]
-        if not allowed.all():
+        if np.count_nonzero(allowed) < allowed.size:
             row, column = np.argwhere(~allowed)[0]
             raise ValueError(
                 f'The method asked for "{self.variables[column].name}" = {x[row, column]},'

@@ -84,7 +84,6 @@ class Moves:
         self._space = space
         self._binary = np.array([variable.kind == "binary" for variable in space.variables])
         self._flip_chance = 1 / max(2, self._binary.sum())
-        self._any_discrete = bool(space.discrete.any())
 
     def draw(self, x: Matrix, count: int, rng: Generator, scale: float = 1.0) -> Matrix:
         """`count` neighbours of the one row of `x`. `scale` shortens the continuous moves."""
@@ -95,7 +94,7 @@ class Moves:
         forth = np.minimum(steps, space.upper - code + space.discrete)
         draws = rng.random((count, len(space)))
         shift = back + draws * (forth - back)
-        if self._any_discrete:
+        if space.any_discrete:
             shift = np.where(space.discrete, np.trunc(shift), shift)
             shift = np.where(self._binary, (draws < self._flip_chance) * (1 - 2 * code), shift)
         return space.decode(code + shift)

@@ -23,16 +23,16 @@ class Space:
             [len(v.values) - 1.0 if v.values else v.upper for v in variables]
         )
         self.discrete: Mask = np.array([v.kind != "continuous" for v in variables])
-        self._any_discrete = bool(self.discrete.any())
+        self.any_discrete = bool(self.discrete.any())
+        # Half a step beyond a discrete code's bounds, so that its ends have a whole step each.
+        self.widened = self.lower - 0.5 * self.discrete, self.upper + 0.5 * self.discrete
 
     def __len__(self) -> int:
         return len(self.variables)
 
     def sample(self, count: int, rng: Generator) -> Matrix:
         """Uniform random designs, as the variables' own values."""
-        margin = 0.5 * self.discrete
-        codes = rng.uniform(self.lower - margin, self.upper + margin, (count, len(self)))
-        return self.decode(codes)
+        return self.decode(rng.uniform(*self.widened, (count, len(self))))
 
     def encode(self, x: Matrix) -> Matrix:
         codes = np.array(x, dtype=float)
@@ -43,7 +43,7 @@ class Space:
     def decode(self, codes: Matrix) -> Matrix:
         """The nearest designs: codes are cut to the box, and discrete ones rounded."""
         x: Matrix = np.minimum(np.maximum(codes, self.lower), self.upper)
-        if self._any_discrete:
+        if self.any_discrete:
             x[:, self.discrete] = np.rint(x[:, self.discrete]) + 0.0
             for column, values in self._lists:
                 x[:, column] = values[x[:, column].astype(int)]

@@ -32,29 +32,30 @@ class Evaluation:
         outputs = problem.simulation.outputs if problem.simulation else ()
         self._intermediate = [*outputs, *(name for name, _ in problem.steps)]
         self._objective = objective_function(problem.goals)
-        self._bound = np.array([constraint.bound for constraint in constraints])
-        self._scale = np.array([-c.size if c.relation == ">=" else c.size for c in constraints])
-        self._other_side = np.array([-1.0 if c.relation == "==" else 0.0 for c in constraints])
+        # Columns, to go with the table: NumPy is quickest with the designs along the last axis.
+        self._bound = _column([constraint.bound for constraint in constraints])
+        self._scale = _column([-c.size if c.relation == ">=" else c.size for c in constraints])
+        self._other_side = _column([-1.0 if c.relation == "==" else 0.0 for c in constraints])
 
+    @np.errstate(all="ignore")
     def __call__(self, x: Matrix) -> Points:
         goals, formulas = len(self._problem.goals), len(self._formulas)
-        with np.errstate(all="ignore"):
-            table = self._table(x)
-            f = table[:goals].T.copy()
-            objective = self._objective(f)
-            residual = (table[goals:formulas].T - self._bound) / self._scale
-            miss = self.misses(residual)
-            violation = np.add.reduce(miss, axis=1, where=miss > self._problem.tolerance)
-        finite = np.isfinite(table)
-        if not finite.all():
+        table = self._table(x)
+        f = table[:goals].T
+        residual = (table[goals:formulas] - self._bound) / self._scale
+        miss = np.fmax(residual, residual * self._other_side)
+        violation = np.add.reduce(miss * (miss > self._problem.tolerance))
+        points = Points(x, f.copy(), self._objective(f).copy(), residual.T.copy(), violation)
+        if np.count_nonzero(finite := np.isfinite(table)) < table.size:
             undefined = ~finite.all(axis=0)
-            f[undefined] = np.nan
-            objective[undefined] = residual[undefined] = violation[undefined] = np.inf
-        return Points(x, f, objective, residual, violation)
+            points.f[undefined] = np.nan
+            for values in (points.objective, points.residual, violation):
+                values[undefined] = np.inf
+        return points
 
     def misses(self, residual: Matrix) -> Matrix:
         """By how much each constraint is missed, over its size. Zero where there is room."""
-        miss: Matrix = np.fmax(residual, residual * self._other_side)
+        miss: Matrix = np.where(self._other_side.T < 0, abs(residual), np.maximum(residual, 0.0))
         return miss
 
     def _table(self, x: Matrix) -> Matrix:
@@ -72,6 +73,10 @@ class Evaluation:
         for row, name in enumerate(self._intermediate, len(self._formulas)):
             table[row] = values[name]
         return table
+
+
+def _column(values: list[float]) -> Matrix:
+    return np.array(values, dtype=float).reshape(-1, 1)
 
 
 def _simulate(simulation: Simulation, names: list[str], x: Matrix) -> dict[str, Vector]:

@@ -56,6 +56,7 @@ OPERATORS: Algebra = {
 
 NUMPY: Algebra = {
     **OPERATORS,
+    "number": np.array,  # NumPy would convert a Python float at every use
     # Python's own floats would raise, or turn complex, where NumPy's give inf or NaN.
     "/": np.divide,
     "power": np.power,

@@ -35,7 +35,7 @@ class Options:
     eta_m: Annotated[float, Ge(0)]
 
 
-@dataclass
+@dataclass(slots=True, eq=False)
 class _Individual:
     reals: list[float]
     choices: list[int]

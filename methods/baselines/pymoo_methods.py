@@ -104,7 +104,7 @@ def _evolve(
 def _algorithm(make: Callable[..., Any], space: Space, size: int) -> Any:
     # pymoo's default operators are shared by all its instances, and some keep state.
     algorithm = deepcopy(make(pop_size=size))
-    if not space.discrete.any():
+    if not space.any_discrete:
         return algorithm
     duplicates = _MixedDuplicates()
     mating = MixedVariableMating(algorithm.mating.selection, eliminate_duplicates=duplicates)
@@ -114,7 +114,7 @@ def _algorithm(make: Callable[..., Any], space: Space, size: int) -> Any:
 
 def _problem(space: Space, objectives: int) -> Problem:
     """Its one constraint is the total violation, which pymoo would sum the constraints to."""
-    if not space.discrete.any():
+    if not space.any_discrete:
         return Problem(len(space), objectives, n_ieq_constr=1, xl=space.lower, xu=space.upper)
     variables = {variable.name: _variable(variable) for variable in space.variables}
     return Problem(vars=variables, n_obj=objectives, n_ieq_constr=1)
@@ -132,7 +132,7 @@ def _variable(variable: Variable) -> Any:
 
 
 def _codes(offspring: Any, space: Space) -> Matrix:
-    if not space.discrete.any():
+    if not space.any_discrete:
         return np.array([member.X for member in offspring], dtype=float)
     names = [variable.name for variable in space.variables]
     return np.array([[member.X[name] for name in names] for member in offspring], dtype=float)

@@ -4,14 +4,20 @@ import math
 from dataclasses import dataclass
 from typing import Annotated
 
-import moocore
 import numpy as np
 from annotated_types import Ge, Gt, Le, Lt
 from numpy.random import Generator
 
 from methods.errors import NotApplicable
 from methods.evaluator import Evaluator
-from methods.nsga.operators import crossover, mutate, shared_fitness, stochastic_remainder
+from methods.nsga.operators import (
+    crossover,
+    front_ranks,
+    mutate,
+    penalised,
+    shared_fitness,
+    stochastic_remainder,
+)
 from methods.space import Space
 from problems.model import Indices, Matrix
 from problems.points import Points
@@ -44,9 +50,12 @@ def nsga(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
         codes = space.encode(population.x)
         ranks = nondominated_ranks(evaluate, population, options.penalties)
         fitness = shared_fitness(ranks, codes / width, radius, options.epsilon)
-        parents = codes[rng.permutation(stochastic_remainder(fitness, rng))]
+        parents = stochastic_remainder(fitness, rng.random(size))
+        rng.shuffle(parents)
         rate, index = mutation_schedule(generation, generations, len(space), options)
-        children = evaluate(_offspring(parents, space, rate, index, options, rng))
+        children = evaluate(
+            _offspring(codes.take(parents, axis=0), space, rate, index, options, rng)
+        )
         if len(children) < size:  # the budget ended within this generation
             children = Points.join([children, population[len(children) :]])
         population = children
@@ -75,31 +84,13 @@ def mutation_schedule(
 def nondominated_ranks(
     evaluate: Evaluator, population: Points, penalties: tuple[float, ...] | None
 ) -> Indices:
-    """The front of each point, from 0 (section 3.1.1).
-
-    With `penalties`, each objective gains its bracket penalty R Σ⟨g⟩² (section 6), with g in the
-    constraint's own units. Without, feasible points come first and the rest follow by violation.
-    """
-    objective, ranked = population.objective, population.feasible
-    if penalties is not None:
-        sizes = [constraint.size for constraint in evaluate.constraints]
-        with np.errstate(over="ignore", invalid="ignore"):
-            squares = np.square(evaluate.misses(population) * sizes).sum(axis=1, keepdims=True)
-            objective = objective + squares * penalties
-        ranked = np.isfinite(objective).all(axis=1)
-    if ranked.all():
-        return _fronts(objective)
-    ranks = np.empty(len(population), dtype=np.intp)
-    ranks[ranked] = _fronts(objective[ranked])
-    violations = population.violation[~ranked]
-    ranks[~ranked] = len(population) + np.searchsorted(np.sort(violations), violations)
-    return ranks
-
-
-def _fronts(objective: Matrix) -> Indices:
-    if objective.shape[1] == 1 or len(objective) == 0:
-        return np.unique(objective[:, 0], return_inverse=True)[1]
-    return np.asarray(moocore.pareto_rank(objective), dtype=np.intp)
+    """With `penalties`, by the penalised objectives. Without, feasible points come first."""
+    if penalties is None:
+        return front_ranks(population.objective, population.violation)
+    sizes = np.array([constraint.size for constraint in evaluate.constraints])
+    misses = evaluate.misses(population)
+    objective = penalised(population.objective, misses, sizes, np.array(penalties))
+    return front_ranks(objective, np.zeros(len(objective)))
 
 
 def _offspring(
@@ -111,12 +102,12 @@ def _offspring(
     bounds, and then rounded at random: 3.1 becomes 4 one time in ten. Plain rounding would undo
     nearly every mutation, since they are small.
     """
-    lower, upper = space.lower - 0.5 * space.discrete, space.upper + 0.5 * space.discrete
+    lower, upper = space.widened
     draws = rng.random((4, *parents.shape))
     pairs = rng.random((len(parents) // 2, 1)) < options.crossover_rate
     crossed = pairs & (draws[0, : len(pairs)] < 0.5)
     children = crossover(parents, crossed, draws[1], lower, upper, options.eta_c)
     children = mutate(children, draws[2] < rate, draws[3], lower, upper, index)
-    if space.discrete.any():
+    if space.any_discrete:
         children += rng.uniform(-0.5, 0.5, children.shape) * space.discrete
     return space.decode(children)

@@ -1,11 +1,72 @@
-"""NSGA's operators (Deb 1998, sections 3.1.2 to 3.1.6). Those that are compiled get their random
-numbers as arguments."""
+"""NSGA's operators (Deb 1998, section 3.1). They get their random numbers as arguments."""
 
 import numpy as np
-from numpy.random import Generator
 
 from methods.compiling import kernel
 from problems.model import Indices, Mask, Matrix, Vector
+
+
+@kernel("boolean(float64[:, ::1], intp, intp)")
+def _precedes(objective: Matrix, one: int, other: int) -> bool:
+    """Whether a point is better in the first objective in which the two differ."""
+    for j in range(objective.shape[1]):
+        if objective[one, j] != objective[other, j]:
+            return bool(objective[one, j] < objective[other, j])
+    return False
+
+
+@kernel("boolean(float64[:, ::1], intp, intp)")
+def _dominates(objective: Matrix, one: int, other: int) -> bool:
+    """No worse in any objective, and better in one (section 3)."""
+    better = False
+    for j in range(objective.shape[1]):
+        if objective[one, j] > objective[other, j]:
+            return False
+        better |= objective[one, j] < objective[other, j]
+    return better
+
+
+@kernel("float64[:, ::1](float64[:, ::1], float64[:, ::1], float64[::1], float64[::1])")
+def penalised(objective: Matrix, misses: Matrix, sizes: Vector, penalties: Vector) -> Matrix:
+    """Each objective with its bracket penalty R Σ⟨g⟩², g in its own units (section 6)."""
+    total = objective.copy()
+    for point in range(len(total)):
+        squares = 0.0
+        for g in range(len(sizes)):
+            squares += (misses[point, g] * sizes[g]) ** 2
+        for j in range(len(penalties)):
+            total[point, j] += penalties[j] * squares if penalties[j] else 0.0
+    return total
+
+
+@kernel("intp[::1](float64[:, ::1], float64[::1])")
+def front_ranks(objective: Matrix, violation: Vector) -> Indices:
+    """The front of each point, from 0 (section 3.1.1). Violators follow, the least one first.
+
+    Peeling off front after front gives the same as this one pass. In the order of their
+    objectives, only earlier points can dominate one, and its front is the next after theirs.
+    """
+    order = np.argsort(objective[:, 0])
+    ranks = np.zeros(len(order), dtype=np.intp)
+    for place in range(len(order)):  # ties in the first objective go by the others
+        while place and _precedes(objective, order[place], order[place - 1]):
+            order[place], order[place - 1] = order[place - 1], order[place]
+            place -= 1
+    last = np.full(len(order), -1)  # the latest member of each front
+    before = np.full(len(order), -1)  # the member that came before each point in its front
+    for point in order[violation[order] == 0]:
+        rival = last[0]
+        while rival >= 0:
+            if _dominates(objective, rival, point):
+                ranks[point] += 1
+                rival = last[ranks[point]]
+            else:
+                rival = before[rival]
+        before[point], last[ranks[point]] = last[ranks[point]], point
+    violators = np.flatnonzero(violation)
+    misses = violation[violators]
+    ranks[violators] = len(order) + np.searchsorted(np.sort(misses), misses)
+    return ranks
 
 
 @kernel("float64[::1](float64[:, ::1], float64)")
@@ -14,15 +75,17 @@ def niche_counts(points: Matrix, radius: float) -> Vector:
 
     `points` are scaled by the variables' ranges. A point counts itself, so no count is below 1.
     """
-    counts = np.ones(len(points))
-    for i in range(len(points)):
-        for j in range(i):
-            squared_distance = 0.0
-            for p in range(points.shape[1]):
-                squared_distance += (points[i, p] - points[j, p]) ** 2
-            sharing = max(0.0, 1 - squared_distance / radius**2)
-            counts[i] += sharing
-            counts[j] += sharing
+    # The inner loops run along the points, which lets the processor take several at once.
+    columns = np.ascontiguousarray(points.T) / radius
+    counts, sharing = np.zeros(len(points)), np.empty(len(points))
+    for j in range(len(points)):
+        sharing[:] = 1
+        for p in range(len(columns)):
+            own = columns[p, j]
+            for i in range(len(points)):
+                sharing[i] -= (columns[p, i] - own) ** 2
+        for i in range(len(points)):
+            counts[i] += max(0.0, sharing[i])
     return counts
 
 
@@ -46,17 +109,23 @@ def shared_fitness(ranks: Indices, points: Matrix, radius: float, epsilon: float
     return fitness
 
 
-def stochastic_remainder(fitness: Vector, rng: Generator) -> Indices:
+@kernel("intp[::1](float64[::1], float64[::1])")
+def stochastic_remainder(fitness: Vector, draws: Vector) -> Indices:
     """As many parents as there are points, in proportion to fitness (section 3.1.4).
 
     A point gets the whole part of its expected copies for sure. A roulette wheel on the fractions
     fills the places that are left.
     """
-    fractions, sure = np.modf(fitness * (len(fitness) / fitness.sum()))
-    parents = np.arange(len(fitness)).repeat(sure.astype(np.intp))
-    wheel = fractions.cumsum()
-    spins = rng.random(len(fitness) - len(parents)) * wheel[-1]
-    return np.concatenate([parents, wheel[:-1].searchsorted(spins, side="right")])
+    expected = fitness * (len(fitness) / fitness.sum())
+    parents = np.empty(len(fitness), dtype=np.intp)
+    filled = 0
+    for point in range(len(fitness)):
+        parents[filled : filled + int(expected[point])] = point
+        filled += int(expected[point])
+    wheel = np.cumsum(expected - np.floor(expected))
+    spins = draws[filled:] * wheel[-1]
+    parents[filled:] = np.searchsorted(wheel[:-1], spins, side="right")
+    return parents
 
 
 _VARIATION = (

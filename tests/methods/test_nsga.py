@@ -2,13 +2,20 @@
 
 from dataclasses import fields
 
+import moocore
 import numpy as np
 import pytest
 
 from benchmarks import solve
 from methods import Evaluator
 from methods.nsga.algorithm import Options, mutation_schedule, nondominated_ranks
-from methods.nsga.operators import crossover, mutate, shared_fitness, stochastic_remainder
+from methods.nsga.operators import (
+    crossover,
+    front_ranks,
+    mutate,
+    shared_fitness,
+    stochastic_remainder,
+)
 from problems import define
 
 ZERO, TEN = np.zeros(1), np.full(1, 10.0)
@@ -30,6 +37,13 @@ def test_fronts_are_peeled_and_infeasible_points_follow_by_violation():
     assert ranks(designs, None) == [0, 0, 0, 1, 2, 4, 3, 5]
 
 
+@pytest.mark.parametrize("goals", [2, 3, 5])
+@pytest.mark.parametrize("levels", [3, 10, 1000])
+def test_ranks_are_moocores(goals, levels):
+    objective = np.random.default_rng(goals).integers(0, levels, (200, goals)).astype(float)
+    assert front_ranks(objective, np.zeros(200)).tolist() == moocore.pareto_rank(objective).tolist()
+
+
 def test_the_bracket_penalty_is_the_squared_miss_times_each_goals_factor():
     # (1, 1) misses by 2, so its objectives are 1 + 4 R.
     assert ranks([[1, 1], [3, 2], [0, 9]], (0.49, 0.24)) == [0, 1, 2]
@@ -47,7 +61,10 @@ def test_fitness_is_shared_within_each_front():
 def test_selection_gives_whole_copies_for_sure_and_fractions_by_chance():
     expected, rng = np.array([2.5, 1.25, 1.0, 0.2, 0.05]), np.random.default_rng(0)
     copies = np.array(
-        [np.bincount(stochastic_remainder(7 * expected, rng), minlength=5) for _ in range(4000)]
+        [
+            np.bincount(stochastic_remainder(7 * expected, rng.random(5)), minlength=5)
+            for _ in range(4000)
+        ]
     )
     assert (copies >= np.floor(expected)).all()
     assert copies.mean(axis=0) == pytest.approx(expected, abs=0.03)
