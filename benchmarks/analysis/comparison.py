@@ -23,6 +23,8 @@ from problems.model import Matrix, Vector
 Role: TypeAlias = Literal["ranked", "reads formulas", "one answer", "not applicable"]
 Measure: TypeAlias = Literal["igd_plus", "hypervolume", "epsilon", "evaluated", "curve", "needed"]
 
+_HELD_BYTES = 700_000_000  # of runs that wait in memory for a pooled front; the rest are read again
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -88,9 +90,9 @@ class Comparison:
 
 
 def compare(results: Path) -> Comparison:
-    """Runs are read one at a time, so no more than one trace is in memory."""
+    """A run is scored as it is read, unless it must wait for its problem's pooled front."""
     run_ids = stored_ids(results)
-    entries, scores = [], {}
+    entries, scores, held, room = [], {}, {}, _HELD_BYTES
     models: dict[tuple[str, str], dict[str, Any]] = {}
     certified = cache(lambda digest: _certified(digest, results))
     with progress("Reading runs") as report:
@@ -101,6 +103,9 @@ def compare(results: Path) -> Comparison:
                 models.setdefault((entry.problem, entry.digest), run.model)
                 if reference := certified(entry.digest):
                     scores[run_id] = Scores.of(run, reference.yardstick)
+                elif room > 0:
+                    held[run_id] = run
+                    room -= run.x.nbytes + run.trace_evaluation.nbytes + run.trace_objective.nbytes
     if not entries:
         raise InputError(
             f"No runs are stored in {results}. Make some, as with +experiment=quick, or name the"
@@ -114,9 +119,8 @@ def compare(results: Path) -> Comparison:
         for done, entry in enumerate(waiting := [e for e in kept if e.run_id not in scores]):
             report(done, len(waiting))
             reference = references[entry.problem, entry.digest]
-            scores[entry.run_id] = Scores.of(
-                read_again(results, entry), reference.yardstick if reference else None
-            )
+            run = held.pop(entry.run_id, None) or read_again(results, entry)
+            scores[entry.run_id] = Scores.of(run, reference.yardstick if reference else None)
 
     series = grouped(_series(kept, scores), lambda s: (s.runs[0].problem, s.runs[0].digest))
     cases = [

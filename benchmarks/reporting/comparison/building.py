@@ -33,8 +33,8 @@ _MEDIANS: dict[Measure, str] = {
 }
 # How the names of our tables and plots start. Any other file in their folders is the user's.
 _OURS = re.compile(
-    r"(problem|answers|fronts|anytime|ranks|record|median|ecdf|pairwise|targets|summary|troubles)"
-    r"(_.+)?\.(csv|md|tex|png)"
+    r"(problem|answers|fronts|anytime|ranks|record|median|ecdf|pairwise|targets|summary|troubles"
+    r"|wins)(_.+)?\.(csv|md|tex|png)"
 )
 
 
@@ -60,7 +60,7 @@ class _Folder:
     def plot(self, name: str, figure: Figure | None) -> str | None:
         if figure is None:
             return None
-        save_figure(figure, self.root / (path := f"plots/{name}.png"), dpi=150)
+        save_figure(figure, self.root / (path := f"plots/{name}.png"))
         self.written.add(self.root / path)
         return path
 
@@ -157,6 +157,7 @@ def _league(
             measure: folder.table(f"median_{name}{end}", tables.medians(league, measure))
             for measure, name in _MEDIANS.items()
         },
+        "wins": folder.table(f"wins{end}", tables.wins(league)),
         "pairwise": folder.table(f"pairwise{end}", tables.pairwise(league)),
         "targets": folder.data(f"targets{end}", tables.targets(league)),
         "ecdf": folder.plot(f"ecdf{end}", ecdf_plot(league, look)),

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from benchmarks.analysis.comparison import Comparison
-from benchmarks.analysis.standings import INDICATORS, League
+from benchmarks.analysis.standings import INDICATORS, Contest, League
 from benchmarks.analysis.statistics import LEAST_SEEDS, LEVEL
 from benchmarks.reporting.comparison import wording
 from benchmarks.reporting.comparison.wording import counted, listed
@@ -50,7 +50,20 @@ def cautions(comparison: Comparison, leagues: list[League]) -> list[str]:
             f"Too few seeds for some or all tests on {listed(list(dict.fromkeys(few)))}: a test"
             f" needs {LEAST_SEEDS} runs of each method."
         )
+    if blunt := [contest.case.name for contest in contests if _cannot_decide(contest)]:
+        notes.append(
+            f"With so many methods and so few seeds on {listed(list(dict.fromkeys(blunt)))}, even"
+            " runs that never overlap do not differ after Holm's correction. Run more seeds."
+        )
     return notes
+
+
+def _cannot_decide(contest: Contest) -> bool:
+    tested = [pair for pair in contest.pairs["igd_plus"] if not math.isnan(pair.p)]
+    if not tested or any(pair.winner for pair in tested):
+        return False
+    m, n = sorted(len(series.runs) for series in contest.series.values())[-2:]
+    return 2 * len(tested) / math.comb(m + n, m) >= LEVEL
 
 
 def ranking_notes(league: League) -> list[str]:

@@ -18,6 +18,7 @@ from matplotlib.ticker import MaxNLocator
 
 from benchmarks.analysis import attainment
 from benchmarks.analysis.comparison import Case, Reference, Series
+from benchmarks.analysis.indicators import Yardstick
 from benchmarks.analysis.pooling import spread
 from benchmarks.reporting.comparison import wording
 from benchmarks.reporting.comparison.looks import MOST_DRAWN, Look, label
@@ -35,7 +36,9 @@ class _View:
     """The part of objective space that all panels show."""
 
     goals: list[dict[str, Any]]
-    reference: Reference
+    kept: list[int]  # the places of these goals among the model's
+    reference: Matrix
+    yardstick: Yardstick
     low: Vector
     high: Vector
 
@@ -44,20 +47,26 @@ class _View:
         """A maximised criterion is shown with its own sign."""
         return np.array([-1.0 if goal["kind"] == "maximize" else 1.0 for goal in self.goals])
 
+    def fronts(self, series: Series) -> list[Matrix]:
+        return [run.objective[:, self.kept] for run in series.runs]
+
 
 def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figure:
     """Attainment surfaces for two or three goals, and otherwise the median run on parallel axes."""
     fronts = sorted((series for series in case.series if series.gives_front), key=standing)
-    drawn, goals = fronts[:MOST_DRAWN], case.model["goals"]
+    drawn, kept = fronts[:MOST_DRAWN], _goals_to_draw(case, reference)
+    goals = [case.model["goals"][goal] for goal in kept]
     single = [series for series in case.series if series.role == "one answer"][:MOST_DRAWN]
     answers = {series.name: median_answer(case, series)[0].objective for series in single}
-    answers = {name: point for name, point in answers.items() if len(point)}
-    view = _view(goals, reference, [series.typical.objective for series in drawn], answers)
+    answers = {name: point[:, kept] for name, point in answers.items() if len(point)}
+    yardstick = Yardstick.of(reference.objective[:, kept], reference.f[:, kept])
+    nearest = [series.typical.objective[:, kept] for series in drawn] + list(answers.values())
+    view = _View(goals, kept, reference.objective[:, kept], yardstick, *_limits(yardstick, nearest))
     draw_series, draw_reference, what = _KINDS.get(len(goals), _KINDS[0])
 
     figure, panels = _panels(len(drawn) + 1)
     handles = draw_reference(panels[0], view, answers, looks)
-    panels[0].set_title("reference" + (" and one-answer methods" if answers else ""), fontsize=9)
+    panels[0].set_title("reference" + (" and single answers" if answers else ""), fontsize=9)
     for axes, series in zip(panels[1:], drawn, strict=True):
         draw_series(axes, view, series, looks[series.name])
         _entitle(axes, series)
@@ -81,24 +90,27 @@ def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figu
     title = f"{case.name}: {what}, against the {reference.kind} front"
     if len(drawn) < len(fronts):
         title += f" (the best {len(drawn)} of {len(fronts)} methods)"
+    if same := [goal["name"] for goal in case.model["goals"] if goal not in goals]:
+        title += f". All points are alike in {wording.listed(same)}."
     figure.suptitle(label(title, round(12 * figure.get_figwidth())), fontsize=10.5)
     return figure
 
 
-def _view(
-    goals: list[dict[str, Any]],
-    reference: Reference,
-    typical: list[Matrix],
-    answers: dict[str, Matrix],
-) -> _View:
-    """The reference front, and room for the best part of each median run, up to one more range."""
-    yardstick = reference.yardstick
-    nearest = [yardstick.scaled(front).min(axis=0) for front in typical if len(front)]
-    shown = np.vstack([yardstick.front, *nearest, *map(yardstick.scaled, answers.values())])
+def _goals_to_draw(case: Case, reference: Reference) -> list[int]:
+    """All of them, but for those in which no point differs from another, if two are left."""
+    fronts = [run.objective for series in case.series for run in series.runs]
+    varies = np.ptp(np.vstack([reference.objective, *fronts]), axis=0) > 0
+    return [goal for goal in range(len(varies)) if varies[goal] or varies.sum() < 2]
+
+
+def _limits(yardstick: Yardstick, fronts: list[Matrix]) -> tuple[Vector, Vector]:
+    """The reference front, and room for the best part of each front, up to one more range."""
+    nearest = [yardstick.scaled(front).min(axis=0) for front in fronts if len(front)]
+    shown = np.vstack([yardstick.front, *nearest])
     low, high = shown.min(axis=0).clip(min=-1), shown.max(axis=0).clip(max=2)
-    extent = np.maximum(high - low, 0.01)
-    low, high = low - 0.05 * extent, low + 1.15 * extent
-    return _View(goals, reference, *(yardstick.origin + yardstick.unit * e for e in (low, high)))
+    extent = np.maximum(high - low, 0.01) * yardstick.unit
+    corner = yardstick.origin + yardstick.unit * low
+    return corner - 0.05 * extent, corner + 1.15 * extent
 
 
 def _panels(count: int) -> tuple[Figure, list[Axes]]:
@@ -130,11 +142,11 @@ def _frame(axes: Axes, view: _View) -> None:
         axes.xaxis.label.set_text(label(wording.axis_text(view.goals[0])))
         axes.yaxis.label.set_text(label(wording.axis_text(view.goals[1])))
         axes.xaxis.set_major_locator(MaxNLocator(4))
-        axes.ticklabel_format(scilimits=(-3, 5), useMathText=True)
+        axes.ticklabel_format(scilimits=(-5, 5), useMathText=True)
         axes.xaxis.get_offset_text().set_fontsize(8)
         axes.yaxis.get_offset_text().set_fontsize(8)
         return
-    ends = view.reference.yardstick.scaled(np.array([view.low, view.high]))
+    ends = view.yardstick.scaled(np.array([view.low, view.high]))
     axes.set(xlim=(-0.3, len(view.goals) - 0.7), ylim=(ends.min(), ends.max()))
     axes.yaxis.label.set_text("scaled objective")
     places = range(0, len(view.goals), math.ceil(len(view.goals) / 12))
@@ -152,7 +164,7 @@ def _answers(axes: Axes, points: dict[str, Matrix], looks: dict[str, Look]) -> l
 
 
 def _dots(axes: Axes, view: _View) -> Artist:
-    points = view.reference.objective * view.signs
+    points = view.reference * view.signs
     size = 2 if len(points) > 30 else 5
     return axes.plot(*points.T, "o", color=GREY, ms=size, mew=0, label="reference front")[0]
 
@@ -166,7 +178,7 @@ def _reference_dots(
 
 def _surfaces(axes: Axes, view: _View, series: Series, look: Look) -> None:
     _dots(axes, view)
-    fronts = [run.objective for run in series.runs]
+    fronts = view.fronts(series)
     beyond = 2 * view.high - view.low
     best, median, worst = (
         _staircase(attainment.surface(fronts, runs), beyond) * view.signs
@@ -204,7 +216,7 @@ def _height_map(axes: Axes, view: _View, fronts: list[Matrix]) -> None:
 def _reference_heights(
     axes: Axes, view: _View, answers: dict[str, Matrix], looks: dict[str, Look]
 ) -> list[Artist]:
-    _height_map(axes, view, [view.reference.objective])
+    _height_map(axes, view, [view.reference])
     points = {name: (point * view.signs)[:, :2] for name, point in answers.items()}
     marks = _answers(axes, points, looks)
     for mark in marks:
@@ -213,12 +225,12 @@ def _reference_heights(
 
 
 def _median_heights(axes: Axes, view: _View, series: Series, look: Look) -> None:
-    _height_map(axes, view, [run.objective for run in series.runs])
+    _height_map(axes, view, view.fronts(series))
 
 
 def _parallel(axes: Axes, view: _View, objective: Matrix, colour: str) -> None:
     if len(objective):
-        scaled = view.reference.yardstick.scaled(objective)
+        scaled = view.yardstick.scaled(objective)
         lines = [list(enumerate(row)) for row in scaled[spread(scaled, _LINES)]]
         axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, alpha=0.6))
         axes.plot(*np.vstack(lines).T, ".", color=colour, ms=4)
@@ -227,14 +239,14 @@ def _parallel(axes: Axes, view: _View, objective: Matrix, colour: str) -> None:
 def _reference_lines(
     axes: Axes, view: _View, answers: dict[str, Matrix], looks: dict[str, Look]
 ) -> list[Artist]:
-    _parallel(axes, view, view.reference.objective, GREY)
-    scaled = view.reference.yardstick.scaled
+    _parallel(axes, view, view.reference, GREY)
+    scaled = view.yardstick.scaled
     points = {name: np.array(list(enumerate(scaled(point)[0]))) for name, point in answers.items()}
     return _answers(axes, points, looks)
 
 
 def _median_lines(axes: Axes, view: _View, series: Series, look: Look) -> None:
-    _parallel(axes, view, series.typical.objective, look.colour)
+    _parallel(axes, view, series.typical.objective[:, view.kept], look.colour)
 
 
 _DrawSeries = Callable[[Axes, _View, Series, Look], None]

@@ -53,6 +53,7 @@ def anytime_plot(case: Case, looks: dict[str, Look]) -> Figure | None:
             axes.plot([evaluations[-1], series.budget or 0], median[[-1, -1]], ":", c=look.colour)
     floor = f" (drawn no lower than {FLOOR:.5f})" if medians.min() <= FLOOR else ""
     axes.set(yscale="log", ylim=(bottom, top), ylabel=f"IGD+{floor}")
+    axes.minorticks_off()
     title = f"{case.name}: everything evaluated so far, median and quartiles"
     return _finished(figure, axes, title, len(ranked))
 
@@ -86,6 +87,7 @@ def _against_evaluations(end: float) -> tuple[Figure, Axes]:
     figure = new_figure(7.4, 4.2)
     axes = figure.add_subplot(xscale="log", xlabel="evaluations")
     axes.set_xlim(_start(end), max(end, 10) * 1.1)
+    axes.minorticks_off()
     tidy(axes)
     return figure, axes
 

@@ -1,6 +1,7 @@
 """The comparison's tables: some in words for a paper, and some in numbers for further work."""
 
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -100,6 +101,19 @@ def pairwise(league: League) -> pd.DataFrame:
     ]
     columns = ["problem", "indicator", "first", "second", "a12", "p", "p_holm", "winner", "note"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def wins(league: League) -> pd.DataFrame:
+    """On how many problems the row's method beats the column's, by the tests on IGD+."""
+    methods = league.entrants
+    won = Counter(
+        (method, beaten)
+        for contest in league.contests
+        for method in contest.series
+        for beaten in contest.rivals(method)[0]
+    )
+    rows = [[a, *("–" if a == b else won[a, b] for b in methods)] for a in methods]
+    return pd.DataFrame(rows if won else [], columns=["Method", *methods])
 
 
 def targets(league: League) -> pd.DataFrame:

@@ -147,7 +147,14 @@ function showProblem() {
     byId(id).replaceChildren(...goals.map((goal) => new Option(goal.name)));
     byId(id).selectedIndex = Math.min(index, goals.length - 1);
   });
+  // Start near the reference front, unless that hides much.
+  byId("zoom").checked = true;
   showMethods();
+  const designs = problem().methods.filter(isOn).flatMap((method) => method.designs);
+  if (plotted.length < 0.8 * designs.length) {
+    byId("zoom").checked = false;
+    drawDesigns();
+  }
 }
 
 byId("problem").append(...data.problems.map(({ name }) => new Option(name)));

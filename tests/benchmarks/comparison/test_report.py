@@ -1,0 +1,281 @@
+"""`report` from the command line to its files, and its page in a browser."""
+
+import contextlib
+import csv
+import io
+import os
+import re
+import shutil
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+from playwright.sync_api import sync_playwright
+
+from benchmarks import solve
+from benchmarks.analysis.comparison import compare
+from benchmarks.cli.main import main
+from benchmarks.reporting.comparison import building, page
+from benchmarks.reporting.comparison.front_plots import front_plot
+from benchmarks.reporting.comparison.looks import looks
+from benchmarks.reporting.tables import as_csv
+
+ODD = ["<script>", "=1+1", "a_b & 5%", "$x^$"]
+CLOSING = "</script><img src=x>"
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+def report(store, reports):
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        assert main(["report", f"results={store.folder}", f"reports={reports}"]) == 0
+    return output.getvalue()
+
+
+@pytest.fixture(scope="module")
+def made(module_store):
+    """On three problems `best` beats `mots`, which beats `nsga` on two and loses on one."""
+    store, reports = module_store, module_store.folder.parent / "reports"
+    store.certify()
+    for problem, gaps in {"p": (0, 1, 2), "q": (0, 1, 2), "r": (0, 2, 1)}.items():
+        for method, gap in zip(("best", "mots", "nsga"), gaps, strict=True):
+            store.add_behind(method, gap / 10 + np.arange(7) / 100, problem=problem)
+    store.add("weighted", [(0.4, 0.6)], problem="p", options={"solver": "auto"})
+    # Odd names as goals of each kind of plot, as problems, as methods and in a message.
+    for name, goals in zip(ODD, (ODD[:2], ODD[1:], ODD, ODD[3:]), strict=True):
+        model = {"problem": name, "digest": f"odd{len(goals)}", "goals": goals}
+        store.add(name, np.eye(len(goals)), **model)
+        store.add("_hidden", np.eye(len(goals)) + 0.5, **model)
+        store.add("broken", status="failed", message=f"\x1b[2J{CLOSING}", **model)
+    claims = pd.DataFrame("", index=range(4), columns=page.CLAIM_COLUMNS).assign(
+        id=["c1", "c2", "c3", "c4"],
+        paper=["deb", "deb", "li", "li"],
+        statement=["The cost", CLOSING, "=1+1", "The mass"],
+        published=["10", "-2.5", "9.75", "most"],
+        verdict=["reproduced", "misprint", "reproduced", "untestable"],
+    )
+    reports.mkdir()
+    (reports / "claims.csv").write_text(as_csv(claims))
+
+    figures, save = {}, building.save_figure
+
+    def keep(figure, path):
+        figures[path.stem] = figure
+        save(figure, path, dpi=40)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(building, "save_figure", keep)
+        output = report(store, reports)
+    readme = (reports / "comparison/README.md").read_text()
+    return SimpleNamespace(reports=reports, output=output, figures=figures, readme=readme)
+
+
+def test_comparison_csv_has_a_row_for_each_run(made):
+    runs = pd.read_csv(made.reports / "comparison.csv")
+    columns = [
+        "problem",
+        "method",
+        "seed",
+        "status",
+        "evaluations",
+        "igd_plus",
+        "hypervolume",
+        "epsilon",
+    ]
+    assert list(runs.columns[:8]) == columns
+    assert len(runs) == 63 + 1 + 12
+    row = runs.set_index(["problem", "method", "seed"]).loc["r", "mots", 3]
+    # Two boxes of 0.87 by 0.1, which share a square of 0.1.
+    assert row[columns[3:]].tolist() == ["ok", 100, 0.23, pytest.approx(0.164), 0.23]
+
+
+def test_the_readme_says_where_methods_win_and_lose(made):
+    assert "**best**: Beats every other method on p, q and r." in made.readme
+    expected = "Beats some and loses to others on p and q. Loses to every other method on r."
+    assert f"Where the papers' mots wins and loses\n\n{expected}" in made.readme
+    assert "| p | 3 of 3 | 0.230 | 0.0300 (best) | best, mots | none |" in made.readme
+    assert "| mots | 2.33 | 2.33 | 2.33 |" in made.readme
+    assert r"| best | 7 ok | 100 | 2 | 0.0300 \[0, 0.0600\] |" in made.readme
+    wins = pd.read_csv(made.reports / "comparison/tables/wins.csv", dtype=str, index_col=0)
+    assert wins.loc["mots", ["best", "nsga"]].tolist() == ["0", "2"]
+    medians = pd.read_csv(made.reports / "comparison/tables/median_igd_plus.csv", dtype=str)
+    assert medians.set_index("Problem").loc["p", ["best", "mots"]].tolist() == ["0.0300*", "0.130"]
+
+
+def test_the_readme_links_to_every_file_and_to_no_other(made):
+    folder = made.reports / "comparison"
+    links = set(re.findall(r"\]\(((?:tables|plots)/[^)]+)\)", made.readme))
+    assert links == {path.relative_to(folder).as_posix() for path in folder.glob("*/*")}
+
+
+def test_the_plots_draw_the_medians_and_say_what_they_use(made):
+    fronts, anytime = made.figures["fronts_p"], made.figures["anytime_p"].axes[0]
+    assert "returned points" in fronts.get_suptitle()
+    assert "everything evaluated" in anytime.get_title()
+    assert [axes.get_title() for axes in fronts.axes[1:]] == ["best", "mots", "nsga"]
+    corners = fronts.axes[2].lines[-1].get_xydata()[1:-1]
+    assert corners == pytest.approx(np.array([(0.13, 1), (1, 1), (1, 0.13)]))
+    ends = {line.get_label(): line.get_ydata()[-1] for line in anytime.lines}
+    assert ends == pytest.approx({"best": 0.03, "mots": 0.13, "nsga": 0.23})
+    # The runs of best reach 16 targets, then 11, 9, 8, 7, 7 and 7.
+    assert made.figures["ecdf"].axes[0].lines[0].get_ydata()[-1] == pytest.approx(65 / 112)
+    assert "nsga (2.67)" in [
+        text.get_text() for text in made.figures["ranks_igd_plus"].axes[0].texts
+    ]
+
+
+def test_a_goal_that_never_varies_is_not_drawn(store):
+    store.add("a", [(0, 5, 1), (1, 5, 0)], goals=("cost", "same", "mass"))
+    comparison = compare(store.folder)
+    (case,) = comparison.cases
+    figure = front_plot(case, case.reference, looks(comparison))
+    assert figure.axes[0].get_ylabel() == "mass (minimised)"
+    assert figure.get_suptitle().replace("\n", " ").endswith("alike in same.")
+
+
+def test_odd_names_stay_text_in_spreadsheets(made):
+    cells = {
+        cell
+        for file in [made.reports / "comparison.csv", *made.reports.glob("comparison/tables/*.csv")]
+        for row in csv.reader(io.StringIO(file.read_text()))
+        for cell in row
+    }
+    assert cells >= {"<script>", "'=1+1", "a_b & 5%", "$x^$"}
+    assert not [cell for cell in cells if cell.startswith("=")]
+
+
+def test_odd_names_stay_text_in_latex_and_markdown(made):
+    latex = (made.reports / "comparison/tables/median_igd_plus.tex").read_text()
+    for name in (r"\textless{}script\textgreater{}", r"a\_b \& 5\%", r"\$x\textasciicircum{}\$"):
+        assert f"\n{name} & " in latex
+    assert not re.search(r"<script|<img|(?<!\\)\$|\x1b", made.readme)
+
+
+def test_odd_names_stay_text_in_plots_and_the_terminal(made):
+    texts = [t.get_text() for figure in made.figures.values() for t in figure.findobj(Text)]
+    for name in ("<script>", "=1+1", "a_b & 5%", r"\$x^\$"):
+        assert f"{name} (minimised)" in " ".join(texts)
+    assert "_hidden" in made.figures["anytime_script"].legends[0].get_texts()[1].get_text()
+    assert "No certified front for $x^$, <script>, =1+1 and a_b & 5%" in made.output
+
+
+def test_real_runs_and_a_second_report_that_clears_what_is_stale(store, tmp_path):
+    reports = tmp_path / "reports"
+    for name in ("tables/problem_gone.csv", "tables/mine.csv", "../claims.csv"):
+        (reports / "comparison/tables").mkdir(parents=True, exist_ok=True)
+        (reports / "comparison" / name).write_text("not\nours\n")
+    solve("tests/cases/impossible.yaml", "random_search", budget=20, results=store.folder)
+    for method in ("random_search", "mots"):
+        solve("narayan_media", method, budget=200, results=store.folder)
+    assert "Too few seeds" in report(store, reports)
+    runs = pd.read_csv(reports / "comparison.csv")
+    assert runs.status.tolist() == ["infeasible", "ok", "ok"]
+    assert runs.igd_plus[0] == np.inf
+    assert runs.igd_plus[1:].between(0, 1).all()
+    assert (reports / "comparison/tables/mine.csv").exists()
+    assert not (reports / "comparison/tables/problem_gone.csv").exists()
+    assert "p = " not in (reports / "comparison/README.md").read_text()
+
+
+def test_the_page_holds_fewer_designs_rather_than_grow_too_large(store, tmp_path, monkeypatch):
+    monkeypatch.setattr(building, "PAGE_BYTES", 40_000)
+    monkeypatch.setattr(building, "save_figure", lambda figure, path: None)
+    line = np.random.default_rng(0).random(200)
+    for method in "abcd":
+        store.add(method, np.column_stack([line, 1 - line]))
+    report(store, tmp_path)
+    assert 30_000 < (tmp_path / "index.html").stat().st_size <= 40_000
+
+
+@pytest.mark.parametrize(
+    ("word", "message"), [("results=none", "No runs"), ("reprots=x", "reports=")]
+)
+def test_bad_input_is_refused_and_nothing_is_written(word, message, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["report", word]) == 2
+    assert message in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if (chromium := shutil.which("chromium")) is None:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("There is no chromium on PATH. On Debian: apt-get install chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+
+
+@pytest.fixture
+def tab(browser, made, tmp_path):
+    """The page by itself in an empty folder. It must ask for nothing and raise nothing."""
+    address = shutil.copy(made.reports / "index.html", tmp_path / "index.html").as_uri()
+    tab, requests, errors = browser.new_page(offline=True), [], []
+    tab.on("request", lambda request: requests.append(request.url))
+    tab.on("pageerror", lambda error: errors.append(error))
+    tab.on("console", lambda message: errors.append(message.text))
+    tab.goto(address)
+    yield tab
+    tab.close()
+    assert (requests, errors) == ([address], [])
+
+
+def column(tab, table, place=1):
+    return tab.locator(f"#{table} td:nth-child({place})").all_inner_texts()
+
+
+def test_a_reader_picks_a_problem_and_switches_methods(tab):
+    tab.select_option("#problem", "p")
+    assert column(tab, "fronts") == ["best", "mots", "nsga"]
+    assert tab.locator("#designs [data-method]").count() == 7
+    tab.get_by_label("best").uncheck()
+    assert tab.locator("#designs [data-method]").count() == 5
+    assert tab.locator("#anytime polyline").count() == 2
+    tab.select_option("#problem", "r")
+    assert column(tab, "fronts") == ["nsga", "mots"]
+    tab.click("#none")
+    assert tab.locator("#designs [data-method]").count() == 0
+    tab.click("#all")
+    assert column(tab, "fronts") == ["best", "nsga", "mots"]
+
+
+def test_pointing_at_a_design_shows_its_variables(tab):
+    tab.select_option("#problem", "p")
+    tab.locator("#designs [data-method=weighted]").hover(force=True)
+    lines = ["weighted, seed 0", "x_cost = 4", "x_mass = 6", "cost = 0.4", "mass = 0.6"]
+    assert tab.inner_text("#tip").split("\n") == lines
+    tab.mouse.move(0, 0)
+    assert tab.is_hidden("#tip")
+    tab.press("#designs", "ArrowRight")
+    assert tab.inner_text("#tip").startswith("best, seed 3\nx_cost = 0.3\n")
+
+
+def test_claims_can_be_sorted_and_filtered(tab):
+    tab.get_by_role("button", name="published").click()
+    assert column(tab, "ledger", 6) == ["-2.5", "9.75", "10", "most"]
+    tab.get_by_role("button", name="published").click()
+    assert column(tab, "ledger") == ["c4", "c1", "c3", "c2"]
+    tab.select_option("#verdict", "reproduced")
+    assert column(tab, "ledger") == ["c1", "c3"]
+    tab.fill("#search", "COST the")
+    assert column(tab, "ledger") == ["c1"]
+
+
+def test_odd_names_stay_text_in_the_page(tab):
+    assert column(tab, "ledger", 5)[1:3] == [CLOSING, "=1+1"]
+    for name in ODD:
+        tab.select_option("#problem", label=name)
+        assert column(tab, "fronts") == [name, "_hidden", "broken"]
+        assert column(tab, "fronts", 5)[-1] == "failed"
+        tab.press("#designs", "ArrowRight")
+        assert f"x_{name} = " in tab.inner_text("#tip")
+    assert "<script>" in tab.inner_text(".cautions")
+    assert (tab.locator("script").count(), tab.locator("img").count()) == (2, 0)
