@@ -54,7 +54,8 @@ class Box:
             discrete = self.space.discrete[columns]
             least = finest * self.size(codes[rows])[np.arange(len(rows)), columns]
             least = np.where(discrete, 1.0, least)
-            length = least * (self.span[columns] / least) ** rng.random(len(rows))
+            # Steps may pass the far bound and be cut there, since bounds are often best.
+            length = least * (2 * self.span[columns] / least) ** rng.random(len(rows))
             sign = rng.choice([-1.0, 1.0], len(rows))
             sign[codes[rows, columns] <= self.lower[columns]] = 1.0
             sign[codes[rows, columns] >= self.upper[columns]] = -1.0

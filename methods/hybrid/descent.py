@@ -8,7 +8,8 @@ from numpy.random import Generator
 from methods.hybrid.derivatives import Differences, Tangent, learn_curvature
 from methods.hybrid.lockstep import Job
 from methods.hybrid.repair import repair
-from methods.hybrid.subproblem import Aim, Step, Subproblem
+from methods.hybrid.subproblem import Step, Subproblem
+from methods.hybrid.tasks import Task
 from problems.model import Indices, Matrix, Vector
 from problems.points import Points
 
@@ -18,26 +19,21 @@ _CORRECTIONS = 2
 
 
 @dataclass(frozen=True)
-class Task:
-    start: Points  # one row
-    columns: Indices  # the variables that it may change
-    aim: Aim
-    tolerance: float  # a gain in the aim that is not worth a step
-    radius: float  # of the first trust region: 1 lets each variable change by thrice its size
-    must_beat_centre: bool = False  # if so, it ends as soon as that looks hopeless
-
-
-@dataclass(frozen=True)
 class Solved:
     point: Points  # one row
     tangent: Tangent  # the last that was measured
-    gain: float  # by which the aim fell
+    gain: float  # by which it beats the aim's centre
 
 
-def descend(task: Task, differences: Differences, rng: Generator) -> Job[Solved]:
+def descend(
+    task: Task, tolerance: float, differences: Differences, rng: Generator
+) -> Job[Solved | None]:
     columns = task.columns
-    here = yield from differences.tangent(task.start, columns)
-    solve = _Solve(task, differences, here)
+    start = task.start if isinstance(task.start, Points) else (yield task.start)
+    if start.violation[0] == np.inf:
+        return None
+    here = yield from differences.tangent(start, columns)
+    solve = _Solve(task, tolerance * task.precision, differences, here)
     failures = 0
     for _ in range(_MOST_TRIALS):
         step = solve.plan()
@@ -70,15 +66,19 @@ def descend(task: Task, differences: Differences, rng: Generator) -> Job[Solved]
     end = solve.here.point
     if solve.miss < 0.1:
         end = yield from repair(end, solve.here, differences)
-    gain = task.aim(task.start.objective[0]) - task.aim(end.objective[0])
+    gain = -task.aim(end.objective[0]) if end.violation[0] == 0 else 0.0
     return Solved(end, solve.here, max(gain, 0.0))
 
 
 class _Solve:
     """Where a solve stands, and what it has learnt of the sides nearby."""
 
-    def __init__(self, task: Task, differences: Differences, here: Tangent) -> None:
+    def __init__(
+        self, task: Task, tolerance: float, differences: Differences, here: Tangent
+    ) -> None:
         self.task, self.here, self.radius = task, here, task.radius
+        self.tolerance = tolerance
+        self.origin = min(task.aim(here.point.objective[0]), 0.0)
         self.box, self.sides = differences.box, differences.sides
         self.lower, self.upper = self.box.lower[here.columns], self.box.upper[here.columns]
         self.hessians: Matrix | None = None
@@ -123,7 +123,7 @@ class _Solve:
         if step.miss > 1e-6:  # The constraints are out of this step's reach.
             return self.miss - step.miss < 1e-3 * min(self.miss, 1.0)
         value = self.task.aim(self.here.point.objective[0])
-        tolerance = self.task.tolerance * max(-value, 1.0)
+        tolerance = self.tolerance * max(self.origin - value, 1.0)
         if self.task.must_beat_centre:
             tolerance = max(tolerance, 0.03 * value)
         if abs(step.z).max() > 0.99:  # A longer step may gain more.

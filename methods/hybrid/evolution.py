@@ -21,13 +21,13 @@ def offspring(parents: Points, count: int, box: Box, rng: Generator) -> Matrix:
     mate, other = (codes[nearest[base, rng.integers(choices)]] for _ in range(2))
     children = codes[base]
 
-    kind = rng.choice(3, count, p=[0.4, 0.2, 0.4])
+    kind = rng.choice(3, count, p=[0.35, 0.25, 0.4])
     differential, crossed = kind == 0, kind == 1
     moved = rng.random(children.shape) < rng.choice([0.3, 1.0], (count, 1))
     steps = rng.uniform(0.3, 1.0, (count, 1)) * (mate - other) * moved
     children[differential] += steps[differential]
     swapped = crossed[:, None] & (rng.random(children.shape) < 0.5)
-    children[swapped] = mate[swapped]
+    children[swapped] = codes[rng.integers(len(parents), size=count)][swapped]
 
     designs = box.space.decode(children)
     unchanged = (designs == parents.x[base]).all(axis=1)

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.random import Generator
-from scipy.spatial.distance import cdist
 
 from methods.hybrid.archive import Archive
 from methods.hybrid.box import Box
@@ -59,15 +58,13 @@ class Gaps:
         return self._between(solved, pairs, np.full((len(pairs), 1), 0.5))
 
     def _pairs(self, points: Points) -> Indices:
-        levels = self._archive.levels(points.objective)
-        squares = cdist(levels, levels, "sqeuclidean")
+        places = self._archive.levels(points.objective)
+        most = min(2 * places.shape[1], 10)
         # Separate regions of the box may share a part of the front. Then neighbours in objective
         # are strangers, so half of the time distance in the box counts too.
         if self._rng.random() < 0.5:
-            unit = self._box.unit(points.x)
-            squares += cdist(unit, unit, "sqeuclidean")
-        pairs = np.sort(neighbours(squares, min(2 * levels.shape[1], 10)), axis=1)
-        return pairs[np.unique(pairs @ [len(points), 1], return_index=True)[1]]
+            places = np.hstack([places, self._box.unit(points.x)])
+        return neighbours(places, most)
 
     def _between(self, points: Points, pairs: Indices, share: Matrix) -> Matrix:
         space = self._box.space

@@ -26,16 +26,16 @@ class Schedule:
         self._gains = dict.fromkeys(_RIVALS, 0.0)
         self._costs = dict.fromkeys(_RIVALS, 0.0)
 
-    def open_round(self) -> None:
+    def open_round(self, shortfall: float) -> None:
         """Early rounds follow the front that is known. Later ones look more for a better one."""
         count = self.spent.total()
         allowance = min(max(_ROUND * count, _LEAST_ROUND), _MOST_ROUND)
         late = count / (count + 300)
         shares: dict[Work, float] = {
             "ends": 0.15,
-            "gaps": 0.5 - 0.3 * late,
-            "polish": 0.5 - 0.35 * late,
-            "restarts": 0.1 + 0.2 * late,
+            "gaps": 0.5 - 0.35 * late,
+            "polish": (0.5 - 0.4 * late) * min(0.25 + shortfall / _NOTABLE_GAIN, 1),
+            "restarts": 0.1 + 0.35 * late,
             "evolution": 0.05 + 0.25 * late,
         }
         # A solve in few variables takes few evaluations, and a long run needs only so many.
@@ -46,7 +46,7 @@ class Schedule:
             work: self._gains[work] / (self._costs[work] + self.solve_cost) for work in _RIVALS
         }
         for work, rate in rates.items():
-            shares[work] += late * rate / (sum(rates.values()) + _NOTABLE_GAIN / allowance)
+            shares[work] += 0.6 * late * rate / (sum(rates.values()) + _NOTABLE_GAIN / allowance)
             self._gains[work] *= _MEMORY
             self._costs[work] *= _MEMORY
         for work, share in shares.items():

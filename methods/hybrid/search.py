@@ -15,14 +15,14 @@ from methods.evaluator import Evaluator
 from methods.hybrid.archive import Archive
 from methods.hybrid.box import Box
 from methods.hybrid.derivatives import Differences, Tangent
-from methods.hybrid.descent import Solved, Task, descend
+from methods.hybrid.descent import Solved, descend
 from methods.hybrid.evolution import offspring
 from methods.hybrid.gaps import Gaps
 from methods.hybrid.lockstep import run_together
 from methods.hybrid.repair import repair
 from methods.hybrid.schedule import Schedule, Work
 from methods.hybrid.sides import Sides
-from methods.hybrid.tasks import MOST_SOLVED_VARIABLES, Tasks
+from methods.hybrid.tasks import MOST_SOLVED_VARIABLES, Task, Tasks
 from problems.model import Matrix
 from problems.points import Points
 
@@ -45,7 +45,7 @@ def hybrid(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
         idle = 0  # rounds with no new design, as when a discrete model has none left
         while evaluate.remaining and idle < _MOST_IDLE_ROUNDS:
             before = evaluate.count
-            search.schedule.open_round()
+            search.schedule.open_round(search.shortfall)
             search.work_on("ends", search.solve_ends)
             search.work_on("gaps", search.fill_gaps)
             search.work_on("polish", search.polish)
@@ -86,13 +86,15 @@ class _Search:
     def solve_ends(self, credit: float) -> None:
         most = int(credit / self.schedule.solve_cost) + 2
         refine = self.evaluate.count > 20 * self.schedule.solve_cost
-        self._solve(self.tasks.ends(most, self._tolerance(), refine))
+        self._solve(self.tasks.ends(most, refine))
 
     def fill_gaps(self, credit: float) -> None:
         """A gap is left if it is narrower than the front is wrong: polishing comes first then."""
         stop = self.evaluate.count + int(credit)
+        fine = 0.1 / math.sqrt(self.evaluate.count)
+        narrowest = min(max(self.shortfall, fine), 5 * fine)
         while (count := min(stop - self.evaluate.count, max(len(self.archive.front), 3))) > 0:
-            designs = self.gaps.widest(count, narrowest=min(self.shortfall, 0.05))
+            designs = self.gaps.widest(count, narrowest)
             if self._try(designs, repairing=True) < count:
                 return
 
@@ -101,16 +103,12 @@ class _Search:
         for _ in range(2):
             count = math.ceil((stop - self.evaluate.count) / self.schedule.solve_cost)
             if count > 0:
-                for solved in self._solve(self.tasks.polishes(count, self._tolerance())):
+                for solved in self._solve(self.tasks.polishes(count)):
                     self.shortfall += 0.3 * (min(solved.gain, 0.1) - self.shortfall)
 
     def restart(self, credit: float) -> None:
-        count = int(credit / (1.5 * self.schedule.solve_cost))
-        if count and len(self.box.continuous):
-            designs, origins = self.tasks.far_starts(count)
-            starts = self.evaluate(designs)
-            self.archive.add([starts], [])
-            self._solve(self.tasks.restarts(starts, origins, self._tolerance()))
+        if count := int(credit / self.schedule.solve_cost):
+            self._solve(self.tasks.restarts(count))
             self._follow_leader()
 
     def evolve(self, credit: float) -> None:
@@ -127,14 +125,13 @@ class _Search:
     def _follow_leader(self) -> None:
         """A point that beats solved ones lies in another basin: follow that to its ends."""
         if len(leader := self.archive.leader()):
-            self._solve(self.tasks.sequels(leader, self._tolerance()))
-
-    def _tolerance(self) -> float:
-        return min(1e-3, 0.3 / self.evaluate.count)
+            self._solve(self.tasks.sequels(leader))
 
     def _solve(self, tasks: list[Task]) -> list[Solved]:
-        jobs = [descend(task, self.differences, self.rng) for task in tasks if len(task.columns)]
-        results, evaluated = run_together(jobs, self.evaluate)
+        tolerance = min(1e-3, 0.3 / self.evaluate.count)
+        jobs = [descend(t, tolerance, self.differences, self.rng) for t in tasks if len(t.columns)]
+        ended, evaluated = run_together(jobs, self.evaluate)
+        results = [result for result in ended if result is not None]
         if evaluated:
             self.tangents.extend(result.tangent for result in results)
             ends = Points.join([evaluated[0][:0], *(result.point for result in results)])

@@ -1,6 +1,7 @@
 """Distances on a front: which points are neighbours, and which lie farthest from the rest."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from methods.compiling import kernel
 from problems.model import Indices, Matrix, Vector
@@ -72,13 +73,21 @@ def spread(levels: Matrix, count: int, closest: float = 0.0) -> Indices:
     return np.append(ends, farthest(levels, away, count - len(ends), closest, ONE_SIDED))
 
 
-@kernel("intp[:, ::1](f8[:, :], intp)")
-def neighbours(squares: Matrix, most: int) -> Indices:
-    """Pairs with no point between them, given the squared distances: about a Gabriel graph.
+def neighbours(points: Matrix, most: int) -> Indices:
+    """Pairs of rows with no point between them, each in rising order: about a Gabriel graph.
 
-    Each point takes the nearest that does not lie behind one taken already, so pairs span the
-    gaps between clusters, which the nearest few points would not.
+    Each point takes the nearest that does not lie behind one taken already, `most` times. So the
+    pairs span the gaps between clusters, which those of the nearest few points would not.
+
+    >>> neighbours(np.array([[0.0], [9.0], [1.0], [10.0]]), 2).tolist()
+    [[0, 2], [1, 2], [1, 3]]
     """
+    pairs = np.sort(_unobstructed(cdist(points, points, "sqeuclidean"), most), axis=1)
+    return pairs[np.unique(pairs @ [len(points), 1], return_index=True)[1]]
+
+
+@kernel("intp[:, ::1](f8[:, :], intp)")
+def _unobstructed(squares: Matrix, most: int) -> Indices:
     count = len(squares)
     pairs, found = np.empty((count * most, 2), dtype=np.intp), 0
     for row in range(count):

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from methods.compiling import kernel
+from methods.hybrid.aims import Aim
 from problems.model import Indices, Mask, Matrix, Vector
 
 # The program must be strictly convex. These curvatures, relative to the costs, make it so. They
@@ -13,24 +14,6 @@ from problems.model import Indices, Mask, Matrix, Vector
 _AUXILIARY_CURVATURE = 1e-2
 _STEP_CURVATURE = 1e-8
 _FEASIBILITY_FIRST = 1e3  # the cost of missing a constraint, relative to that of the goals
-
-
-@dataclass(frozen=True)
-class Aim:
-    """What a local solve minimises: a weighted sum of levels, plus the largest balanced level.
-
-    A goal's level is its objective's distance above `centre`, over `scale`. With every goal
-    balanced this is Wierzbicki's achievement function, which reaches non-convex parts of a front.
-    """
-
-    centre: Vector
-    scale: Vector
-    weights: Vector
-    balanced: Mask
-
-    def __call__(self, objective: Vector) -> float:
-        levels = (objective - self.centre) / self.scale
-        return float(self.weights @ levels + max(levels[self.balanced].tolist(), default=0.0))
 
 
 def shortest(rows: Matrix, limits: Vector) -> tuple[Vector, Vector] | None:
