@@ -74,9 +74,9 @@ PLANS = (
     Plan(
         9,
         "MOTS on the spindle",
-        "The spindle's true front, which rests on constants that the paper omits, is shown with our"
-        " MOTS's solutions (seed 0) and the designs of Table 2, each joined to a cross at its"
-        " printed criteria where those do not follow from it.",
+        "Our MOTS's spindles (seed 0) and the numbered rows of Table 2 are shown with the true"
+        " front, which like the marks for infeasible and misprinted rows rests on constants that"
+        " the paper omits.",
         spindle,
         "spindle",
         "mots",

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from benchmarks.reporting.figures.sources import Published
 from benchmarks.reporting.style import BLACK, ORANGE, VERMILION
 
-MISPRINT = "printed values that do not follow from the design"
+MISPRINTED = "misprinted design, by its variables"
+AS_PRINTED = "misprinted design, by its printed values"
 INFEASIBLE = "published design, infeasible"
 
 
@@ -25,16 +26,36 @@ def mark_published(axes: Axes, designs: Iterable[Published], label: str) -> None
     for design in designs:
         if not np.isfinite(design.at).all():
             mark(axes, [], f"printed x = {design.text}: infeasible, not drawn")
-        elif design.feasible:
-            mark(axes, design.at, label, marker="D", ms=6.5, mfc=ORANGE, mec=BLACK, zorder=6)
+        elif not design.feasible:
+            mark(
+                axes,
+                design.at,
+                INFEASIBLE,
+                marker="v",
+                ms=9,
+                mfc="white",
+                mec=VERMILION,
+                mew=1.6,
+                zorder=6,
+            )
+        elif design.misprinted_at is not None:
+            mark(axes, design.at, MISPRINTED, marker="s", ms=7.5, mfc="white", mec=BLACK, zorder=6)
         else:
-            style = {"ms": 9, "mfc": "none", "mec": VERMILION, "mew": 1.6}
-            mark(axes, design.at, INFEASIBLE, marker="v", zorder=6, **style)
+            mark(axes, design.at, label, marker="D", ms=6.5, mfc=ORANGE, mec=BLACK, zorder=6)
         if design.misprinted_at is not None:
             link = np.transpose([design.misprinted_at, design.at])
             axes.plot(*link, color=VERMILION, linestyle=":", linewidth=1.2, zorder=5)
-            style = {"ms": 8, "mew": 1.8, "color": VERMILION}
-            mark(axes, design.misprinted_at, MISPRINT, marker="x", zorder=7, **style)
+            mark(
+                axes,
+                design.misprinted_at,
+                AS_PRINTED,
+                marker="X",
+                ms=8,
+                mfc=VERMILION,
+                mec="white",
+                mew=0.6,
+                zorder=7,
+            )
 
 
 def name_point(axes: Axes, name: str, point: ArrayLike, offset: tuple[float, float]) -> None:
