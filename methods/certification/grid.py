@@ -38,7 +38,9 @@ def cover_surface(
             if prover.solves >= most_solves:
                 return _spread(found, goals, points, prover.scale)
         steps *= 2
-        if len(found) >= points or goals * steps ** (goals - 1) > _CELLS_PER_POINT * points:
+        cells = goals * steps ** (goals - 1)
+        # The next grid would give several times as many points.
+        if len(found) >= points / 3 or cells > _CELLS_PER_POINT * points:
             return _spread(found, goals, points, prover.scale)
 
 

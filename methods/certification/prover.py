@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -23,7 +24,7 @@ NOISE = 1e-6  # SCIP's tolerance, here a share of each objective's scale
 _GAP = 0.8 * PROVED_GAP  # the solver aims at half of it, of a value that is between 1 and 2
 _EXACT = 1e-10  # a miss of a constraint that is no more than rounding
 _SETTLING_GAP = 2e-3
-_SETTLING_TIME = 0.1  # of the time limit
+_SETTLING_TIME = 0.05  # of the time limit
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Prover:
         self._loosened = replace(scaled, constraints=_loosened(problem))
         self._options = SolverOptions("scip", None, starts=1, gap=_GAP, time_limit=seconds)
         self._discrete = any(variable.kind != "continuous" for variable in problem.variables)
+        self._exact = scaled
         self.evaluate = Evaluator(scaled)
         # On a short front, the model's tolerance alone could move a point by more than its gap.
         self._strict = Evaluator(replace(scaled, tolerance=min(problem.tolerance, _EXACT)))
@@ -111,12 +113,12 @@ class Prover:
             answer = self._best(program, answer.point, self.polished(program, answer.point.x[0]))
         try:
             start = answer.point.x[0] if answer.feasible else None
-            loose = search(self._loosened, program, self._options, start)
+            loose = search(self._loosened, program, self._options, start, heuristics=start is None)
             if loose.status not in ("unbounded", "inforunbd"):
                 bound = loose.bound
             if loose.x is not None and not _closes(answer, bound, _GAP):
                 answer = self._best(program, answer.point, self.polished(program, loose.x))
-            out_of_time = loose.status == "timelimit" and (answer.feasible or loose.x is None)
+            out_of_time = loose.status == "timelimit" and start is None and loose.x is None
             if _closes(answer, bound, 0.9 * PROVED_GAP) or out_of_time or bound == math.inf:
                 return answer, bound, bound
         except Breakdown:
@@ -141,14 +143,12 @@ class Prover:
             values = program.score(Points.join([point, descend(self.evaluate, program, point)]))[0]
             if values[0] - values[1] < PROVED_GAP:
                 return point
-        best = self._gain(program, point, point.x[0], axis)
         seconds = _SETTLING_TIME * self._options.time_limit
         options = replace(self._options, gap=_SETTLING_GAP, time_limit=seconds)
-        try:
-            far = search(self.evaluate.formulas(), program, options, best.x[0])
-        except Breakdown:
-            return best
-        return best if far.x is None else self._gain(program, best, far.x, axis)
+        far = None
+        with suppress(Breakdown):
+            far = search(self._exact, program, options, point.x[0], heuristics=False).x
+        return self._gain(program, point, point.x[0] if far is None else far, axis)
 
     def _gain(self, program: Program, point: Points, start: Vector, axis: int) -> Points:
         """The optimum near `start` if it is truly better than `point`, or else `point`.

@@ -118,6 +118,7 @@ def search(
     options: SolverOptions,
     start: Vector | None = None,
     margin: float = 0.0,
+    heuristics: bool = True,
 ) -> Search:
     translation = Translation(problem, start, margin)
     for constraint, side in zip(problem.constraints, translation.sides, strict=True):
@@ -144,6 +145,8 @@ def search(
     model.setParams(
         {"limits/gap": gap, "limits/absgap": gap * program.grain(len(problem.goals)) / unit}
     )
+    if not heuristics:  # they take half of the time, which is lost if `start` is the optimum
+        model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
     status = optimise(model, options.time_limit)
     bound = model.getDualbound()
     bound = math.copysign(math.inf, bound) if abs(bound) > model.infinity() / 1e3 else bound * unit

@@ -122,7 +122,11 @@ def test_a_simplex_is_covered(goals):
 @pytest.mark.parametrize(("shift", "gap"), [(-0.25, 0.25), (0.25, np.inf)])
 def test_a_bound_that_falls_short_or_is_wrong_proves_no_point(shift, gap, monkeypatch):
     def shifted(solver):
-        return lambda *given: replace(found := solver(*given), bound=found.bound + shift)
+        def solve(*given, **options):
+            found = solver(*given, **options)
+            return replace(found, bound=found.bound + shift)
+
+        return solve
 
     monkeypatch.setattr(prover, "search", shifted(prover.search))
     monkeypatch.setattr(prover, "scip", shifted(prover.scip))
