@@ -10,7 +10,8 @@ Mark: TypeAlias = Literal["point", "comma"]  # what stands before the decimals
 MARKS: tuple[Mark, ...] = ("point", "comma")
 
 _LONGEST = 400  # characters: the largest float, written out, has 309 digits
-_MINUS_SIGNS = str.maketrans(dict.fromkeys("−‐‑‒–—﹣－", "-"))
+# Not Unicode's own folding, which would turn 10² into 102.
+_PLAIN = str.maketrans("−‐‑‒–—﹣－＋．０１２３４５６７８９", "--------+.0123456789")
 _NO_VALUE = {"", "-", "--", "na", "n/a", "nan", "null", "none"}
 
 
@@ -33,7 +34,7 @@ def read_number(cell: str, mark: Mark) -> Printed | None:
     >>> read_number("−1.234,50", "comma")
     Printed(value=-1234.5, unit=0.01)
     """
-    match = len(cell) <= _LONGEST and _PATTERNS[mark].fullmatch(cell.translate(_MINUS_SIGNS))
+    match = len(cell) <= _LONGEST and _PATTERNS[mark].fullmatch(cell.translate(_PLAIN))
     if not match:
         return None
     whole = match["whole"].replace(match["by"], "") if match["by"] else match["whole"]
@@ -48,4 +49,4 @@ def has_number(cells: Iterable[str]) -> bool:
 
 
 def has_no_value(cell: str) -> bool:
-    return cell.translate(_MINUS_SIGNS).casefold() in _NO_VALUE
+    return cell.translate(_PLAIN).casefold() in _NO_VALUE

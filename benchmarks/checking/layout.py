@@ -72,8 +72,8 @@ def rows_of(text: str, separator: str) -> Iterator[Row]:
 
 
 def is_comment(row: Row) -> bool:
-    """A # and a space, so that "#N/A" is not taken for one."""
-    return row.cells[0] == "#" or row.cells[0].startswith(("# ", "#\t", "##"))
+    """A # and a space, so that "#N/A" is not taken for one. A Markdown fence counts too."""
+    return row.cells[0] == "#" or row.cells[0].startswith(("# ", "#\t", "##", "```"))
 
 
 class Names:

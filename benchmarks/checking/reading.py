@@ -24,6 +24,8 @@ from problems.model import Problem
 
 MOST_CHARACTERS = 50_000_000
 
+_SUMMARY = re.compile(r"(?i)((grand |sub)?totals?|sum|mean|average|median|std):?")
+
 
 @dataclass(frozen=True, slots=True)
 class Entry:
@@ -134,7 +136,7 @@ def _value_rows(
             if not is_comment(row) and all(has_number([cells[column]]) for column in columns):
                 raise Misread("these numbers stand above the header. Move them below.", row.line)
             skipped.append(row.line)
-        elif is_comment(row) and not (columns[0] and has_number([cells[columns[0]]])):
+        elif _is_remark(row, cells, columns, under_header=not rows):
             skipped.append(row.line)
         # Between spaces an empty cell leaves no trace, so the others would move up.
         elif len(row.cells) > layout.width or (separator == " " and len(row.cells) < layout.width):
@@ -151,6 +153,15 @@ def _value_rows(
     if not rows:
         raise Misread("it has no rows of numbers.")
     return rows, skipped
+
+
+def _is_remark(row: Row, cells: list[str], columns: list[int], under_header: bool) -> bool:
+    """A comment, a row of units, or a row that sums up the others. None of them is a design."""
+    if is_comment(row):  # unless the first column numbers the rows with it
+        return not (columns[0] and has_number([cells[columns[0]]]))
+    if under_header and not has_number(row.cells):
+        return not all(has_no_value(cells[c]) or cells[c].startswith("#") for c in columns)
+    return _SUMMARY.fullmatch(next(cell for cell in row.cells if cell)) is not None
 
 
 def _decimal_mark(rows: list[Row], columns: list[int], separator: str) -> Mark:
@@ -193,5 +204,7 @@ def _notes(layout: Layout, columns: list[int], skipped: list[int]) -> tuple[str,
             notes.append(f"Columns passed over: {listed(unused)}.")
     if skipped:
         more = f" and {len(skipped) - 12} more" if len(skipped) > 12 else ""
-        notes.append(f"Lines passed over as text: {', '.join(map(str, skipped[:12]))}{more}.")
+        notes.append(
+            f"Lines passed over, as no results: {', '.join(map(str, skipped[:12]))}{more}."
+        )
     return tuple(notes)

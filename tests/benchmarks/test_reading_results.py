@@ -62,6 +62,10 @@ SAME = {
     "numbered with #": "id," + HEADER + each_line("# 1,{}", ROWS),
     "reordered": "".join(",".join(line.split(",")[::-1]) + "\n" for line in PLAIN.splitlines()),
     "other spelling": " HÖHE , Wall Width,L,area(mm2),Cost\n" + ROWS,
+    "units": HEADER + "mm,mm,-,mm²,€\n" + ROWS,
+    "total": "id," + HEADER + each_line("a,{}", ROWS) + "Total,-1232,1.375,7,15.75,0.003\n",
+    "Markdown fence": f"```csv\n{PLAIN}```\n",
+    "full-width digits": PLAIN.replace("-1234.5", "－１２３４．５"),
     "NumPy's header": "# " + PLAIN + "# the end\n",
     "joined files": HEADER + HEADER.join(ROWS.splitlines(keepends=True)),
 }
@@ -86,6 +90,7 @@ REFUSED = {
     PLAIN.replace("1.125", "1.1.25"): 'line 3: "wall_width" is "1.1.25"',
     PLAIN.replace("1.125", ""): 'line 3: "wall_width" is empty',
     PLAIN.replace("1.125", "nan"): "must be a finite number",
+    HEADER + "nan,nan,nan,nan,nan\n" + ROWS: 'line 2: "höhe" is "nan"',
     PLAIN.replace("1.125", "12%"): "must be a finite number",
     PLAIN.replace("1.125", "10²"): "must be a finite number",
     PLAIN.replace("2.5,", "#N/A,"): 'line 3: "höhe" is "#N/A"',
@@ -172,3 +177,10 @@ def test_any_text_is_read_in_full_or_refused(pieces, holds):
         rows = numbers(read("".join(pieces), SQUARE, holds=holds))
         assert rows
         assert all(2 <= len(row) <= 4 for row in rows)
+
+
+def test_what_is_passed_over_is_told():
+    assert read(SAME["total"]).notes == (
+        'Columns passed over: "id".',
+        "Lines passed over, as no results: 4.",
+    )
