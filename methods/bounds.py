@@ -50,7 +50,7 @@ def _from_linear(
     rows = sparse.csr_array(matrix)
     if linprog(np.zeros(count), rows, bound, bounds=box).status == _INFEASIBLE:
         # Any box will do. One that ends at the nearest miss lets the run name the cause.
-        nearest = _nearest_miss(linear, box)
+        nearest = nearest_miss(linear, box)
         return tuple(_closed(v, x, x) for v, x in zip(variables, nearest, strict=True))
 
     lower, upper = limits(variables)
@@ -121,7 +121,7 @@ def _by_their_sum(
 
 
 def _from_all(problem: Problem) -> tuple[Variable, ...]:
-    """SCIP's proved bounds: from its presolving if many are missing, then from a search for each."""
+    """SCIP's proved bounds: by presolving if many are missing, then by a search for each."""
     lower, upper = limits(problem.variables)
 
     def translated() -> Translation:
@@ -157,7 +157,7 @@ def _from_all(problem: Problem) -> tuple[Variable, ...]:
     return tightened()
 
 
-def _nearest_miss(linear: LinearConstraints, box: list[tuple[float, float]]) -> Vector:
+def nearest_miss(linear: LinearConstraints, box: list[tuple[float, float]]) -> Vector:
     """The point in the box with the least sum of misses."""
     rows = len(linear.bound)
     both = np.hstack([linear.matrix, -np.eye(rows)])

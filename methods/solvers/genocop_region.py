@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.optimize import linprog
 
-from methods.bounds import _nearest_miss as nearest_miss
+from methods.bounds import nearest_miss
 from methods.solvers.program import Breakdown
 from problems.model import Indices, Mask, Matrix, Variable, Vector
 from problems.symbolic import LinearConstraints
