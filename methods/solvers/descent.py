@@ -62,7 +62,9 @@ def soundest(evaluate: Evaluator, program: Program, points: Points) -> Points:
 def largest_miss(evaluate: Evaluator, program: Program, points: Points) -> Vector:
     """Each point's largest relative miss of any constraint, beyond what rounding explains."""
     rounding = _ROUNDING / 10 * abs(points.x).max(axis=1, keepdims=True)
-    misses = np.hstack([evaluate.misses(points) - rounding, program.misses(points.f)])
+    # The model measures a miss against 1 at least, which is too lenient for a limit of 0.001.
+    limit = np.array([abs(each.bound) or 1 for each in evaluate.constraints]).clip(1e-6, 1)
+    misses = np.hstack([(evaluate.misses(points) - rounding) / limit, program.misses(points.f)])
     miss: Vector = (misses - 10 * _ROUNDING).max(axis=1, initial=0.0)
     return miss
 
@@ -167,9 +169,9 @@ class _Descent:
         z = self._columns(point, u)
         residual = point.residual[0] / self.residual_unit
         objective = self.cost @ (z - self.first)
-        return np.r_[
-            objective, residual[self.equal], residual[self.below] + self.margin, self.rows @ z
-        ]
+        return np.hstack(
+            [objective, residual[self.equal], residual[self.below] + self.margin, self.rows @ z]
+        )
 
     def _jacobian(self, u: Vector) -> Matrix:
         point, count = self._point(u), len(self.free)
@@ -190,7 +192,7 @@ class _Descent:
         )
 
     def _columns(self, point: Points, u: Vector) -> Vector:
-        z = self.first.copy()
+        z: Vector = self.first.copy()
         z[self.table.criteria] = point.f[0]
         z[self.added] += self.added_unit * u[len(self.free) :]
         for derived in self.table.derived:

@@ -1,6 +1,7 @@
 """Global optima by SCIP's spatial branch and bound, checked by our own evaluator."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +27,7 @@ from problems.points import Points
 
 _MOST_POLISHED = 200  # variables. SLSQP's work grows with their cube.
 _RIVALS = 3
+_ZOOM = 30
 _MARGIN = 1e-5  # ten times SCIP's tolerance
 
 
@@ -72,7 +74,15 @@ def scip(evaluate: Evaluator, rng: Generator, program: Program, options: SolverO
         nodes=result.nodes,
     )
     refuse_runaway(problem.variables, answer)
-    return program.judged(answer, result.bound, options.gap)
+    answer = program.judged(answer, result.bound, options.gap)
+    if result.status in ("optimal", "gaplimit") and options.gap < answer.gap < _ZOOM * options.gap:
+        # SCIP is done, but its bound is for a design that its tolerance let it improve.
+        brief = replace(options, time_limit=options.time_limit / 4)
+        with suppress(Breakdown):
+            closer = search(problem, program, brief, answer.point.x[0], zoom=_ZOOM)
+            again = program.judged(answer, closer.bound, options.gap)
+            answer = again if again.gap < answer.gap else answer
+    return answer
 
 
 def _rival(
@@ -119,8 +129,9 @@ def search(
     start: Vector | None = None,
     margin: float = 0.0,
     heuristics: bool = True,
+    zoom: float = 1.0,
 ) -> Search:
-    translation = Translation(problem, start, margin)
+    translation = Translation(problem, start, margin, zoom)
     for constraint, side in zip(problem.constraints, translation.sides, strict=True):
         translation.require(constraint, side)
     if program.sizes is None:
@@ -168,9 +179,7 @@ def _columns(
     """The table's columns for SCIP, and the unit of each."""
     f = np.column_stack([value.samples for value in translation.criteria])
     z = program.columns(f)
-    used = np.vstack([table.cost, table.rows, *(each.operands for each in table.derived)]).any(
-        axis=0
-    )
+    uses = np.vstack([table.cost, table.rows, *(each.operands for each in table.derived)])
     columns, units = [translation.constant(1)], []
     for place, (goal, value) in enumerate(zip(problem.goals, translation.criteria, strict=True)):
         stated = max(map(abs, (*goal.targets, *(goal.range or ()))), default=0.0)
@@ -178,7 +187,7 @@ def _columns(
             program.magnitudes(np.zeros(f.shape[1]))[place], min(stated, typical(value.samples))
         )
         units.append(translation.unit(size, value.linear))
-        columns.append(translation.named(value, size) if used[1 + place] else value)
+        columns.append(translation.named(value, size) if uses[:, 1 + place].any() else value)
     sizes = table.sizes(np.array(units))
     for auxiliary in program.auxiliaries:
         columns.append(translation.new(z[:, len(columns)], 1.0, auxiliary.lower, auxiliary.upper))

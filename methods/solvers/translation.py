@@ -42,16 +42,19 @@ class Translation:
     """The variables, steps and domains of a problem. Constraints are added by `require`.
 
     `start` is a design to hand to SCIP. A `margin` keeps that far inside every inequality and
-    every function's domain, relative to their sizes.
+    every function's domain, relative to their sizes. A `zoom` multiplies the equations that
+    define steps and criteria, so that SCIP's tolerance on them shrinks.
     """
 
-    def __init__(self, problem: Problem, start: Vector | None = None, margin: float = 0) -> None:
+    def __init__(
+        self, problem: Problem, start: Vector | None = None, margin: float = 0, zoom: float = 1
+    ) -> None:
         self.model = pyscipopt.Model()
         self.model.hideOutput()
         self.model.setParams(_SETTINGS)
         self.linear = True
         self.complete = True  # False if some feasible designs may be left out
-        self._margin = margin
+        self._margin, self._zoom = margin, zoom
         self._variables = problem.variables
         self._start_values: list[tuple[Any, float]] = []
         self._divisors: list[Value] = []  # and the arguments of logarithms
@@ -78,7 +81,7 @@ class Translation:
         unit = self.unit(max(size, 1e-3 * min(1.0, typical(side.samples))), side.linear)
         excess = (side.formula - constraint.bound) * (1 / unit)
         miss = self.model.addVar() if elastic else None
-        room = miss * (constraint.size / unit) if elastic else 0.0
+        room = miss * (constraint.size / unit) if miss is not None else 0.0
         if constraint.relation != "==":
             room -= self._margin * max(1.0, size / unit)
         if constraint.relation == "==" and not elastic:
@@ -157,7 +160,7 @@ class Translation:
         """A scaled variable that equals `value`. SCIP bounds it, and can branch on it."""
         unit = _size(value) if step else self.unit(size or typical(value.samples), value.linear)
         name = self.new(value.samples, unit)
-        self.add((value.formula - name.formula) * (1 / unit) == 0, value.linear)
+        self.add((value.formula - name.formula) * (self._zoom / unit) == 0, value.linear)
         return Value(name.formula, value.samples, positive=value.positive)
 
     def of(self, expression: Expression) -> Value:
@@ -182,7 +185,7 @@ class Translation:
     def constant(number: float) -> Value:
         return Value(float(number), np.full(_SAMPLES, float(number)), positive=number > 0)
 
-    def total(self, weights: Sequence[float], values: Sequence[Value]) -> Value:
+    def total(self, weights: Sequence[float] | Vector, values: Sequence[Value]) -> Value:
         terms = [(float(w), value) for w, value in zip(weights, values, strict=True) if w]
         formula = pyscipopt.quicksum(w * value.formula for w, value in terms if value.linear)
         curved = [w * value.formula for w, value in terms if not value.linear]
