@@ -121,17 +121,18 @@ def _wrong_value(problem: Problem, entry: Entry, box: RoundingBox, goal: int) ->
 
 
 def _criteria(entry: Entry, box: RoundingBox | None, wrong: list[int]) -> _Criteria:
-    """Each criterion as it is given, or as it is recomputed where it is missing or wrong."""
+    """Each criterion as it is given, or as it is recomputed if that is sharper or it is wrong."""
     columns = []
     for goal, given in enumerate(entry.f):
-        if given and goal not in wrong:
-            error = output_interval(given)[1] - given.high
-            columns.append((given.value, given.low, given.high, error))
-        else:
-            assert box is not None
+        choices = []
+        if box is not None:
             value = box.least_violation().f[0, goal]
             values = np.append(box.probes.f[:, goal], value)
-            columns.append((value, np.nanmin(values), np.nanmax(values), 0.0))
+            choices.append((value, np.nanmin(values), np.nanmax(values), 0.0))
+        if given is not None and goal not in wrong:
+            error = output_interval(given)[1] - given.high
+            choices.append((given.value, given.low, given.high, error))
+        columns.append(min(choices, key=lambda choice: choice[2] - choice[1]))
     return _Criteria(entry.line, *np.array(columns).T)
 
 

@@ -181,7 +181,7 @@ def _decimal_mark(rows: list[Row], columns: list[int], separator: str) -> Mark:
             f"{quoted(cell)} may have three decimals, or count thousands. Give decimal=point or"
             " decimal=comma to say which mark stands before the decimals.",
             row.line,
-            progress=len(rows) * len(columns),
+            progress=MOST_CHARACTERS,  # all else was read
         )
     return "point"
 

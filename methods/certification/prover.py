@@ -56,6 +56,7 @@ class Prover:
         self._loosened = replace(scaled, constraints=_loosened(problem))
         self._options = SolverOptions("scip", None, starts=1, gap=_GAP, time_limit=seconds)
         self._discrete = any(variable.kind != "continuous" for variable in problem.variables)
+        self._stalled = False  # once a search runs out of time, SCIP's heuristics stay on
         self._exact = scaled
         self.evaluate = Evaluator(scaled)
         # On a short front, the model's tolerance alone could move a point by more than its gap.
@@ -113,12 +114,15 @@ class Prover:
             answer = self._best(program, answer.point, self.polished(program, answer.point.x[0]))
         try:
             start = answer.point.x[0] if answer.feasible else None
-            loose = search(self._loosened, program, self._options, start, heuristics=start is None)
+            heuristics = start is None or self._stalled
+            loose = search(self._loosened, program, self._options, start, heuristics=heuristics)
+            self._stalled |= loose.status == "timelimit"
             if loose.status not in ("unbounded", "inforunbd"):
                 bound = loose.bound
             if loose.x is not None and not _closes(answer, bound, _GAP):
                 answer = self._best(program, answer.point, self.polished(program, loose.x))
-            out_of_time = loose.status == "timelimit" and start is None and loose.x is None
+            out_of_time = heuristics and loose.status == "timelimit"
+            out_of_time &= answer.feasible or loose.x is None
             if _closes(answer, bound, 0.9 * PROVED_GAP) or out_of_time or bound == math.inf:
                 return answer, bound, bound
         except Breakdown:

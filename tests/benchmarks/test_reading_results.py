@@ -141,6 +141,8 @@ def test_one_column_of_decimal_commas_is_not_taken_for_two():
     with pytest.raises(InputError, match="one way with commas"):
         read("0,5\n1,5\n", problem)
     assert numbers(read("x\n0,5\n1,5\n", problem)) == [[0.5], [1.5]]
+    with pytest.raises(InputError, match="decimal=comma"):  # found by fuzzing
+        read("x\n3,186\n", problem)
 
 
 def test_names_that_differ_in_case_alone_keep_their_columns():

@@ -1,0 +1,184 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.checking.audit import audit
+from benchmarks.checking.reading import parse_results
+from benchmarks.references import find_reference
+from problems import load_problem
+from problems.registry import builtin_models
+
+CASES = Path(__file__).parents[1] / "cases"
+SIMULATION = """
+from problems import define
+
+def analyse(x):
+    assert (x <= 4).all(), "called outside the bounds"
+    if (x < 1.1).any():
+        raise RuntimeError("no mesh")
+    return {"area": x**2}
+
+problem = define(variables={"x": [1, 4]}, outputs=analyse, goals={"roomy": "area >= 9"})
+"""
+
+
+def audited(name, text):
+    problem = load_problem(name)
+    entries = parse_results(text, "r.csv", problem).entries
+    return audit(problem, entries, find_reference(problem.digest, None))
+
+
+def faults(name, text):
+    return [(fault.line, fault.kind) for fault in audited(name, text).faults]
+
+
+@pytest.fixture
+def run(goalbench):
+    def run(command, text=None):
+        if text is not None:
+            Path("r.csv").write_text(text, encoding="utf-8")
+        status, output, errors = goalbench(*command.split())
+        return status, output + errors
+
+    return run
+
+
+@pytest.mark.parametrize("digits", [2, 4, 17])
+@pytest.mark.parametrize("name", builtin_models())
+def test_the_true_front_is_never_accused_however_it_is_rounded(name, digits):
+    front = find_reference(load_problem(name).digest, None)
+    names = [*front.certificate.variables, *front.certificate.goals]
+    table = pd.DataFrame(np.hstack([front.x, front.f])[::15], columns=names)
+    for columns in (names, list(front.certificate.goals)):
+        found = audited(name, table[columns].to_csv(float_format=f"%.{digits - 1}e"))
+        assert found.faults == ()
+        assert not found.dominated_by.any()
+        assert not found.behind_reference.any()
+
+
+def test_points_between_the_reference_points_do_not_beat_the_front():
+    rows = "".join(f"{f1:.12f},{10 / f1:.12f}\n" for f1 in np.linspace(2, 5, 1001))
+    found = audited("p1", "f1,f2\n" + rows)
+    assert found.faults == ()
+    assert found.distance.max() < 0.004  # half of a step
+
+
+def test_points_just_beyond_the_front_beat_it_everywhere():
+    rows = "".join(f"{f1:.12f},{9.9 / f1:.12f}\n" for f1 in np.linspace(2, 4.9, 101))
+    assert {kind for _, kind in faults("p1", "f1,f2\n" + rows)} == {"beats the proved front"}
+    assert len(faults("p1", "f1,f2\n" + rows)) == 101
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "beats"),
+    [
+        ("p1", "f1,f2\n3.000,3.000\n", True),
+        ("p1", "f1,f2\n3,3\n", False),  # 3.4 and 3.4 round to it
+        ("p1", "f1,f2\n1.000,4.900\n", True),  # its first goal is met with room to spare
+        ("narayan_media", "revenue,investment\n7.010,50.000\n", True),  # beyond an ideal value
+        ("narayan_media", "revenue,investment\n7.001,50.000\n", False),
+        ("welded_beam_low_cost", "cost,deflection\n2.3700,0.0158\n", True),
+        ("welded_beam_low_cost", "cost,deflection\n2.3811,0.0158\n", False),
+        ("sakawa_yano", "f1,f2,f3\n3400.0,4200.0,13000.0\n", True),
+        ("p1", "x1,x2,f1,f2\n0.3,5,2.6000,2.9000\n", True),  # each follows, but not both
+    ],
+)
+def test_beating_the_front(name, text, beats):
+    assert faults(name, text) == [(2, "beats the proved front")] * beats
+
+
+def test_the_constraint_tolerance_explains_a_small_gain():
+    x1, x2 = 3.5, (21 + 42 * 0.99e-6) / 7  # gains 0.6% of this short front's range
+    row = f"{x1:.12f},{x2:.12f},{x1 * x2:.12f},{(x1 - 3) ** 2 + x2**2:.12f}\n"
+    assert faults("p5", "x1,x2,f1,f2\n" + row) == []
+
+
+def test_each_fault_has_its_line_and_evidence(run):
+    rows = "3.500,3.000,10.50,9.25\n3.60,3.00,10.80,9.36\n3.000,3.000,9.100,9.000\n7.2,0,0,17.6\n"
+    status, output = run("check r.csv +problem=p5 reports=out", "x1,x2,f1,f2\n" + rows)
+    assert status == 1
+    assert 'line 3: infeasible: it misses "g1" by 0.535' in output
+    assert "line 4: wrong value: f1 is 9.1, but the variables give 8.997000" in output
+    assert "line 5: infeasible: x1 = 7.2 is above its bound of 7" in output
+    assert "Faults in 3 of 4 rows." in output
+    table = pd.read_csv("out/r_checked.csv")
+    assert table["faults"].notna().tolist() == [False, True, True, True]
+    assert table["distance"].notna().tolist() == [True, False, True, False]
+
+
+def test_dominance_and_distance_are_reported_but_are_no_faults(run):
+    rows = "1.90,5.30\n1.95,5.60\n4.0,2.6\n4.0,2.7\n"  # the first two meet goal f1
+    status, output = run("check r.csv problem=p1", "f1,f2\n" + rows)
+    assert status == 0
+    assert "1 of 4 rows dominated by another row: line 3 (by 2)" in output
+    assert "largest 20.00% (line 3)" in output  # 0.6 behind (2, 5), in a range of 3
+    assert "1 more as printed, which rounding may explain: line 5" in output
+
+
+def test_exact_variables_settle_a_tie_that_rounded_criteria_leave_open():
+    rows = "vans,capacity,depot,tonnes,cost\n5,4,1,26,245\n8,2.5,1,26,275\n"
+    assert audited(CASES / "fleet.yaml", rows).dominated_by.tolist() == [0, 2]
+
+
+def test_a_design_that_needs_its_rounding_is_pointed_out(run):
+    status, output = run("check r.csv problem=p5 columns=x", "3.6,3.0\n")
+    assert status == 0
+    assert "1 of them only within rounding" in output
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("check r.csv problem=p1", "columns=x if it holds the variables"),
+        ("check r.csv problem=p1 columns=y", 'columns must be x or f, not "y"'),
+        ("check r.csv", "check FILE.csv problem=NAME"),
+        ("check none.csv problem=p1", "Cannot read none.csv"),
+        ("certify", "No problem is given"),
+        ("certify problem=p1 points=many", "points must be a number from 2"),
+        ("certify problem=pymoo:zdt1", "a simulation has none"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(run, words, message):
+    status, output = run(words, "1,2\n")
+    assert (status, message in output) == (2, True)
+    assert [path.name for path in Path().iterdir()] == ["r.csv"]
+
+
+def test_a_users_front_is_found_until_the_model_changes(run):
+    model = Path(shutil.copy(CASES / "fleet.yaml", "."))
+    claim = "tonnes,cost\n31.00,260.00\n"  # 31 tonnes cost 321
+    assert "run certify first" in run("check r.csv problem=fleet.yaml", claim)[1]
+    assert "fleet: 5 points, 5 proved" in run("certify +problem=fleet.yaml")[1]
+    status, output = run("check r.csv problem=fleet.yaml")
+    assert (status, "no feasible design has tonnes >= " in output) == (1, True)
+    assert run("check results/references/fleet_front.csv problem=fleet.yaml")[0] == 0
+    model.write_text(model.read_text().replace("55*depot", "5*depot"))
+    assert "run certify first" in run("check r.csv problem=fleet.yaml")[1]
+
+
+def test_an_infeasible_model_is_a_result(run):
+    shutil.copy(CASES / "impossible.yaml", ".")
+    status, output = run("certify problem=impossible.yaml")
+    assert (status, "out_of_reach" in output, Path("results").exists()) == (0, True, False)
+
+
+def test_the_main_commands_own_file_passes(run):
+    model = "variables: {x: [0, 9]}\ngoals: {x: 2*x <= 1, '=a, b': x >= 5, '-c': minimize -x}\n"
+    Path("m.yaml").write_text(model)
+    assert run("method=random_search problem=m.yaml budget=20")[0] == 0
+    (table,) = Path("results").rglob("*.csv")
+    status, output = run(f"check {table} problem=m.yaml")
+    values = 3 * len(pd.read_csv(table))
+    assert (status, f"{values} of {values} given values follow" in output) == (0, True)
+
+
+def test_a_simulation_is_checked_within_its_bounds(run):
+    Path("s.py").write_text(SIMULATION)
+    status, output = run("check r.csv problem=s.py", "x,roomy\n4.0,16\n5.0,25\n2.00,4.50\n")
+    assert status == 1
+    assert "line 3: infeasible" in output and "line 4: wrong value" in output
+    status, output = run("check r.csv problem=s.py", "x\n1.0\n")
+    assert (status, "s.py, line 7: RuntimeError: no mesh" in output) == (2, True)
