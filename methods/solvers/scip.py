@@ -77,7 +77,7 @@ def scip(evaluate: Evaluator, rng: Generator, program: Program, options: SolverO
     answer = program.judged(answer, result.bound, options.gap)
     if result.status in ("optimal", "gaplimit") and options.gap < answer.gap < _ZOOM * options.gap:
         # SCIP is done, but its bound is for a design that its tolerance let it improve.
-        brief = replace(options, time_limit=options.time_limit / 4)
+        brief = replace(options, gap=options.gap / 4, time_limit=options.time_limit / 4)
         with suppress(Breakdown):
             closer = search(problem, program, brief, answer.point.x[0], zoom=_ZOOM)
             again = program.judged(answer, closer.bound, options.gap)
