@@ -6,12 +6,13 @@ import moocore
 import numpy as np
 
 from methods.hybrid.spacing import lags, spread
-from problems.model import Matrix, Vector
+from problems.model import Mask, Matrix, Vector
 from problems.points import Points, nondominated
 
 _POPULATION = 60
 _ROUNDING = 1e-10  # a difference below this share of a value, or of a range, is not a trade-off
 _MOST_RANKED_GOALS = 255  # moocore's limit
+_SLIGHT_LAG, _CLEAR_LEAD = 1e-3, 1e-2  # as shares of the front's range
 _MOST_SOLVED = 200
 _MOST_REMEMBERED = 200_000
 
@@ -23,6 +24,7 @@ class Archive:
         self.solved = sample[:0]  # where local solves ended, on or near the front
         self._capacity = capacity
         self._seen: set[int] = set()
+        # How much each criterion varies over the box: its scale while the front has no range.
         self._usual: Vector = np.ones(sample.f.shape[1])
         defined = sample.f[np.isfinite(sample.violation)]
         if len(defined):
@@ -48,7 +50,7 @@ class Archive:
     def add_solved(self, points: Points) -> int:
         """Take feasible ends of local solves, and say how many of them the front does not beat."""
         known = Points.join([self.solved, points])
-        kept = np.flatnonzero(self._lags(known) < 1e-3)[-_MOST_SOLVED:]
+        kept = np.flatnonzero(self._lags(known) < _SLIGHT_LAG)[-_MOST_SOLVED:]
         new = int((kept >= len(self.solved)).sum())
         self.solved = known[kept]
         return new
@@ -63,7 +65,7 @@ class Archive:
         """The point that beats a solved one by most, if any does so clearly."""
         solved = self.solved[:: len(self.solved) // 50 + 1]
         leads = lags(-self.levels(self.front.objective), -self.levels(solved.objective))
-        return self.front[[int(leads.argmax())] if leads.max(initial=0.0) > 1e-2 else []]
+        return self.front[[int(leads.argmax())] if leads.max(initial=0.0) > _CLEAR_LEAD else []]
 
     def unseen(self, designs: Matrix) -> list[int]:
         """The rows that have not been through here before."""
@@ -88,21 +90,26 @@ class Archive:
 
     def _set_front(self, feasible: Points) -> None:
         front = feasible[nondominated(feasible.objective)]
-        self._set_scale(front)
+        front = front[np.lexsort(front.objective.T)]
+        front = front[np.append(True, np.diff(front.objective, axis=0).any(axis=1))]
         # A point that is best in one goal by a rounding error would stretch the others' scales.
-        levels = self.levels(front.objective)
-        tilted = levels + _ROUNDING * levels.sum(axis=1, keepdims=True)
-        order = np.lexsort(tilted.T)
-        distinct = np.append(True, np.diff(tilted[order], axis=0).any(axis=1))
-        self.front = front[order[distinct & nondominated(tilted[order])]]
-        self._set_scale(self.front)
+        # Either yardstick alone can mislead: the range is set by outliers, the median by clusters.
+        above = front.objective - front.objective.min(axis=0)
+        span = above.max(axis=0)
+        real = span > _ROUNDING * abs(front.f).max(axis=0)
+        kept = _trade_off(above / np.where(real, span, self._usual))
+        if not kept.all():
+            middle = np.median(above, axis=0)
+            kept |= _trade_off(
+                above / np.where(real, np.where(middle > 0, middle, span), self._usual)
+            )
+        self.front = front[kept]
+
+        self.ideal = self.front.objective.min(axis=0)
+        span = self.front.objective.max(axis=0) - self.ideal
+        self.scale = np.where(span > _ROUNDING * abs(self.front.f).max(axis=0), span, self._usual)
         if len(self.front) > 2 * self._capacity:
             self.front = self.best(self._capacity)
-
-    def _set_scale(self, front: Points) -> None:
-        self.ideal = front.objective.min(axis=0)
-        span = front.objective.max(axis=0) - self.ideal
-        self.scale = np.where(span > _ROUNDING * abs(front.f).max(axis=0), span, self._usual)
 
     def _set_population(self, points: Points) -> None:
         """Feasible points by their rank of dominance, and then the others by violation."""
@@ -119,3 +126,8 @@ class Archive:
             ]
         least = np.argsort(others.violation, kind="stable")[: _POPULATION - len(feasible)]
         self.population = Points.join([feasible, others[least]])
+
+
+def _trade_off(levels: Matrix) -> Mask:
+    """Which rows are still non-dominated when each objective takes on a trace of the others."""
+    return nondominated(levels + _ROUNDING * levels.sum(axis=1, keepdims=True))

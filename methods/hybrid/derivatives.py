@@ -44,9 +44,8 @@ class Differences:
             design[0, columns] += rng.uniform(-reach, reach)
             aside = yield self.box.space.decode(self.box.space.encode(design))
             if np.isfinite(aside.violation[0]):
-                return Tangent(
-                    point, values, columns, (yield from self.tangent(aside, columns)).slopes
-                )
+                face = yield from self.tangent(aside, columns)
+                return Tangent(point, values, columns, face.slopes)
         slopes, _ = yield from self._secants(point, values, columns, self.step)
         undefined = ~np.isfinite(slopes).all(axis=0)
         if undefined.any():
@@ -90,7 +89,8 @@ def learn_curvature(hessians: Matrix, move: Vector, changes: Matrix, size: Vecto
         for row in range(count):
             expected[row] = (hessian[row] * move).sum()
         seen, foreseen = abs((changes[side] * move).sum()), abs((expected * move).sum())
-        shrink = max(seen / foreseen, 0.1) if seen < 0.8 * foreseen else 1.0
+        # Shrinking to an exact fit would leave the update a denominator of zero.
+        shrink = max(0.7 * seen / foreseen, 0.1) if seen < 0.8 * foreseen else 1.0
         error = changes[side] - shrink * expected
         along = (error * move).sum()
         lengths = np.sqrt(((error * size) ** 2).sum() * ((move / size) ** 2).sum())

@@ -16,6 +16,7 @@ from problems.points import Points
 _MOST_TRIALS = 40
 _MOST_CUTS = 12
 _CORRECTIONS = 2
+_POOR, _FAIR, _GOOD = 0.05, 0.25, 0.7  # shares of a step's promised gain that come true
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,16 @@ class Solved:
 def descend(
     task: Task, tolerance: float, differences: Differences, rng: Generator
 ) -> Job[Solved | None]:
+    """Minimise the task's aim. Gives None for a start from which no step can help."""
     columns = task.columns
     start = task.start if isinstance(task.start, Points) else (yield task.start)
     if start.violation[0] == np.inf:
         return None
     here = yield from differences.tangent(start, columns)
+    stuck = differences.sides.hard & (here.values > 0) & ~here.slopes.any(axis=1)
+    if task.must_beat_centre and start.violation[0] > 0 and stuck.any():
+        return None
+
     solve = _Solve(task, tolerance * task.precision, differences, here)
     failures = 0
     for _ in range(_MOST_TRIALS):
@@ -44,17 +50,14 @@ def descend(
             break
         trial, success = yield from solve.attempt(step)
         length = float(abs(step.z).max())
-        if success > 0.05:
-            failures = 0
-            solve.move_to(
-                (yield from differences.tangent(trial, columns, rng if solve.cuts else None))
-            )
-            growth = 2.5 if success > 0.7 else 1.0 if success > 0.25 else 0.5
-            solve.radius = min(solve.radius * max(growth * length, min(growth, 0.5)), 1.0)
-            continue
-        failures += 1
-        # A smooth model is right over a shorter step. One that fails again has met a kink.
-        if (failures > 1 or solve.cuts) and np.isfinite(trial.violation[0]):
+        failures = 0 if success > _POOR else failures + 1
+        if not failures:
+            there = yield from differences.tangent(trial, columns, rng if solve.cuts else None)
+            solve.move_to(there)
+            growth = 2.5 if success > _GOOD else 1.0 if success > _FAIR else 0.5
+            solve.radius = min(solve.radius * max(growth * length, 0.5), 1.0)
+        elif (failures > 1 or solve.cuts) and trial.violation[0] < np.inf:
+            # A smooth model is right over a shorter step. One that fails again has met a kink.
             if not solve.cuts:
                 solve.here = yield from differences.tangent(solve.here.point, columns, rng)
             solve.cut((yield from differences.tangent(trial, columns, rng)))
@@ -63,6 +66,7 @@ def descend(
             solve.radius *= 0.3 * length
         if solve.radius < differences.step:
             break
+
     end = solve.here.point
     if solve.miss < 0.1:
         end = yield from repair(end, solve.here, differences)
@@ -76,22 +80,20 @@ class _Solve:
     def __init__(
         self, task: Task, tolerance: float, differences: Differences, here: Tangent
     ) -> None:
-        self.task, self.here, self.radius = task, here, task.radius
-        self.tolerance = tolerance
-        self.origin = min(task.aim(here.point.objective[0]), 0.0)
+        self.task, self.tolerance, self.here, self.radius = task, tolerance, here, task.radius
         self.box, self.sides = differences.box, differences.sides
         self.lower, self.upper = self.box.lower[here.columns], self.box.upper[here.columns]
-        self.hessians: Matrix | None = None
-        self.multipliers = np.zeros(len(here.values))
-        self.cuts: list[Tangent] = []
-        self.miss = 0.0
+        self.origin = min(task.aim(here.point.objective[0]), 0.0)
+        self.hessians: Matrix | None = None  # measured only once a step looks worth taking
+        self.multipliers: Vector = np.zeros(len(here.values))
+        self.cuts: list[Tangent] = []  # from the other faces of kinks
 
     def plan(self) -> Step | None:
         """Set up the subproblem for the present point and radius, and solve it."""
         here = self.here
         self.x = here.point.x[0, here.columns]
         size = self.box.size(here.point.x[0])[here.columns]
-        self.reach = self.radius * np.minimum(self.upper - self.lower, 3 * size)
+        self.reach = self.radius * np.minimum(self.upper - self.lower, 3 * size)  # of z = 1
         self.side, self.values, slopes = self._planes()
         self.slopes = slopes * self.reach
         low = np.maximum((self.lower - self.x) / self.reach, -1.0)
@@ -104,13 +106,14 @@ class _Solve:
         # The curvature rests on the multipliers, so solve again if they have changed much.
         for _ in range(2):
             before = self.multipliers
-            if self.hessians is not None:
-                hessian = (self.hessians.T @ before) * self.reach * self.reach[:, None]
-                self.program.bend(hessian)
+            if self.hessians is None:
+                self.program.bend(None)
+            else:
+                self.program.bend((self.hessians.T @ before) * self.reach * self.reach[:, None])
             step = self.program.solve(self.values)
             if step is None:
                 return None
-            self.multipliers = np.bincount(self.side, step.multipliers)
+            self.multipliers = step.multipliers.reshape(-1, len(before)).sum(axis=0)
             if self.hessians is None:
                 break
             move = step.z * self.reach
@@ -157,7 +160,7 @@ class _Solve:
             if best is not None and success <= best[1]:
                 break
             best = trial, success
-            if success > (0.3 if self.cuts else 0.7) or not corrections_left:
+            if success > (_FAIR if self.cuts else _GOOD) or not corrections_left:
                 break
             values[:sides] = found - self.slopes[:sides] @ z
             corrected = self.program.solve(values)

@@ -38,9 +38,6 @@ class Schedule:
             "restarts": 0.1 + 0.35 * late,
             "evolution": 0.05 + 0.25 * late,
         }
-        # A solve in few variables takes few evaluations, and a long run needs only so many.
-        for work in ("polish", "restarts"):
-            shares[work] *= min(self.solve_cost / 40, 1) ** (count / (count + 2000))
         # Work that has lately moved the front gets more, by its gain for each evaluation.
         rates = {
             work: self._gains[work] / (self._costs[work] + self.solve_cost) for work in _RIVALS
@@ -49,9 +46,12 @@ class Schedule:
             shares[work] += 0.6 * late * rate / (sum(rates.values()) + _NOTABLE_GAIN / allowance)
             self._gains[work] *= _MEMORY
             self._costs[work] *= _MEMORY
+        # What solves leave unspent goes to evolution.
+        spare = sum(max(self.credit[w] - 2 * self.solve_cost, 0) for w in ("polish", "restarts"))
         for work, share in shares.items():
             saved = min(self.credit[work], (10 if work == "ends" else 2) * self.solve_cost)
             self.credit[work] = saved + allowance * share
+        self.credit["evolution"] += spare
 
     def charge(self, work: Work, evaluations: int, gain: float = 0.0) -> None:
         self.spent[work] += evaluations

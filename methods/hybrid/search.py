@@ -26,8 +26,10 @@ from methods.hybrid.tasks import MOST_SOLVED_VARIABLES, Task, Tasks
 from problems.model import Matrix
 from problems.points import Points
 
-_GENERATION = 100
-_MOST_IDLE_ROUNDS = 20
+_LEAST_GENERATION = 100
+_LEAST_BROOD = 5  # A smaller remainder is saved for the next round.
+_MOST_SOLVES = 8  # at once. In few variables a solve takes few evaluations, but as long to plan.
+_MOST_BARREN_ROUNDS = 20  # with no new design to be found, as when a discrete model has none left
 
 
 @dataclass(frozen=True)
@@ -42,16 +44,13 @@ def hybrid(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
     # Undefined points are infinite, and every step that could meet one checks its result.
     with np.errstate(all="ignore"):
         search = _Search(evaluate, rng, options)
-        idle = 0  # rounds with no new design, as when a discrete model has none left
-        while evaluate.remaining and idle < _MOST_IDLE_ROUNDS:
-            before = evaluate.count
+        while evaluate.remaining and search.barren_rounds < _MOST_BARREN_ROUNDS:
             search.schedule.open_round(search.shortfall)
             search.work_on("ends", search.solve_ends)
             search.work_on("gaps", search.fill_gaps)
             search.work_on("polish", search.polish)
             search.work_on("restarts", search.restart)
             search.work_on("evolution", search.evolve)
-            idle = idle + 1 if evaluate.count == before else 0
         evaluate.note(spent_on=dict(search.schedule.spent))
         return search.archive.best(options.points)
 
@@ -63,7 +62,8 @@ class _Search:
         self.evaluate, self.rng = evaluate, rng
         self.box, self.sides = Box(evaluate.space), Sides(evaluate)
         self.differences = Differences(self.box, self.sides, options.step)
-        self.schedule = Schedule(4 * (min(len(self.box.continuous), MOST_SOLVED_VARIABLES) + 2))
+        solved_variables = min(len(self.box.continuous), MOST_SOLVED_VARIABLES)
+        self.schedule = Schedule(solve_cost=4 * (solved_variables + 2))
 
         designs = self.box.sample(min(6 + 2 * len(self.box.movable), 60), rng)
         sample = evaluate(designs[np.sort(np.unique(designs, axis=0, return_index=True)[1])])
@@ -75,6 +75,7 @@ class _Search:
         self.tasks = Tasks(self.archive, self.box, self.sides.floor, rng)
         self.tangents: deque[Tangent] = deque(maxlen=100)
         self.shortfall = 0.01  # what polishing has lately gained on a point
+        self.barren_rounds = 0
 
     def work_on(self, work: Work, method: Callable[[float], None]) -> None:
         credit = self.schedule.credit[work]
@@ -89,7 +90,7 @@ class _Search:
         self._solve(self.tasks.ends(most, refine))
 
     def fill_gaps(self, credit: float) -> None:
-        """A gap is left if it is narrower than the front is wrong: polishing comes first then."""
+        """Gaps narrower than what polishing still gains can wait, and so can very fine ones."""
         stop = self.evaluate.count + int(credit)
         fine = 0.1 / math.sqrt(self.evaluate.count)
         narrowest = min(max(self.shortfall, fine), 5 * fine)
@@ -103,22 +104,25 @@ class _Search:
         for _ in range(2):
             count = math.ceil((stop - self.evaluate.count) / self.schedule.solve_cost)
             if count > 0:
-                for solved in self._solve(self.tasks.polishes(count)):
+                for solved in self._solve(self.tasks.polishes(min(count, _MOST_SOLVES))):
                     self.shortfall += 0.3 * (min(solved.gain, 0.1) - self.shortfall)
 
     def restart(self, credit: float) -> None:
         if count := int(credit / self.schedule.solve_cost):
-            self._solve(self.tasks.restarts(count))
+            self._solve(self.tasks.restarts(min(count, _MOST_SOLVES)))
             self._follow_leader()
 
     def evolve(self, credit: float) -> None:
         stop = self.evaluate.count + int(credit)
         repairing = not self.sides.one_sided.all()  # next to no child meets an equality unaided
-        while (count := min(stop - self.evaluate.count, _GENERATION)) >= 5:
-            if not self._try(
-                offspring(self.archive.population, count, self.box, self.rng), repairing
-            ):
-                self._try(self.box.sample(count, self.rng), repairing)
+        generation = max(_LEAST_GENERATION, self.evaluate.count // 25)
+        while (count := min(stop - self.evaluate.count, generation)) >= _LEAST_BROOD:
+            children = offspring(self.archive.population, count, self.box, self.rng)
+            spent = self._try(children, repairing)
+            if spent < count / 4:  # Most were known, so the population's surroundings are used up.
+                spent += self._try(self.box.sample(count - spent, self.rng), repairing)
+            self.barren_rounds = 0 if spent else self.barren_rounds + 1
+            if not spent:
                 return
             self._follow_leader()
 
@@ -128,6 +132,7 @@ class _Search:
             self._solve(self.tasks.sequels(leader))
 
     def _solve(self, tasks: list[Task]) -> list[Solved]:
+        """Run local solves, to a tolerance that tightens as the run goes on."""
         tolerance = min(1e-3, 0.3 / self.evaluate.count)
         jobs = [descend(t, tolerance, self.differences, self.rng) for t in tasks if len(t.columns)]
         ended, evaluated = run_together(jobs, self.evaluate)
@@ -141,7 +146,7 @@ class _Search:
         return results
 
     def _try(self, designs: Matrix, repairing: bool) -> int:
-        """Evaluate those designs that are new, and say how many evaluations it took."""
+        """Evaluate the designs that are new, and repair them. Gives the evaluations taken."""
         designs = designs[self.archive.unseen(designs)]
         if not len(designs) or not self.evaluate.remaining:
             return 0

@@ -89,10 +89,9 @@ class Subproblem:
         )
         self._hard = owner >= len(objective)
         self._present = np.append(objective, 0.0)[np.minimum(owner, len(objective))]
-        self.bend(None)
 
     def bend(self, hessian: Matrix | None) -> None:
-        """Take this curvature of the Lagrangian, without its negative part."""
+        """Take the Lagrangian's curvature, without its negative part. Call this before `solve`."""
         size, costs = self._size, self._costs
         least = _STEP_CURVATURE * costs[-1] / _FEASIBILITY_FIRST
         # In the variables w, where (z, changes) = basis @ w + free, the cost is |w|² / 2.
@@ -118,6 +117,8 @@ class Subproblem:
             return None
         w, multipliers = found[0], found[1][:planes]
         solution = self._basis @ w
+        if not np.isfinite(solution).all():
+            return None
         changes = solution[size:] - 1 / _AUXILIARY_CURVATURE
         low, high = self._room
         z = solution[:size]
@@ -162,12 +163,14 @@ def _program(
 
     reach = 1e-12 * scale  # how far a step can move each objective
     for plane in range(planes):
-        norms[plane] = max(np.sqrt((slopes[plane] ** 2).sum()), 1e-100)
+        norms[plane] = np.sqrt((slopes[plane] ** 2).sum())
         if owner[plane] < goals:
             reach[owner[plane]] = max(reach[owner[plane]], norms[plane])
     for plane in range(planes):
         if owner[plane] < goals:
             norms[plane] = reach[owner[plane]]
+        elif norms[plane] == 0:  # No step moves this constraint, so it is left out.
+            norms[plane] = np.inf
         for column in range(size):
             rows[plane, column] = slopes[plane, column] / norms[plane]
         rows[plane, size + owner[plane] if owner[plane] < goals else miss] = -1.0

@@ -12,9 +12,9 @@ from methods.hybrid.spacing import PLAIN, distances, farthest, neighbours
 from problems.model import Indices, Matrix, Vector
 from problems.points import Points
 
-MOST_SOLVED_VARIABLES = 40  # Where there are more, each solve takes a random choice.
-# The weight of the other goals in the first solve for an end, in the second, and in the last.
-_END_WEIGHTS = (1e-2, 1e-4, 1e-6)
+MOST_SOLVED_VARIABLES = 100  # Where there are more, each solve takes a random choice.
+# For an end's first solve, its second and its last: the other goals' weight, and the precision.
+_END_STAGES = ((1e-2, 1e-1), (1e-4, 1e-3), (1e-6, 1e-7))
 _GUIDES = 200  # the most points of the front to choose from
 _MOST_POLISHED = 1000
 
@@ -47,14 +47,14 @@ class Tasks:
             present = weighted(end_weights(end, self._goals), archive)[0].centre
             if (abs(present - self._end_objectives[end]) > 0.1 * archive.scale).any():
                 self._end_solves[end] = 0
-            if self._end_solves[end] < (len(_END_WEIGHTS) if refine else 1):
-                others = _END_WEIGHTS[self._end_solves[end]]
+            if (stage := self._end_solves[end]) < (len(_END_STAGES) if refine else 1):
+                others, precision = _END_STAGES[stage]
                 self._end_solves[end] += 1
                 self._end_objectives[end] = present
                 aim, row = weighted(end_weights(end, self._goals, others), archive)
                 start = archive.front[[row]]
-                tasks.append(Task(start, self._columns(), aim, 0.3, 10 * others))
-                if others == _END_WEIGHTS[1] and end < self._goals:
+                tasks.append(Task(start, self._columns(), aim, 0.3, precision))
+                if stage == 1 and end < self._goals:
                     # The end's own branch may hold more of the front than has been found.
                     aim = self._past_end((end + 1) % self._goals)
                     tasks.append(Task(start, self._columns(), aim, 0.1))
@@ -83,7 +83,7 @@ class Tasks:
         levels = archive.levels(places)
         known = archive.levels(np.vstack([self._polished, self._end_objectives]))
         away = np.minimum(distances(levels, known, PLAIN), 10)
-        away[len(guides) :] *= 2
+        away[len(guides) :] *= 2  # An open gap is the likelier place for a fault.
         rows = farthest(levels, away, count, 1e-4, PLAIN)
         self._polished = np.vstack([self._polished, places[rows]])[-_MOST_POLISHED:]
         return [

@@ -1,0 +1,223 @@
+"""The hybrid method as a whole. True fronts are closed forms, or proved by SCIP."""
+
+from pathlib import Path
+
+import moocore
+import numpy as np
+import pytest
+
+from benchmarks import solve
+from benchmarks.references import find_reference
+from problems import InputError, define, load_problem
+
+CASES = Path(__file__).parents[1] / "cases"
+T = np.linspace(0, 1, 300)
+
+
+def igd_plus(objective, true):
+    width = np.ptp(true, axis=0)
+    return moocore.igd_plus(objective / width, ref=true / width)
+
+
+def minimising(variables, *criteria, constraints=()):
+    goals = {f"f{i}": f"minimize {criterion}" for i, criterion in enumerate(criteria)}
+    return define(variables=variables, goals=goals, constraints=list(constraints))
+
+
+@pytest.mark.parametrize(
+    ("name", "budget"),
+    [
+        # A third of what the best pymoo baseline needs, where one gets there at all.
+        ("p1", 580 // 3),
+        ("p2", 810 // 3),
+        ("p4", 730 // 3),
+        ("narayan_media", 740 // 3),
+        ("narayan_srn", 630 // 3),
+        ("i_beam", 1210 // 3),
+        ("welded_beam", 3370 // 3),
+        ("p5", 3000 // 3),
+        ("narayan_osy", 3000),
+    ],
+)
+def test_most_runs_are_within_a_hundredth_of_the_front_after_few_evaluations(name, budget):
+    true = find_reference(load_problem(name).digest, None).objective
+    runs = [solve(name, "hybrid", seed=seed, budget=budget) for seed in range(7)]
+    assert np.median([igd_plus(run.objective, true) for run in runs]) <= 0.01
+
+
+HARD = {
+    "kinks along a curve": (
+        minimising(
+            {"t": [0, 1], "a": [-1, 1], "b": [-1, 1]},
+            "t + abs(a - t^2/2) + abs(a + b)",
+            "1 - t^2 + 2*max(a - t^2/2, t^2/2 - a)",
+        ),
+        np.c_[T, 1 - T**2],
+    ),
+    "badly scaled": (
+        minimising(
+            {"a": [0, 1e6], "b": [1e-9, 1e-3], "c": [-1e4, 1e4]},
+            "1e8*((a - 3)^2 + (1e6*b - 2)^2 + (c - 1)^2)",
+            "1e-7*((a - 5)^2 + (1e6*b - 1)^2 + (c + 1)^2)",
+        ),
+        np.c_[9e8 * T**2, 9e-7 * (1 - T) ** 2],
+    ),
+    "curved equalities": (
+        minimising(
+            {name: [-2, 2] for name in "abcd"},
+            "a",
+            "b",
+            constraints=["a^2 + b^2 + c^2 + d^2 == 1", "c == d^2"],
+        ),
+        -np.c_[np.cos(T * np.pi / 2), np.sin(T * np.pi / 2)],
+    ),
+    "two pieces": (
+        minimising(
+            {"t": [0, 1], "a": [-3, 3]},
+            "t",
+            "1 - t + (a - t)^2",
+            constraints=["(t - 0.5)^2 >= 0.04"],
+        ),
+        np.c_[T, 1 - T][abs(T - 0.5) >= 0.2],
+    ),
+    "no value beside the front": (
+        minimising({"t": [-1, 1], "a": [-1, 1]}, "t + a + 0*sqrt(a) + 0*sqrt(t)", "1 - t"),
+        np.c_[T, 1 - T],
+    ),
+    "whole numbers too": (
+        minimising(
+            {"t": [0, 1], "k": {"bounds": [0, 40], "integer": True}, "v": {"values": [1, 2, 7]}},
+            "t + (k - 17)^2 + abs(v - 2)",
+            "(1 - t)^2 + (k - 17)^2",
+        ),
+        np.c_[T, (1 - T) ** 2],
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", HARD)
+def test_a_hard_kind_of_model(kind):
+    problem, true = HARD[kind]
+    assert igd_plus(solve(problem, "hybrid", budget=3000).objective, true) <= 0.01
+
+
+def test_a_longer_step_sees_through_rounded_outputs():
+    def outputs(**x):
+        x = np.column_stack(list(x.values()))
+        return {"near": (x**2).sum(axis=1).round(3), "far": ((x - 1) ** 2).sum(axis=1).round(3)}
+
+    problem = define(
+        variables={f"x{i}": [-2, 3] for i in range(6)},
+        outputs=outputs,
+        goals={"near": "minimize near", "far": "minimize far"},
+    )
+    true = 6 * np.c_[T**2, (1 - T) ** 2]
+    fine, coarse = (solve(problem, "hybrid", budget=700, step=step) for step in (1e-6, 0.03))
+    assert igd_plus(coarse.objective, true) <= 0.01 < igd_plus(fine.objective, true)
+
+
+def test_three_goals_cover_the_sphere():
+    run = solve("pymoo:dtlz2", "hybrid", budget=4000)
+    true = abs(np.random.default_rng(0).normal(size=(1000, 3)))
+    assert igd_plus(run.objective, true / np.linalg.norm(true, axis=1, keepdims=True)) <= 0.025
+
+
+@pytest.mark.parametrize("simulated", [False, True])
+def test_the_blend_runs_from_the_best_yield_to_the_least_risk(simulated):
+    simulation = define(
+        variables={name: [0, 1] for name in "abc"},
+        outputs=lambda a, b, c: {
+            "y": 3 * a + 2 * b + c,
+            "r": 4 * a**2 + 2 * b**2 + c**2,
+            "s": a + b + c,
+        },
+        goals={"yield": "maximize y", "risk": "minimize r"},
+        constraints=["s == 1"],
+    )
+    run = solve(simulation if simulated else CASES / "blend.yaml", "hybrid", budget=1500)
+    assert run.x[0] == pytest.approx([1, 0, 0], abs=1e-4)
+    assert run.x[-1] == pytest.approx(np.array([1, 2, 4]) / 7, abs=1e-3)
+    assert run.f[0] == pytest.approx([3, 4], abs=1e-3)
+    assert len(run.x) > 100
+    assert run.x.sum(axis=1) == pytest.approx(1, abs=1.001e-6)
+
+
+def test_both_regions_of_p4_are_returned():
+    x1 = solve("p4", "hybrid", budget=3000).x[:, 0]
+    assert (x1 < 0.5).any() and (x1 > 0.5).any()
+
+
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [("p3", [0.5, 0]), ("welded_beam_low_cost", [0.244369, 6.218607, 8.291472, 0.244369])],
+)
+def test_a_front_of_one_point(name, best):
+    run = solve(name, "hybrid", budget=1000)
+    assert run.x == pytest.approx(np.array([best]), abs=1e-4)
+
+
+def test_one_goal_in_a_curved_valley():
+    problem = minimising({"x": [-2, 2], "y": [-2, 2]}, "100*(y - x^2)^2 + (1 - x)^2")
+    assert solve(problem, "hybrid", budget=1500).x[0] == pytest.approx([1, 1], abs=2e-3)
+
+
+def test_a_tiny_feasible_region_is_found_early():
+    runs = [solve("sakawa_yauchi", "hybrid", seed=seed, budget=400) for seed in range(5)]
+    assert {run.status for run in runs} == {"ok"}
+
+
+def test_a_short_run_keeps_its_budget_and_is_the_start_of_a_long_one():
+    def designs(budget):
+        seen = []
+
+        def outputs(x, y):
+            seen.append(np.c_[x, y])
+            return {"a": x, "b": y, "r": x**2 + y**2}
+
+        problem = define(
+            variables={"x": [0, 2], "y": [0, 2]},
+            outputs=outputs,
+            goals={"a": "minimize a", "b": "minimize b"},
+            constraints=["r >= 1"],
+        )
+        assert solve(problem, "hybrid", budget=budget).evaluations == budget
+        return np.vstack(seen)[-budget:]
+
+    long = designs(400)
+    for budget in (1, 2, 10, 11, 12, 25, 57, 130, 399):
+        np.testing.assert_array_equal(designs(budget), long[:budget])
+
+
+def test_it_stops_when_it_has_tried_every_design():
+    assert solve(CASES / "fleet.yaml", "hybrid").evaluations == 13 * 3 * 2
+    run = solve(minimising({"x": [1, 1], "y": [2, 2]}, "x", "y"), "hybrid")
+    assert (run.evaluations, run.x.tolist()) == (1, [[1, 2]])
+
+
+def test_a_model_with_no_value_anywhere_is_infeasible():
+    run = solve(minimising({"x": [1, 2]}, "sqrt(-x)", "x"), "hybrid", budget=500)
+    assert (run.status, run.evaluations) == ("infeasible", 500)
+
+
+def test_the_options_limit_evaluations_and_points():
+    run = solve("p1", "hybrid", evaluations=600, points=11)
+    assert run.evaluations == sum(run.details["spent_on"].values()) == 600
+    assert len(run.x) == 11
+    assert run.x[[0, -1], 0] == pytest.approx([0.2, 0.5], abs=1e-4)
+    assert np.diff(run.x[:, 0]).max() < 0.3 / 4
+    with pytest.raises(InputError, match="step"):
+        solve("p1", "hybrid", step=0)
+
+
+def test_a_thousand_variables_improve_on_random_designs():
+    def outputs(**x):
+        x = np.column_stack(list(x.values()))
+        return {"low": ((x - 0.2) ** 2).sum(axis=1), "high": ((x - 0.7) ** 2).sum(axis=1)}
+
+    problem = define(
+        variables={f"x{i}": [0, 1] for i in range(1000)},
+        outputs=outputs,
+        goals={"low": "minimize low", "high": "minimize high"},
+    )
+    # A random design scores 1000 (1/12 + 0.3²) = 173, with a standard deviation of 6.
+    assert solve(problem, "hybrid", budget=4000).objective[:, 0].min() < 140
