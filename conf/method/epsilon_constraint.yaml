@@ -3,4 +3,4 @@ defaults:
   - /shared@_here_: solver
   - _self_
 function: methods.formulations.epsilon_constraint.epsilon_constraint
-points: 30  # most points on the front, and at least one for each goal
+points: 20  # most points on the front, and at least one for each goal

@@ -43,7 +43,7 @@ class Translation:
 
     `start` is a design to hand to SCIP. A `margin` keeps that far inside every inequality and
     every function's domain, relative to their sizes. A `zoom` multiplies the equations that
-    define steps and criteria, so that SCIP's tolerance on them shrinks.
+    define steps and criteria, so that SCIP's tolerance on them shrinks, and tightens the rest too.
     """
 
     def __init__(
@@ -52,6 +52,8 @@ class Translation:
         self.model = pyscipopt.Model()
         self.model.hideOutput()
         self.model.setParams(_SETTINGS)
+        if zoom > 1:  # at 1e-7 the LP solver starts to fail
+            self.model.setParam("numerics/feastol", 2e-7)
         self.linear = True
         self.complete = True  # False if some feasible designs may be left out
         self._margin, self._zoom = margin, zoom
