@@ -158,7 +158,7 @@ def _dominators(beaten: Matrix, rivals: Matrix, matched: Matrix) -> Indices:
 
 def _negligible(reference: ReferenceFront) -> Vector:
     """A reference point may itself be this far from the true front."""
-    return PROVED_GAP * np.array(reference.certificate.scale)
+    return np.array([PROVED_GAP * scale for scale in reference.certificate.scale])
 
 
 def _impossible(

@@ -80,7 +80,7 @@ class Names:
     """Matches a header's cells with a model's names, whatever their case and spacing."""
 
     def __init__(self, problem: Problem) -> None:
-        self._names = [part.name for part in (*problem.variables, *problem.goals)]
+        self._names = _names(problem)
         self._variables = len(problem.variables)
         self._places: dict[str, list[int]] = defaultdict(list)
         for place, name in enumerate(self._names):
@@ -161,7 +161,7 @@ def positional_layout(text: str, separator: str, problem: Problem, holds: Holds 
     width, variables, goals = len(row.cells), len(problem.variables), len(problem.goals)
     header = above if above and len(above.cells) == width > 1 else None
     fits = [kind for kind, count in (("x", variables), ("f", goals)) if count == width]
-    names = listed([part.name for part in (*problem.variables, *problem.goals)])
+    names = listed(_names(problem))
     progress = sum(has_number([cell]) for cell in row.cells)
     if not fits or (holds and holds not in fits):
         opening = f"no header names the model's columns, and this row has {width} of them"
@@ -186,6 +186,10 @@ def positional_layout(text: str, separator: str, problem: Problem, holds: Holds 
 def listed(names: list[str]) -> str:
     more = f" and {len(names) - 12} more" if len(names) > 12 else ""
     return ", ".join(map(quoted, names[:12])) + more
+
+
+def _names(problem: Problem) -> list[str]:
+    return [v.name for v in problem.variables] + [goal.name for goal in problem.goals]
 
 
 def _key(name: str) -> str:

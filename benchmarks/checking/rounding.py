@@ -119,7 +119,9 @@ class RoundingBox:
         faces = self._at(np.vstack([np.where(axes, 1.0, middle), np.where(axes, 0.0, middle)]))
         values = np.column_stack([faces.f, self._sides(faces).max(axis=1, initial=-np.inf)])
         rising = (values[:count] > values[count:]).T
-        return Points.join([self.centre, faces, self._at(np.vstack([rising, ~rising]) * 1.0)])
+        return Points.join(
+            [self.centre, faces, self._at(np.vstack([rising, ~rising]).astype(float))]
+        )
 
     def least_violation(self) -> Points:
         """A design that meets the constraints, or else the one whose largest miss is least."""

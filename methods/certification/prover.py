@@ -95,10 +95,13 @@ class Prover:
         if not answer.feasible:
             return None
         point = answer.point
-        others = [(axis + turn) % len(limits) for turn in range(1, len(limits))]
-        # With no limits, one goal after another leads to a corner of the front.
-        for goals in [others] if np.isfinite(limits).any() else [[other] for other in others]:
-            point = self._settled(point, axis, goals, limits)
+        order = [(axis + turn) % len(limits) for turn in range(len(limits))]
+        if np.isfinite(limits).any():
+            if self._may_tie(point, order[1:], limits):
+                point = self._settled(point, order[1:], held=order)
+        else:  # one goal after another leads to a corner of the front
+            for turn in range(1, len(order)):
+                point = self._settled(point, [order[turn]], held=order[: turn + 1])
         self.remember(point.x)
         objective = self.objective(point.x)[0]
         shortfall = max(objective[axis] - self._level(bound, axis), 0.0)
@@ -137,22 +140,26 @@ class Prover:
             answer = self._best(program, answer.point, self.polished(program, exact.point.x[0]))
         return (answer if answer.feasible else exact), bound, max(bound, exact.bound)
 
-    def _settled(self, point: Points, axis: int, others: list[int], limits: Vector) -> Points:
-        """A design that is as good in every goal, and the best such in the sum of the `others`."""
+    def _may_tie(self, point: Points, others: list[int], limits: Vector) -> bool:
+        """Where each limit binds and has its price, only chance could make a tie elsewhere."""
         reached = self.objective(point.x)[0]
+        if self._discrete or (reached < limits - NOISE * self.scale)[others].any():
+            return True
         program = replace(self.program(others, reached), known=point)
-        # Where each limit binds and has its price, only chance could make a tie somewhere else.
-        slack = (reached < limits - NOISE * self.scale)[others].any()
-        if not (slack or self._discrete):
-            values = program.score(Points.join([point, descend(self.evaluate, program, point)]))[0]
-            if values[0] - values[1] < PROVED_GAP:
-                return point
+        values = program.score(Points.join([point, descend(self.evaluate, program, point)]))[0]
+        return bool(values[0] - values[1] >= PROVED_GAP)
+
+    def _settled(self, point: Points, axes: list[int], held: list[int]) -> Points:
+        """The best design for the sum of `axes` that is as good in each of the `held` goals."""
+        limits = np.full(len(self.scale), np.inf)
+        limits[held] = self.objective(point.x)[0, held]
+        program = replace(self.program(axes, limits), known=point)
         seconds = _SETTLING_TIME * self._options.time_limit
         options = replace(self._options, gap=_SETTLING_GAP, time_limit=seconds)
         far = None
         with suppress(Breakdown):
             far = search(self._exact, program, options, point.x[0], heuristics=False).x
-        return self._gain(program, point, point.x[0] if far is None else far, axis)
+        return self._gain(program, point, point.x[0] if far is None else far, held[0])
 
     def _gain(self, program: Program, point: Points, start: Vector, axis: int) -> Points:
         """The optimum near `start` if it is truly better than `point`, or else `point`.

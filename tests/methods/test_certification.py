@@ -58,7 +58,7 @@ def test_a_front_in_two_pieces_has_the_end_of_each():
 
 def test_weakly_dominated_designs_are_left_out():
     front = front_of(model("x >= 8", "x + y <= 2", x=[0, 10], y=[0, 5]), points=5)
-    assert front.x == pytest.approx(np.array([[8, 0], [6.5, 0], [5, 0], [3.5, 0], [2, 0]]))
+    np.testing.assert_allclose(front.x, [[8, 0], [6.5, 0], [5, 0], [3.5, 0], [2, 0]], atol=1e-9)
 
 
 def test_mirrored_regions_are_both_kept():
@@ -111,12 +111,18 @@ def test_a_simplex_is_covered(goals):
         constraints=[f"{' + '.join(names)} >= 1"],
         **{name: [0, 1] for name in names},
     )
-    front = front_of(problem, points=15)
+    front = front_of(problem, points=24)
     lattice = np.array([p for p in itertools.product(range(7), repeat=goals) if sum(p) == 6]) / 6
     assert front.x.sum(axis=1) == pytest.approx(1)
     assert front.x.max(axis=0) == pytest.approx(1)
     assert front.proved.all()
     assert np.linalg.norm(lattice[:, None] - front.x, axis=2).min(axis=1).max() < 0.11 * goals
+
+
+def test_the_corners_are_lexicographic_optima():
+    # With a <= 4 first and a profit of 56 second, the least total is at (4, 12).
+    front = front_of("shared_priority", points=4)
+    assert np.linalg.norm(front.x - (4, 12), axis=1).min() < 1e-6
 
 
 @pytest.mark.parametrize(("shift", "gap"), [(-0.25, 0.25), (0.25, np.inf)])
