@@ -18,6 +18,7 @@ HYPERVOLUME_GOALS = 6  # with more, the exact volume takes too long
 # A range below this share of a criterion's size is a solver's noise: it is the default tolerance.
 _FLAT = 1e-6
 _ROUNDING = 1e-12
+_FAR = 1e100  # a scaled value is cut here, so that its square is still a number
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,8 @@ class Yardstick:
         # moocore lets NaN win comparisons.
         if not np.isfinite(objective).all():
             raise ValueError("Only points with finite objectives can be scored.")
-        return (objective - self.origin) / self.unit
+        with np.errstate(over="ignore"):
+            return ((objective - self.origin) / self.unit).clip(-_FAR, _FAR)
 
     def igd_plus(self, objective: Matrix) -> float:
         """The mean, over reference points r, of the least |max(a - r, 0)| over the set's points a.

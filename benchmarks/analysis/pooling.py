@@ -9,7 +9,7 @@ from benchmarks.analysis.indicators import Yardstick
 from problems.model import Indices, Matrix
 from problems.points import nondominated
 
-POOLED_POINTS = 1000
+POOLED_POINTS = 500  # the cost of scoring a run grows with it
 
 
 def pooled_best(entries: Sequence[Entry]) -> tuple[Matrix, Matrix]:

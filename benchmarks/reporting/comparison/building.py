@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from benchmarks.analysis import statistics
 from benchmarks.analysis.comparison import Case, Comparison, Measure
 from benchmarks.analysis.standings import INDICATORS, League
+from benchmarks.claims.verdicts import COLUMNS
 from benchmarks.files import write_file, writing
 from benchmarks.progress import progress
 from benchmarks.records import distinct
@@ -99,7 +100,7 @@ def write_report(comparison: Comparison, leagues: list[League], reports: Path) -
     }
     templates = _templates()
     write_file(folder.root / "README.md", templates.get_template("readme.md.j2").render(context))
-    claims = {"columns": page.CLAIM_COLUMNS, "rows": page.read_claims(reports / "claims.csv")}
+    claims = {"columns": COLUMNS, "rows": page.read_claims(reports / "claims.csv")}
     for designs in page.DESIGN_LIMITS:
         data = {"problems": [problem.holding(designs) for problem in problems], "claims": claims}
         html = templates.get_template("index.html.j2").render(context, data=data).encode()

@@ -69,7 +69,7 @@ def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figu
     panels[0].set_title("reference" + (" and single answers" if answers else ""), fontsize=9)
     for axes, series in zip(panels[1:], drawn, strict=True):
         draw_series(axes, view, series, looks[series.name])
-        _entitle(axes, series)
+        _entitle(axes, view, series)
     for axes in panels:
         _frame(axes, view)
     if len(goals) == 2 and drawn:
@@ -125,12 +125,16 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
-def _entitle(axes: Axes, series: Series) -> None:
+def _entitle(axes: Axes, view: _View, series: Series) -> None:
     title = series.name + ("" if series.role == "ranked" else f" ({series.role})")
     axes.set_title(label(title, 36), fontsize=9)
-    if series.statuses["ok"] < len(series.runs):
-        note = label(wording.outcomes(series))
-        axes.text(0.97, 0.97, note, transform=axes.transAxes, ha="right", va="top", fontsize=8)
+    notes = [wording.outcomes(series)] if series.statuses["ok"] < len(series.runs) else []
+    typical = series.typical.objective[:, view.kept]
+    if len(typical) and not (typical <= view.high).all(axis=1).any():
+        notes.append("the median run is out of view")
+    if notes:
+        text = "\n".join(label(note, 30) for note in notes)
+        axes.text(0.97, 0.97, text, transform=axes.transAxes, ha="right", va="top", fontsize=8)
 
 
 def _frame(axes: Axes, view: _View) -> None:
@@ -148,7 +152,7 @@ def _frame(axes: Axes, view: _View) -> None:
         return
     ends = view.yardstick.scaled(np.array([view.low, view.high]))
     axes.set(xlim=(-0.3, len(view.goals) - 0.7), ylim=(ends.min(), ends.max()))
-    axes.yaxis.label.set_text("scaled objective")
+    axes.yaxis.label.set_text("scaled objective (0 is best)")
     places = range(0, len(view.goals), math.ceil(len(view.goals) / 12))
     names = [label(view.goals[place]["name"], 14) for place in places]
     axes.set_xticks(places, names, rotation=90 if sum(map(len, names)) > 24 else 0)

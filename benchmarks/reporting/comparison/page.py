@@ -12,23 +12,13 @@ import numpy as np
 
 from benchmarks.analysis.comparison import Case, Comparison, Series, read_again
 from benchmarks.analysis.pooling import spread
+from benchmarks.claims.verdicts import COLUMNS
 from benchmarks.reporting.comparison import tables, wording
 from benchmarks.reporting.comparison.looks import Look
 from benchmarks.reporting.comparison.progress_plots import FLOOR, quartile_curves
 from benchmarks.reporting.escaping import for_spreadsheet, for_terminal
 from problems.model import Matrix, Vector
 
-CLAIM_COLUMNS = (
-    "id",
-    "paper",
-    "location",
-    "problem",
-    "statement",
-    "published",
-    "computed",
-    "verdict",
-    "evidence",
-)
 # The most designs of one run that the page may hold, from the choice that is tried first.
 DESIGN_LIMITS = (200, 150, 120, 100, 80, 65, 50, 40, 30, 20)
 
@@ -122,7 +112,7 @@ def read_claims(path: Path) -> list[list[str]]:
         return []
     try:
         rows = csv.DictReader(io.StringIO(path.read_text(encoding="utf-8-sig")), restval="")
-        return [[_as_written(row[column]) for column in CLAIM_COLUMNS] for row in rows]
+        return [[_as_written(row[column]) for column in COLUMNS] for row in rows]
     except (OSError, ValueError, KeyError, csv.Error):
         name = for_terminal(str(path))
         log.warning("%s is not a claims ledger, so the page omits it. Run reproduce again.", name)

@@ -54,7 +54,7 @@ def anytime_plot(case: Case, looks: dict[str, Look]) -> Figure | None:
     floor = f" (drawn no lower than {FLOOR:.5f})" if medians.min() <= FLOOR else ""
     axes.set(yscale="log", ylim=(bottom, top), ylabel=f"IGD+{floor}")
     axes.minorticks_off()
-    title = f"{case.name}: everything evaluated so far, median and quartiles"
+    title = f"{case.name}: everything evaluated so far (median, quartiles)"
     return _finished(figure, axes, title, len(ranked))
 
 
@@ -100,7 +100,7 @@ def _line(look: Look, place: int, points: int) -> dict[str, Any]:
 
 
 def _finished(figure: Figure, axes: Axes, title: str, methods: int) -> Figure:
-    axes.set_title(label(title, 66), fontsize=10.5)
+    axes.set_title(label(title, 70), fontsize=10.5)
     heading = f"the best {MOST_DRAWN} of {methods}" if methods > MOST_DRAWN else None
     figure.legend(loc="outside right center", frameon=False, fontsize=8.5, title=heading)
     return figure

@@ -16,7 +16,7 @@ from benchmarks.analysis.statistics import LEAST_SEEDS, median_interval
 from benchmarks.records import SETTLED
 from benchmarks.reporting.comparison import wording
 
-_DIGITS = 10  # significant ones, which keeps 10,000 rows under a megabyte
+_DIGITS = 10  # significant ones, which keeps a row to about 100 bytes
 
 
 def every_run(comparison: Comparison) -> pd.DataFrame:
@@ -29,13 +29,13 @@ def every_run(comparison: Comparison) -> pd.DataFrame:
             else math.nan
             for indicator in INDICATORS
         ]
-        + [case.reference.kind if case.reference else None, run.run_id]
+        + [run.run_id]
         for case in comparison.cases
         for series in case.series
         for run, scores in zip(series.runs, series.scores, strict=True)
     ]
     keys = ["problem", "method", "seed", "status", "evaluations"]
-    return pd.DataFrame(rows, columns=[*keys, *INDICATORS, "reference", "run_id"])
+    return pd.DataFrame(rows, columns=[*keys, *INDICATORS, "run_id"])
 
 
 def summary(comparison: Comparison) -> pd.DataFrame:
@@ -48,6 +48,7 @@ def summary(comparison: Comparison) -> pd.DataFrame:
                 "problem": case.name,
                 "method": series.name,
                 "role": series.role,
+                "reference": case.reference.kind if case.reference else None,
                 "budget": series.budget,
                 "runs": len(series.runs),
                 **{status: statuses[status] for status in (*SETTLED, "failed", "timeout")},

@@ -104,7 +104,7 @@ def test_the_pooled_best_stands_in_and_is_said(store, memory, monkeypatch):
     store.add("b", [(2, 0)])
     runs = tables.every_run(compare(store.folder))
     assert runs.igd_plus.tolist() == pytest.approx([math.hypot(0.5, 0.1) / 2, 0.5])
-    assert set(runs.reference) == {"pooled"}
+    assert set(tables.summary(compare(store.folder)).reference) == {"pooled"}
     assert "No certified front for line" in cautions(store)
 
 

@@ -91,6 +91,11 @@ def test_a_repeated_reference_point_counts_once():
     assert repeated.igd_plus(np.array([[0.0, 1]])) == 0.5
 
 
+def test_a_huge_value_still_scores_better_than_no_point():
+    yardstick, huge = Yardstick.of(np.eye(2) / 1000), np.array([[1e308, 0]])
+    assert 1e50 < yardstick.distances(huge)[0] <= yardstick.igd_plus(huge) < math.inf
+
+
 def test_hypervolume_is_left_out_with_many_goals():
     assert math.isnan(Yardstick.of(np.eye(7)).hypervolume(np.eye(7)))
 

@@ -16,8 +16,9 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks import solve
 from benchmarks.analysis.comparison import compare
+from benchmarks.claims.verdicts import COLUMNS
 from benchmarks.cli.main import main
-from benchmarks.reporting.comparison import building, page
+from benchmarks.reporting.comparison import building
 from benchmarks.reporting.comparison.front_plots import front_plot
 from benchmarks.reporting.comparison.looks import looks
 from benchmarks.reporting.tables import as_csv
@@ -55,7 +56,7 @@ def made(module_store):
         store.add(name, np.eye(len(goals)), **model)
         store.add("_hidden", np.eye(len(goals)) + 0.5, **model)
         store.add("broken", status="failed", message=f"\x1b[2J{CLOSING}", **model)
-    claims = pd.DataFrame("", index=range(4), columns=page.CLAIM_COLUMNS).assign(
+    claims = pd.DataFrame("", index=range(4), columns=COLUMNS).assign(
         id=["c1", "c2", "c3", "c4"],
         paper=["deb", "deb", "li", "li"],
         statement=["The cost", CLOSING, "=1+1", "The mass"],
