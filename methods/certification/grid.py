@@ -40,7 +40,7 @@ def cover_surface(
         steps *= 2
         cells = goals * steps ** (goals - 1)
         # The next grid would give several times as many points.
-        if len(found) >= points / 3 or cells > _CELLS_PER_POINT * points:
+        if len(found) >= points / 2 or cells > _CELLS_PER_POINT * points:
             return _spread(found, goals, points, prover.scale)
 
 
