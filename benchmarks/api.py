@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections import Counter
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from benchmarks.records import SETTLED, Run, distinct, record
 from benchmarks.store import FORMAT_VERSION, SCHEMAS, read_run, read_runs, save, stored_ids
 from benchmarks.workers import supervised
 from methods.evaluator import Evaluator
-from problems import InputError, Problem
+from problems import InputError, Problem, load_problem
 from problems.errors import quoted, suggestion
 from problems.registry import canonical
 
@@ -48,9 +49,9 @@ def solve(
         x1   x2   f1   f2
     0  0.2  5.0  2.0  5.0
     """
-    planner = Planner(None if config_dir is None else Path(config_dir))
+    planner = Planner(None if config_dir is None else Path(config_dir).expanduser())
     (task,) = planner.tasks(problem, method, options, [seed], budget, timeout)
-    folder = None if results is None else Path(results)
+    folder = None if results is None else Path(results).expanduser()
     run = read_run(folder, task.run_id) if folder else None
     if run is None or run.status not in SETTLED:
         if folder:
@@ -82,10 +83,11 @@ def load_runs(results: Folder = "results") -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).assign(format_version=FORMAT_VERSION)
 
 
-def load_fronts(results: Folder = "results", problem: str | Problem | None = None) -> pd.DataFrame:
+def load_fronts(results: Folder = "results", problem: ProblemLike | None = None) -> pd.DataFrame:
     """A row for each stored design: `run_id`, `problem`, `method`, `seed`, then as in `Run.front`.
 
-    `problem` keeps to one problem. Without it, a column that a model lacks is empty in its rows.
+    `problem` keeps to one model: a `Problem` or a file by its content, a name by its newest run.
+    Without it, a column that a model lacks is empty in its rows.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -94,13 +96,33 @@ def load_fronts(results: Folder = "results", problem: str | Problem | None = Non
     ['run_id', 'problem', 'method', 'seed', 'h', 'l', 't', 'b', 'cost', 'deflection']
     """
     runs = _stored(results)
+    if isinstance(problem, os.PathLike) or (isinstance(problem, str) and Path(problem).is_file()):
+        problem = load_problem(problem)
     if problem is not None:
-        name = problem.name if isinstance(problem, Problem) else problem
-        names = {run.problem for run in runs}
-        runs = [run for run in runs if canonical(run.problem) == canonical(name)]
-        if not runs:
-            raise InputError(f"{results} has no run on {quoted(name)}.{suggestion(name, names)}")
+        runs = _runs_on(problem, runs)
+    contents = Counter(name for name, _ in {(run.problem, run.model["digest"]) for run in runs})
+    for name in (name for name, count in contents.items() if count > 1):
+        log.warning(
+            "%s stands for different models in %s. Choose one with problem=.", name, results
+        )
     return designs(runs)
+
+
+def _runs_on(problem: str | Problem, runs: list[Run]) -> list[Run]:
+    """A model may have been edited between runs, so its name alone does not settle which."""
+    name = problem.name if isinstance(problem, Problem) else problem
+    named = [run for run in runs if canonical(run.problem) == canonical(name)]
+    if not named:
+        hint = suggestion(name, (run.problem for run in runs))
+        raise InputError(f"No run on {quoted(name)} is stored.{hint}")
+    newest = max(named, key=lambda run: run.provenance["finished"])
+    digest = problem.digest if isinstance(problem, Problem) else newest.model["digest"]
+    kept = [run for run in named if run.model["digest"] == digest]
+    if not kept:
+        raise InputError(f"The stored runs on {quoted(name)} are of another version of that model.")
+    if len(kept) < len(named) and not isinstance(problem, Problem):
+        log.warning("%s stands for different models. These are the fronts of the newest.", name)
+    return kept
 
 
 def designs(runs: list[Run]) -> pd.DataFrame:
@@ -117,6 +139,8 @@ def designs(runs: list[Run]) -> pd.DataFrame:
 
 
 def _stored(results: Folder) -> list[Run]:
-    if not stored_ids(Path(results)):
+    if not stored_ids(Path(results).expanduser()):
         raise InputError(f"No runs are stored in {results}. Give the folder that holds runs/.")
-    return sorted(read_runs(Path(results)), key=lambda run: (run.problem, run.method, run.seed))
+    return sorted(
+        read_runs(Path(results).expanduser()), key=lambda run: (run.problem, run.method, run.seed)
+    )

@@ -1,7 +1,10 @@
 """Carry out one task in this process."""
 
+import json
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
@@ -20,9 +23,19 @@ def carry_out(task: Task, evaluate: Evaluator) -> Outcome:
     threads = nullcontext() if setup.problem.simulation else _pools(setup.plugin).limit(limits=1)
     try:
         with threads:
-            return run_method(method, options, evaluate, task.seed)
+            outcome = run_method(method, options, evaluate, task.seed)
+        return replace(outcome, details=as_json(outcome.details))
     except (Exception, SystemExit) as error:
         return Outcome("failed", describe(error), evaluate.count)
+
+
+def as_json(value: dict[str, Any]) -> dict[str, Any]:
+    """As strict JSON gives it back: arrays become lists, and NaN and infinities null."""
+    text = json.dumps(
+        value, skipkeys=True, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v)
+    )
+    plain: dict[str, Any] = json.loads(text, parse_constant=lambda _: None)
+    return plain
 
 
 @cache

@@ -86,7 +86,7 @@ class Planner:
 
     def _tuned_file(self, config: Path, problem: Problem) -> Path | None:
         """Our tuned settings are for our problems, not for a user's file of the same name."""
-        for folder in (CONF if problem.builtin else None, self._config_dir):
+        for folder in (self._config_dir, CONF if problem.builtin else None):
             if (
                 folder
                 and (file := folder / "tuned" / config.stem / f"{problem.name}.yaml").exists()
@@ -95,6 +95,11 @@ class Planner:
         return None
 
     def _composed(self, config: Path, tuned: Path | None) -> _Settings:
+        ours = tuned and CONF / "tuned" / config.stem / tuned.name
+        if tuned and ours and ours.exists() and not ours.samefile(tuned):
+            raise InputError(
+                f"{tuned} would hide the paper's settings. Give method.OPTION instead."
+            )
         if self._config_dir is None:
             return _our_settings(config, tuned)
         if (config, tuned) not in self._settings:

@@ -8,14 +8,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any
 
-from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
 from methods.running import Method
 from problems.errors import InputError, quoted, suggestion
 from problems.sources import source_digest
-from problems.user_code import PACKAGES, ROOT, run_file
+from problems.user_code import PACKAGES, ROOT, UserCode
 
 
 @dataclass(frozen=True)
@@ -38,33 +38,42 @@ def locate(function: object, config: Path) -> Plugin:
     for folder in (config.parent, config.parent.parent, ROOT):
         stem = folder.joinpath(*module.split("."))
         for file in (stem / "__init__.py", stem.with_suffix(".py")):
-            if file.is_file() and folder != ROOT:
-                source = source_digest([file], [file.parent]) + source_digest(
-                    [file, *shared], [ROOT], PACKAGES
-                )
-                return Plugin(module, name, file.resolve(), source)
             if file.is_file():
-                return Plugin(module, name, None, source_digest([file, *shared], [ROOT], PACKAGES))
+                source = source_digest([file, *shared], [ROOT], PACKAGES)
+                if folder == ROOT and module.partition(".")[0] in PACKAGES:
+                    return Plugin(module, name, None, source)
+                return Plugin(module, name, file.resolve(), source + UserCode(file).digest)
     raise InputError(f"{config} names {module}.py, which is not in {config.parent.parent}.")
 
 
 @cache
 def load(plugin: Plugin) -> tuple[Method, TypeAdapter[Any]]:
     """The method, and what checks its options."""
-    module = run_file(plugin.file) if plugin.file else importlib.import_module(plugin.module)
+    code = UserCode(plugin.file) if plugin.file else None
+    module = code.module if code else importlib.import_module(plugin.module)
     method = getattr(module, plugin.function, None)
     if not callable(method):
         hint = suggestion(plugin.function, dir(module))
         raise InputError(f"{module.__file__} has no function {quoted(plugin.function)}.{hint}")
-    parameters = list(inspect.signature(method).parameters)
-    options = get_type_hints(method).get(parameters[2]) if len(parameters) == 3 else None
+    parameters = list(inspect.signature(method).parameters.values())
+    options = parameters[2].annotation if len(parameters) == 3 else None
+    if isinstance(options, str):  # under "from __future__ import annotations"
+        options = getattr(module, options, None)
     if not dataclasses.is_dataclass(options):
         raise InputError(
             f"{module.__file__}: {plugin.function} must take (evaluate, rng, options), with"
             " options annotated as a dataclass."
         )
     rules = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False)
-    return method, TypeAdapter(list[options], config=rules)  # type: ignore[valid-type]
+    try:
+        adapter = TypeAdapter(list[options], config=rules)  # type: ignore[valid-type]
+        adapter.rebuild(raise_errors=True)
+    except (PydanticUserError, NameError) as error:
+        raise InputError(
+            f"{module.__file__}: an option must be a number, text, a switch or a list of those."
+            f" {str(error).split('. ')[0].splitlines()[0]}."
+        ) from None
+    return (code.running()(method) if code else method), adapter
 
 
 def checked_options(plugin: Plugin, values: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:

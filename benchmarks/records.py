@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from benchmarks.outcomes import as_json
 from benchmarks.tasks import Task
 from methods.running import Outcome, Status
 from problems.expressions import Name
@@ -137,7 +138,7 @@ def record(task: Task, outcome: Outcome) -> Run:
     setup, problem, front = task.setup, task.setup.problem, outcome.front
     none = np.empty((0, len(problem.goals)))
     f = none if front is None else front.f
-    spans = outcome.details.get("ranges") or [goal.range for goal in problem.goals]
+    spans = _spans(outcome.details.get("ranges"), problem.goals)
     numbers, improvements = outcome.trace or (np.empty(0, dtype=np.intp), none)
     return Run(
         run_id=task.run_id,
@@ -154,8 +155,8 @@ def record(task: Task, outcome: Outcome) -> Run:
             "budget": setup.budget,
             "timeout": setup.timeout,
         },
-        model=_as_json(_described(problem)),
-        details=_as_json(outcome.details),
+        model=as_json(_described(problem)),
+        details=outcome.details,
         provenance={
             "source": setup.plugin.source,
             "finished": datetime.now(UTC).isoformat(timespec="microseconds"),
@@ -186,13 +187,13 @@ def _described(problem: Problem) -> dict[str, Any]:
     }
 
 
-def _as_json(value: dict[str, Any]) -> dict[str, Any]:
-    """As strict JSON gives it back: arrays become lists, and NaN and infinities null."""
-    text = json.dumps(
-        value, skipkeys=True, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v)
-    )
-    plain: dict[str, Any] = json.loads(text, parse_constant=lambda _: None)
-    return plain
+def _spans(ranges: Any, goals: tuple[Goal, ...]) -> list[Any]:
+    """A method's own `ranges`, if it noted a pair of numbers for each goal; else the model's."""
+    with suppress(TypeError, ValueError):
+        pairs = np.array(ranges, dtype=float)
+        if pairs.shape == (len(goals), 2):
+            return list(np.where(np.isnan(pairs), [-np.inf, np.inf], pairs).tolist())
+    return [goal.range for goal in goals]
 
 
 @cache

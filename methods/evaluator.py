@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from methods.errors import BudgetSpent, NotApplicable
 from methods.space import Space
@@ -50,6 +50,7 @@ class Evaluator:
         self.nearest: Points | None = None  # the evaluated point of least violation
         self.setup_seconds = 0.0  # spent on reading bounds and linear constraints, with imports
         self._problem = problem
+        self._fingerprints: list[NDArray[np.uint64]] = []  # of a simulation's points
         self._evaluation = Evaluation(problem)
         self._lower = np.array([max(v.lower, -sys.float_info.max) for v in problem.variables])
         self._upper = np.array([min(v.upper, sys.float_info.max) for v in problem.variables])
@@ -66,6 +67,8 @@ class Evaluator:
         self.count += len(x)
         points = self._evaluation(x)
         self.trace.add(points.objective, points.violation)
+        if not self.has_formulas:
+            self._fingerprints.append(_fingerprints(points))
         if len(x) and (self.nearest is None or self.nearest.violation[0] > 0):
             best = points[[int(points.violation.argmin())]]
             if self.nearest is None or best.violation[0] < self.nearest.violation[0]:
@@ -89,6 +92,24 @@ class Evaluator:
     def misses(self, points: Points) -> Matrix:
         """By how much each point misses each constraint, over the constraint's size."""
         return self._evaluation.misses(points.residual)
+
+    def confirm(self, front: Points) -> None:
+        """Raise unless the feasible points are as evaluated: a method may alter one by a slip."""
+        if self.has_formulas:
+            self._check(front.x)
+            true = self._evaluation(front.x)
+            same = (
+                np.allclose(front.f, true.f, rtol=1e-9, atol=1e-12)
+                and np.allclose(front.objective, true.objective, rtol=1e-9, atol=1e-12)
+                and self.misses(true).max(initial=0) <= self.tolerance + 1e-12
+            )
+        else:
+            same = bool(np.isin(_fingerprints(front), np.concatenate(self._fingerprints)).all())
+        if not same:
+            raise ValueError(
+                "The method returned points that differ from those evaluated. Copy an array of"
+                " Points before you change it."
+            )
 
     def formulas(self) -> Problem:
         """The problem itself, for a solver that reads it. The run then says that it did."""
@@ -154,6 +175,15 @@ class Evaluator:
                 f'The method asked for "{self.variables[column].name}" = {x[row, column]},'
                 " which that variable cannot be. evaluate.space.decode gives the nearest design."
             )
+
+
+def _fingerprints(points: Points) -> NDArray[np.uint64]:
+    """Eight bytes for each point, since a simulation cannot be asked again for free."""
+    rows = np.column_stack([points.x, points.f, points.objective, points.violation]) + 0.0
+    bits = np.ascontiguousarray(rows).view(np.uint64)
+    odd = np.arange(1, 2 * rows.shape[1], 2, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    prints: NDArray[np.uint64] = ((bits ^ (bits >> 31)) * odd).sum(axis=1)
+    return prints
 
 
 def _listed(names: list[str]) -> str:

@@ -45,6 +45,7 @@ def run_method(method: Method, options: Any, evaluate: Evaluator, seed: int) -> 
             raise TypeError(f"A method must return Points, not {type(points).__name__}.")
         if points.feasible.any():
             front = points.front()
+            evaluate.confirm(front)
         else:
             status, message = "infeasible", why_infeasible(evaluate, points)
     trace = evaluate.trace.rows()

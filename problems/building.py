@@ -55,6 +55,8 @@ def build(
     constraints = tuple(_constraints(parts["constraints"], scope))
     tolerance = _tolerance(parts["tolerance"], scope)
 
+    outputs = tuple(scope.outputs)
+    simulation = Simulation(function, outputs, vectorized, scope.taken()) if function else None
     content = repr((variables, steps, goals, constraints, tolerance))
     return Problem(
         name=name,
@@ -63,7 +65,7 @@ def build(
         constraints=constraints,
         steps=steps,
         tolerance=tolerance,
-        simulation=Simulation(function, tuple(scope.outputs), vectorized) if function else None,
+        simulation=simulation,
         digest=hashlib.sha256(content.encode()).hexdigest(),
         title=parts["title"].text("the title"),
         source=parts["source"].text("the source"),

@@ -14,6 +14,7 @@ import yaml
 
 from problems import limits
 from problems.errors import InputError, quoted, suggestion
+from problems.parsing import COMMA_ADVICE
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _DEPTH = 8  # a model needs four levels
@@ -76,7 +77,7 @@ def from_python(value: Any, origin: str) -> Entry:
 def from_yaml(text: str, origin: str) -> Entry:
     """The tree of a model file."""
     try:
-        return _Reader(yaml.parse(text, Loader=_LOADER), origin).document()
+        return _Reader(text, origin).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text.split("\n"), origin) from None
     except yaml.reader.ReaderError as error:
@@ -102,11 +103,26 @@ def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str], origin: str) ->
     return Entry("", origin, row + 1).error(f"this is not valid YAML: {error.problem}. {hint}")
 
 
+def _joint(text: str) -> str:
+    """How two items meet, from the last character of one to the second of the next."""
+    if re.match(r"\d,0\d", text):
+        return "thousands"
+    return "digits" if re.match(r"\d,\d", text) else "spaced" if re.search(r",\s", text) else ""
+
+
+def _folds(item: str) -> bool:
+    """Whether a list's item has swallowed a relation that was meant as the next item."""
+    first, *rest = item.split("\n")
+    related = re.compile("[=≤≥]").search
+    return bool(related(first)) and any(related(s) and s.lstrip().startswith("- ") for s in rest)
+
+
 class _Reader:
     """Builds the tree from YAML's events, and stops as soon as a limit is passed."""
 
-    def __init__(self, events: Iterator[Any], origin: str) -> None:
-        self._events = events
+    def __init__(self, text: str, origin: str) -> None:
+        self._text = text
+        self._events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
         self._origin = origin
         self._anchors: dict[str, tuple[Entry, int]] = {}
         self._entries = 0
@@ -138,7 +154,7 @@ class _Reader:
         if isinstance(event, yaml.ScalarEvent):
             value, size = event.value.strip(), len(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = [self._entry(item, depth + 1) for item in self._items()]
+            value = self._sequence(depth + 1, here)
             size = sum(item.size for item in value)
         else:
             value = self._mapping(depth + 1)
@@ -158,6 +174,21 @@ class _Reader:
     def _items(self) -> Iterator[Any]:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             yield event
+
+    def _sequence(self, depth: int, here: Entry) -> list[Entry]:
+        """Refuses two forms that are valid YAML, but not what their writer meant."""
+        entries, joints, end = [], set(), None
+        for event in self._items():
+            entries.append(self._entry(event, depth))
+            start = event.start_mark.index
+            if end is not None:
+                joints.add(_joint(self._text[end - 1 : start + 2]))
+            end = event.end_mark.index
+            if event.end_mark.line > event.start_mark.line and _folds(self._text[start:end]):
+                raise entries[-1].error("the next item is indented too far. Line up each dash.")
+        if "thousands" in joints or joints >= {"digits", "spaced"}:
+            raise here.error(f"this list has a comma between digits. {COMMA_ADVICE}")
+        return entries
 
     def _mapping(self, depth: int) -> dict[str, Entry]:
         entries: dict[str, Entry] = {}

@@ -1,15 +1,14 @@
 """Work out a problem's criteria and constraints for whole populations."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from problems.errors import suggestion
 from problems.expressions import compiled
 from problems.goals import objective_function
-from problems.model import Matrix, Problem, Simulation, Vector
+from problems.model import Matrix, Problem
 from problems.points import Points
+from problems.simulating import simulate
 
 
 class Evaluation:
@@ -65,7 +64,7 @@ class Evaluation:
             return table
         values: dict[str, Any] = dict(zip(self._names, np.ascontiguousarray(x.T), strict=True))
         if self._problem.simulation:
-            values |= _simulate(self._problem.simulation, self._names, x)
+            values |= simulate(self._problem.simulation, self._names, x)
         for name, step in self._steps:
             values[name] = step(values)
         for row, formula in enumerate(self._formulas):
@@ -77,39 +76,3 @@ class Evaluation:
 
 def _column(values: list[float]) -> Matrix:
     return np.array(values, dtype=float).reshape(-1, 1)
-
-
-def _simulate(simulation: Simulation, names: list[str], x: Matrix) -> dict[str, Vector]:
-    """Call the user's function on copies, by the variables' names, and check its answer."""
-    if simulation.vectorized:
-        columns = dict(zip(names, x.T.copy(), strict=True))
-        return _outputs(simulation, simulation.function(**columns), len(x))
-    rows = [
-        _outputs(simulation, simulation.function(**dict(zip(names, row, strict=True))), 1)
-        for row in x.tolist()
-    ]
-    return {name: np.concatenate([row[name] for row in rows]) for name in simulation.outputs}
-
-
-def _outputs(simulation: Simulation, answer: object, count: int) -> dict[str, Vector]:
-    if not isinstance(answer, Mapping):
-        raise TypeError(
-            f"The simulation returned {type(answer).__name__}. It must return a dict with the"
-            f" keys {', '.join(simulation.outputs)}."
-        )
-    outputs = {}
-    for name in simulation.outputs:
-        if name not in answer:
-            hint = suggestion(name, map(str, answer))
-            raise ValueError(f'A formula uses "{name}", which the simulation did not return.{hint}')
-        value = np.asarray(answer[name])
-        if value.dtype.kind == "c":  # Python's (-1.0) ** 0.5 is complex, where NumPy's is NaN
-            value = np.where(value.imag == 0, value.real, np.nan)
-        if value.size != count or value.dtype.kind not in "biuf":
-            raise ValueError(
-                f'The simulation must return "{name}" as one number for each of the {count}'
-                f" points that it was given, but returned {value.size} of type {value.dtype}."
-                " A function that takes one point at a time needs vectorized=False."
-            )
-        outputs[name] = value.astype(float).reshape(count)
-    return outputs

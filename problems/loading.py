@@ -17,8 +17,7 @@ from problems.document import from_python, from_yaml
 from problems.errors import InputError, quoted, suggestion
 from problems.model import Problem
 from problems.registry import builtin_models, canonical
-from problems.sources import source_digest
-from problems.user_code import run_file
+from problems.user_code import UserCode
 
 
 def load_problem(reference: str | os.PathLike[str]) -> Problem:
@@ -108,14 +107,18 @@ def _from_model_file(path: Path) -> Problem:
 
 
 def _from_python_file(path: Path) -> Problem:
-    problem = getattr(run_file(path), "problem", None)
+    code = UserCode(path)
+    problem = getattr(code.module, "problem", None)
     if not isinstance(problem, Problem):
         raise InputError(f'{path} defines no problem. Add "problem = problems.define(...)".')
     # The file may compute its bounds or targets, so what it stated counts beside its source.
     content = repr((problem.variables, problem.steps, problem.goals, problem.constraints))
-    content += repr(problem.tolerance) + source_digest([path], [path.parent])
+    content += repr(problem.tolerance) + code.digest
     digest = hashlib.sha256(content.encode()).hexdigest()
-    return replace(problem, name=_name_of(path), digest=digest, builtin=False)
+    simulation = problem.simulation and replace(problem.simulation, running=code.running)
+    return replace(
+        problem, name=_name_of(path), simulation=simulation, digest=digest, builtin=False
+    )
 
 
 def _not_found(path: Path, builtin: list[str]) -> InputError:

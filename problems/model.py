@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -76,6 +77,8 @@ class Simulation:
     function: Callable[..., Mapping[str, Any]]
     outputs: tuple[str, ...]
     vectorized: bool
+    taken: Mapping[str, float | None]  # the model's own names, with each constant's value
+    running: Callable[[], AbstractContextManager[None]] = nullcontext  # wraps each call
 
 
 @dataclass(frozen=True, repr=False)

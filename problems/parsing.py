@@ -28,6 +28,7 @@ from problems.expressions import (
 )
 
 NAME = re.compile(r"[^\W\d]\w*")
+COMMA_ADVICE = "Write a number as 1234.5, with a point for decimals, and a space after each comma."
 RELATIONS = ("<=", ">=", "==")
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -89,14 +90,17 @@ def parse_formula(text: str, constants: Mapping[str, float]) -> Expression:
 
 class _Parser:
     def __init__(self, text: str, constants: Mapping[str, float]) -> None:
-        self._tokens = (match[0] for match in _TOKEN.finditer(plain(text)))
+        self._text = plain(text)
+        self._tokens = _TOKEN.finditer(self._text)
+        self._end = 0  # of the current token in the text
         self._constants = constants
         self._depth = 0
         self._previous = self.token = ""
         self.take()
 
     def take(self) -> str:
-        following = next(self._tokens, "")
+        match = next(self._tokens, None)
+        following, self._end = (match[0], match.end()) if match else ("", len(self._text))
         self._previous, self.token = self.token, _SPELLINGS.get(following, following)
         return self._previous
 
@@ -163,11 +167,15 @@ class _Parser:
                 f" To multiply, write {quoted(name + '*(...)')}."
             )
         self.take()
-        arguments = [self.sum()]
+        arguments, within_number = [self.sum()], False
         while self.token == ",":
+            around = self._text[self._end - 2 : self._end + 1]
+            within_number |= bool(_NUMBER.fullmatch(self._previous) and re.match(r"\d,\d", around))
             self.take()
             arguments.append(self.sum())
         self.expect(")")
+        if within_number and len(arguments) > 2:
+            raise InputError(f"has a comma between digits in {function}. {COMMA_ADVICE}")
         if (len(arguments) > 1) != (function in ("min", "max")):
             wanted = "one argument" if len(arguments) > 1 else "two or more arguments"
             raise InputError(f"gives {function} the wrong number of arguments: it takes {wanted}.")

@@ -15,6 +15,9 @@ from problems.document import from_python
 from problems.errors import InputError, quoted, suggestion
 from problems.model import Problem, Vector
 
+# These families have no default size or difficulty in pymoo.
+_ARGUMENTS = {"wfg": (24, 2), "dascmop": (1,)}  # variables and goals; the difficulty
+
 
 def catalogue_problem(name: str) -> Problem:
     original = _instance(name)
@@ -52,7 +55,7 @@ def _instance(name: str) -> Any:
     if name not in spellings:
         raise InputError(f"pymoo has no problem {quoted(name)}.{suggestion(name, known)}")
     try:
-        return get_problem(spellings[name])
+        return get_problem(spellings[name], *_ARGUMENTS.get(name.rstrip("0123456789"), ()))
     except Exception as error:
         raise InputError(
             f"pymoo cannot build {quoted(name)} from its name alone ({error}). Build it in a"

@@ -47,6 +47,10 @@ class Scope:
         self._defined[name] = role
         self.constants.pop(name, None)  # the user's own "pi" replaces ours
 
+    def taken(self) -> dict[str, float | None]:
+        """The names that the model has defined, with each constant's value."""
+        return {name: self.constants.get(name) for name in self._defined}
+
     def number(self, entry: Entry, subject: str, infinite: bool = False) -> float:
         """A number, or a formula of constants."""
         text = entry.text(subject)

@@ -55,10 +55,8 @@ def _imports(source: bytes) -> list[tuple[int, list[str]]]:
 
 
 def _module_files(root: Path, parts: list[str]) -> Iterator[Path]:
-    """The innermost module that a dotted name reaches."""
-    for length in range(len(parts), 0, -1):
+    """The module that a dotted name reaches, and the packages that are run on the way."""
+    for length in range(len(parts) + 1):
         path = root.joinpath(*parts[:length])
-        for file in (path / "__init__.py", path.with_name(path.name + ".py")):
-            if file.is_file():
-                yield file
-                return
+        files = [path / "__init__.py", *([Path(f"{path}.py")] if length else [])]
+        yield from (file for file in files if file.is_file())

@@ -54,11 +54,26 @@ def read_request(arguments: Sequence[str]) -> Request:
             raise InputError(f"{key}={given[key]} has several values. Add -m to run each{as_list}.")
     _check_names(asked, config_dir, complete=not experiment)
 
+    keys = [word.lstrip("+").partition("=")[0] for word in hydra]
+    if not {"experiment", "hydra/launcher"}.intersection(keys) and (
+        setting := next((key for key in keys if key.startswith("hydra.launcher.")), None)
+    ):
+        raise InputError(f"{setting} needs hydra/launcher=joblib or hydra/launcher=submitit_slurm.")
+
     with hydra_context():
         config = compose(hydra, config_dir)
         basic = config.hydra.launcher._target_.endswith("BasicLauncher")
         ours = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
         plain = cast(dict[str, Any], OmegaConf.to_container(ours, resolve=True))
+    for key in plain.keys() - {*_SWEPT, "results", "reports", "sweeps"}:
+        if key == "experiment":
+            raise InputError(
+                f'Experiment {experiment} needs "# @package _global_" as its first line.'
+            )
+        hint = suggestion(key, ("sweeps", *_SWEPT))
+        raise InputError(
+            f'Experiment {experiment} has the key {quoted(key)} outside "sweeps".{hint}'
+        )
     defaults = {key: [plain[key]] for key in _SWEPT if plain.get(key) is not None}
     blocks = [_block(block) for block in plain.get("sweeps") or [{}]]
     planner = Planner(config_dir)
@@ -117,7 +132,7 @@ def _values(key: str, text: str) -> list[Any]:
             return [override.value()]
         values = override.sweep_iterator()
         found = [_plain(value) for value in itertools.islice(values, _MOST_RUNS + 1)]
-    except HydraException:
+    except (HydraException, ValueError):
         if key == "method":
             return [text]
         raise InputError(
@@ -138,6 +153,8 @@ def _block(block: Any) -> Sweep:
     if not isinstance(block, Mapping):
         raise InputError('Each of an experiment\'s "sweeps" must be lines of "key: [values]".')
     for key in block:
+        if key in _SINGLE:
+            raise InputError(f'An experiment cannot have "{key}" inside one of its "sweeps".')
         _check_key(str(key))
     return {key: value if isinstance(value, list) else [value] for key, value in block.items()}
 

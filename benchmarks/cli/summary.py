@@ -70,7 +70,9 @@ def _labels(setups: Sequence[Setup]) -> dict[Setup, tuple[str, str]]:
     for setup in dict.fromkeys(setups):
         siblings[setup.problem.name, setup.problem.digest, setup.method].append(setup)
     labels = {}
-    for (problem, _, method), group in siblings.items():
+    contents = Counter(name for name, _ in {key[:2] for key in siblings})
+    for (name, _, method), group in siblings.items():
+        problem = name if contents[name] == 1 else group[0].origin or name
         settings = [{**setup.options, "budget": setup.budget} for setup in group]
         varied = [key for key in settings[0] if any(s[key] != settings[0][key] for s in settings)]
         for setup, own in zip(group, settings, strict=True):

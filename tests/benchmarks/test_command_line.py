@@ -78,6 +78,8 @@ def test_any_number_of_goals_gets_a_plot(goalbench, goals):
         ("method=mots problem=p1 hydra/launcher=joblob", "joblib"),
         ("method=mots problem=p1 --config-dir nowhere", "not a folder"),
         ("method=mots problem=p1 results=/dev/null/results", "not a folder"),
+        ("-m method=mots problem=p1 seed=range(0,5,0)", "Cannot read"),
+        ("method=mots problem=p1 hydra.launcher.n_jobs=2", "hydra/launcher=joblib"),
         ("experiment=quik", 'Did you mean "quick"?'),
         ("lsit", 'Did you mean "list"?'),
         ("list everything", "does not take"),
@@ -148,6 +150,30 @@ def test_the_command_line_narrows_an_experiment():
         ("mots", 2000),
         ("minimax", None),
     }
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("sweeps: [{method: nsga, problem: p1}]", "first line"),
+        ("# @package _global_\nbudgets: 5\nsweeps: [{method: nsga, problem: p1}]", '"budget"?'),
+        ("# @package _global_\nsweeps: [{method: nsga, problem: p1, results: x}]", "inside"),
+    ],
+)
+def test_no_key_of_an_experiment_is_ignored(goalbench, text, hint):
+    Path("study/experiment").mkdir(parents=True)
+    Path("study/experiment/mine.yaml").write_text(text)
+    status, _, errors = goalbench("experiment=mine", "--config-dir=study")
+    assert status == 2
+    assert hint in errors
+
+
+def test_two_models_of_one_name_are_summed_up_apart(goalbench):
+    for folder, case in (("a", "opposed"), ("b", "all_met")):
+        Path(folder).mkdir()
+        Path(folder, "m.yaml").write_bytes((CASES / f"{case}.yaml").read_bytes())
+    output = goalbench("-m", "method=random_search", "problem=a/m.yaml,b/m.yaml", "budget=9")[1]
+    assert re.search(r"a/m.yaml .* 1 ok.*\n.*b/m.yaml .* 1 ok", output)
 
 
 def test_odd_paths_and_names_stay_text(goalbench):

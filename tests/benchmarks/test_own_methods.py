@@ -36,6 +36,14 @@ def test_editing_it_gives_a_new_run(folder, tmp_path):
     assert (first.evaluations, second.evaluations) == (5000, 1000)
 
 
+def test_any_note_can_be_stored(folder):
+    edit(
+        folder / "climbing.py", "    return", "    evaluate.note(ranges=codes, own=rng)\n    return"
+    )
+    run = solve("p1", "climb", config_dir=folder, budget=100)
+    assert (run.status, len(run.details["ranges"]), run.membership) == ("ok", 50, None)
+
+
 def test_the_example_conforms(goalbench, folder):
     status, output, _ = goalbench("conform", "method=climb", "--config-dir", folder)
     assert (status, output.count("passed")) == (0, 6)
@@ -71,6 +79,8 @@ def test_each_conformance_check_can_fail(goalbench, folder, old, new, check):
         ("method/climb.yaml", "batch: 50", "batch: 50\nsize: 1", "method.size"),
         ("method/climb.yaml", "batch: 50", "batch: [50", "climb.yaml"),
         ("climbing.py", "options: Options", "options", "annotated as a dataclass"),
+        ("climbing.py", "Annotated[int, Gt(0)]", "Generator", "an option must be"),
+        ("climbing.py", "Annotated[int, Gt(0)]", "'Unknown'", "an option must be"),
         ("climbing.py", "class Options:", "class Options", "line 13"),
     ],
 )

@@ -15,7 +15,7 @@ from benchmarks import load_fronts, load_runs, solve
 from benchmarks.files import WriteError
 from benchmarks.planning import Planner
 from benchmarks.store import read_run, read_runs, save
-from problems import InputError, define
+from problems import InputError, define, load_problem
 from problems.sources import source_digest
 from tests.paper_formulas import paper_values
 
@@ -157,3 +157,16 @@ def test_columns_keep_apart_when_names_meet(tmp_path):
 def test_loading_from_the_wrong_place_says_so(tmp_path):
     with pytest.raises(InputError, match="No runs are stored"):
         load_runs(tmp_path)
+
+
+def test_the_fronts_of_an_edited_model_are_not_mixed_with_the_old(tmp_path, caplog):
+    file = tmp_path / "model.yaml"
+    versions = []
+    for least in (1, 5):
+        file.write_text(f"variables: {{x: [{least}, {least + 1}]}}\ngoals: {{g: minimize x}}")
+        versions.append(load_problem(file))
+        solve(file, "random_search", budget=9, results=tmp_path)
+    for problem, least in ((versions[0], 1), (file, 5), (str(file), 5), ("model", 5)):
+        assert not caplog.text
+        assert load_fronts(tmp_path, problem).x.astype(int).tolist() == [least]
+    assert "different models" in caplog.text

@@ -76,3 +76,18 @@ def test_an_infeasible_run_names_the_miss_of_its_best_attempt():
     outcome = run_method(method, None, Evaluator(problem), 0)
     assert (outcome.status, outcome.front) == ("infeasible", None)
     assert '"reach" by 192' in outcome.message
+
+
+@pytest.mark.parametrize("simulated", [False, True])
+@pytest.mark.parametrize("array", ["x", "f", "objective", "violation"])
+def test_a_point_that_a_method_altered_is_refused(simulated, array):
+    keys = {"outputs": lambda x: {"y": 2 * x}} if simulated else {"let": {"y": "2*x"}}
+    problem = define(variables={"x": [0, 9]}, goals={"g": "y <= 1"}, constraints=["x <= 5"], **keys)
+
+    def method(evaluate, rng, options):
+        points = evaluate([[8 if array == "violation" else 4]])
+        getattr(points, array)[:] = 0
+        return points
+
+    with pytest.raises(ValueError, match="differ from those evaluated"):
+        run_method(method, None, Evaluator(problem), 0)

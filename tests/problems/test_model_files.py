@@ -115,6 +115,10 @@ def test_names_that_mean_something_to_yaml_python_or_sympy():
         (HEAD + "  depth: [0,5, 1,5]\n" + GOAL, 4, "a point for decimals"),
         (HEAD + "  depth: {bounds: [0.2, 0.8], integer: true}\n" + GOAL, 4, "no value"),
         (HEAD + "  depth: {values: []}\n" + GOAL, 4, "must be a list"),
+        (HEAD + "  depth: {values: [1,000,2,500]}\n" + GOAL, 4, "comma between digits"),
+        (HEAD + "  depth: {values: [1,5, 2,25]}\n" + GOAL, 4, "comma between digits"),
+        (HEAD + "goals:\n  area: min(width, 1,000) <= 3", 5, "comma between digits"),
+        (HEAD + GOAL + "constraints:\n  - width <= 1\n    - height <= 2", 7, "indented too far"),
         (HEAD + "  depth: [0, nan]\n" + GOAL, 4, "must be a number"),
         (HEAD + "  my depth: [0, 1]\n" + GOAL, 4, "needs a name"),
         (HEAD + "goals:\n  area: width*height", 5, "no relation"),
@@ -191,6 +195,16 @@ def test_a_guess_at_the_code_page_is_not_silent(load, caplog):
 
 def test_a_changed_number_changes_the_digest(load):
     assert load(HEAD + GOAL).digest != load(HEAD + GOAL.replace("3", "3.0001")).digest
+
+
+def test_commas_with_no_space_and_long_formulas_are_fine_where_they_are_clear(load):
+    problem = load(
+        "title: ééé\nvariables: {x: [0,5], y: {values: [1,2,30]}}\ngoals:\n  g: max(x-1,0) <= 1\n"
+        "constraints:\n  - 2*x\n    - y <= 3"
+    )
+    assert problem.variables[1].values == (1, 2, 30)
+    point = Evaluation(problem)(np.array([[4.0, 2]]))
+    assert (point.f[0, 0], point.residual[0, 0]) == (3, 1)
 
 
 def test_an_alias_repeats_an_entry(load):

@@ -41,6 +41,42 @@ def test_an_output_with_no_value_marks_the_point_infeasible(vectorized):
     assert Evaluator(problem)([[-1, 0], [1, 0]]).feasible.tolist() == [False, True]
 
 
+def test_a_masked_output_is_no_value():
+    problem = simulated(lambda a, b: {"r": np.ma.sqrt(a), "b": b}, goals={"g": "r <= 0"})
+    assert Evaluator(problem)([[-1, 0], [1, 0]]).feasible.tolist() == [False, True]
+
+
+LAYOUTS = {
+    "in the function": ("", "from physics import K", "physics.py"),
+    "from a package": ("from plant.core import K", "pass", "plant/__init__.py"),
+    "by a path": (
+        "sys.path.insert(0, f'{__file__[:-8]}lib'); from deep import K",
+        "",
+        "lib/deep.py",
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_each_simulation_runs_its_own_modules_as_they_are_on_disk(tmp_path, layout):
+    above, within, part = LAYOUTS[layout]
+
+    def written(name, factor):
+        for folder in ("plant", "lib"):
+            (tmp_path / name / folder).mkdir(parents=True, exist_ok=True)
+        (tmp_path / name / "plant" / "core.py").write_text("from . import K")
+        (tmp_path / name / part).write_text(f"K = {factor}")
+        text = FILE.replace("    return", f"    {within}\n    return").replace("x**2", "K*x")
+        (tmp_path / name / "model.py").write_text(f"import sys\n{above}\n{text}")
+        return load_problem(tmp_path / name / "model.py")
+
+    problems = [written("a", 1), written("b", 7)]
+    assert [Evaluator(problem)([[1]]).f[0, 0] for problem in problems * 2] == [1, 7, 1, 7]
+    problems.append(written("a", 3))
+    assert Evaluator(problems[2])([[1]]).f[0, 0] == 3
+    assert len({problem.digest for problem in problems}) == 3
+
+
 def test_a_simulation_cannot_alter_the_designs():
     def outputs(a, b):
         a += 100
@@ -54,6 +90,7 @@ def test_a_simulation_cannot_alter_the_designs():
     ("outputs", "hint"),
     [
         (lambda a, b: a + b, "must return a dict"),
+        (lambda a, b: {"cost": a, "b": 2 * b}, "defines with another value"),
         (lambda a, b: {"cots": a}, 'Did you mean "cots"?'),
         (lambda a, b: {"cost": np.sum([a, b])}, "vectorized=False"),
         (lambda a, b: {"cost": [None] * len(a)}, "one number for each"),
@@ -117,6 +154,12 @@ def test_pymoos_problems_keep_their_values_and_need_no_network(name, monkeypatch
     f, g, h = get_problem(name).evaluate(points.x, return_values_of=["F", "G", "H"])
     np.testing.assert_allclose(points.objective, f)
     assert (points.feasible == ((g <= 0).all(axis=1) & (abs(h) <= 1e-4).all(axis=1))).all()
+
+
+@pytest.mark.parametrize("name", ["wfg1", "wfg9", "dascmop1", "dascmop9"])
+def test_pymoos_families_with_no_default_size_load(name):
+    evaluate = Evaluator(load_problem(f"pymoo:{name}"))
+    assert np.isfinite(evaluate(evaluate.space.sample(9, np.random.default_rng(0))).f).all()
 
 
 def test_an_unknown_pymoo_problem_gets_the_nearest_name():
