@@ -57,6 +57,7 @@ def build(
 
     outputs = tuple(scope.outputs)
     simulation = Simulation(function, outputs, vectorized, scope.taken()) if function else None
+    # Certified fronts, users' stored ones too, are found by this hash: it must never change.
     content = repr((variables, steps, goals, constraints, tolerance))
     return Problem(
         name=name,
