@@ -39,7 +39,7 @@ def in_range(claim: Behaviour, values: Vector) -> Finding:
     low, high = _claimed(claim)
     least, most, median = values.min(), values.max(), float(np.median(values))
     half, beyond = (most - least) / 2, max(least - high, low - most)
-    within, close = bool(beyond <= half), bool(half / 3 < beyond < 3 * half)
+    within, close = bool(beyond <= half), bool(half / 2 < beyond < 2 * half)
     wanted = claim.claimed or claim.published
     wanted = wanted.replace("<=", "at most").replace(">=", "at least").replace("== ", "")
     ours = [show(value, _DIGITS) for value in (least, most, median)]

@@ -30,6 +30,8 @@ def near_front(subject: Subject, design: Design, box: RoundingBox) -> Finding:
         f" {_criteria(subject, front.reference.f[better])}, against"
         f" {_criteria(subject, box.centre.f[0])}."
     )
+    if (spans := np.ptp(front.reference.f, axis=0)).any():
+        evidence += f" The front's ranges are {' and '.join(show(span, 3) for span in spans)}."
     as_printed = _printed_objective(subject, design)
     if as_printed is not None and (own := front.distance(as_printed[None])[0]) <= NEAR:
         evidence += f" The criteria that are printed beside it lie within {percent(own)}."

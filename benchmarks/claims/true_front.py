@@ -34,10 +34,18 @@ class TrueFront:
 
 
 def _joined(points: Matrix) -> Matrix:
+    """With points between neighbours. At a break, a piece may go on for one more of its steps."""
     if len(points) < 2 or points.shape[1] != 2:
         return points
     steps = np.diff(points, axis=0)
     lengths = np.linalg.norm(steps, axis=1)
     short = lengths <= _BREAK * np.median(lengths)
-    shares = np.linspace(0, 1, _BETWEEN + 2)[1:-1]
-    return np.vstack([points, *(points[:-1][short] + share * steps[short] for share in shares)])
+    strokes = [(points[i], steps[i]) for i in np.flatnonzero(short)]
+    for i in np.flatnonzero(~short):
+        # A piece ends where the other starts to dominate it, if not before.
+        if i > 0 and short[i - 1]:
+            strokes.append((points[i], steps[i - 1] * min(1, steps[i, 0] / steps[i - 1, 0])))
+        if i + 1 < len(steps) and short[i + 1]:
+            strokes.append((points[i + 1], -steps[i + 1] * min(1, steps[i, 1] / steps[i + 1, 1])))
+    shares = np.linspace(0, 1, _BETWEEN + 2)[1:, None]
+    return np.vstack([points, *(start + shares * step for start, step in strokes)])

@@ -307,7 +307,6 @@ entries:
     problem: i_beam
     statement: The number of I-beams that MOTS finds
     published: 92
-    headline: true
     runs: *mots
     measure: solutions
     called: *solutions
@@ -354,7 +353,6 @@ entries:
     problem: spindle
     statement: The number of spindles that MOTS finds
     published: 128
-    headline: true
     runs: *mots
     measure: solutions
     called: *solutions

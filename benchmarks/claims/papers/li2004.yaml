@@ -373,7 +373,6 @@ entries:
     problem: sakawa_yauchi
     statement: GENOCOP III does better than SQP on example 5.2
     published: superior to SQP
-    headline: true
     runs: *genocop
     against: *sqp_from_start
     measure: achievement >= other_achievement + 0.001

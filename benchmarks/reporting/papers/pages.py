@@ -114,11 +114,14 @@ def _findings(rows: Sequence[Row]) -> list[str]:
         if row.headline and row.verdict not in _NO_FAULT:
             groups.setdefault((row.location.partition(", row ")[0], row.verdict), []).append(row)
     lines = []
-    for group in groups.values():
+    for group in sorted(groups.values(), key=lambda group: VERDICTS.index(group[0].verdict)):
         row = max(group, key=_relative_miss)
         more = f" The paper's page has {len(group) - 1} more like it." if len(group) > 1 else ""
-        claim = for_markdown(f"{row.statement} (printed: {row.published}). {row.evidence}{more}")
-        lines.append(f"- **{for_markdown(row.location)}: {row.verdict}.** {claim}")
+        lines += [
+            f"- **{for_markdown(row.location)}: {row.verdict}**",
+            f"  - Claim: {for_markdown(f'{row.statement}. Printed: {row.published}')}",
+            f"  - Finding: {for_markdown(row.evidence)}{more}",
+        ]
     return lines
 
 

@@ -26,7 +26,7 @@ def side_by_side(ledger: Ledger, table: Table, rows: Sequence[Row]) -> pd.DataFr
         for source, x in _our_designs(ledger, table, design, place):
             names = formulas.at(x[None])
             cells = {
-                name: show_beside(round(float(names[name][0]), 9), text)
+                name: show_beside(round(float(names[name][0]), 7), text)
                 for name, text in printed.items()
                 if name in names
             }

@@ -136,6 +136,13 @@ def test_a_sample_may_lie_two_percent_from_the_front(rows_of, x2, verdict):
     assert float(row.computed.split("%")[0]) == pytest.approx(100 * distance, abs=0.03)
 
 
+def test_a_piece_of_a_front_goes_on_beyond_its_last_stored_point(rows_of):
+    # On a grid of 1500 by 30 for each pair of diameters, the front comes within 1.993%.
+    row = rows_of(paper_with(design("spindle", "66.45 183.36 95 85", sample=True)))["it.optimal"]
+    assert row.verdict == "reproduced"
+    assert float(row.computed.split("%")[0]) == pytest.approx(1.993, abs=0.1)
+
+
 @pytest.mark.parametrize(("cost", "verdict"), [("2.42", "reproduced"), ("2.44", "suboptimal")])
 def test_a_one_point_front_is_measured_by_its_criterion(rows_of, cost, verdict):
     # The least cost is 2.381134, so the limit is 2.4288. The cost is linear in the length.
@@ -180,7 +187,7 @@ def test_printed_designs_dominate_one_another(rows_of, f2, verdict):
         ("400", "", "not_reproduced", False),
         ("many", ">= 10", "reproduced", False),
         ("few", "<= 10", "not_reproduced", True),
-        ("none", "== 0", "not_reproduced", True),
+        ("none", "== 0", "not_reproduced", False),
     ],
 )
 def test_the_range_of_the_seeds_is_widened_by_half(published, claimed, verdict, close):

@@ -1,0 +1,264 @@
+"""One `reproduce` from empty folders, held against outside values, snapshots and reports/.
+
+To accept a change, run `python -m benchmarks reproduce`, and this file with --force-regen.
+"""
+
+import csv
+import re
+import shutil
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from benchmarks import sweeping
+from benchmarks.claims.loading import load_papers
+from benchmarks.claims.verdicts import COLUMNS, VERDICTS
+from benchmarks.cli.main import main
+from benchmarks.reporting.figures.drawing import PLANS, Drawn
+from benchmarks.reporting.papers.pages import front_page, paper_page, table_stem
+from benchmarks.reporting.papers.reproduction import Reproduction
+from benchmarks.reporting.tables import as_csv, as_latex, as_markdown
+from methods.running import Outcome
+
+COMMITTED = Path(__file__).parents[3] / "reports"
+STALE = "reports/ is out of date. Run python -m benchmarks reproduce, and commit it."
+PAPERS = load_papers()
+TABLES = [table_stem(paper, table.id) for paper in PAPERS.values() for table in paper.tables]
+NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?")
+LAST_DIGIT = 2e-5  # relative: two units in the sixth digit
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reproduce")
+    assert (
+        main(["reproduce", f"results={folder / 'results'}", f"reports={folder / 'reports'}"]) == 0
+    )
+    return folder
+
+
+@pytest.fixture(scope="module")
+def rows(folder):
+    return {row.id: row for row in Reproduction(folder / "results").rows()}
+
+
+def read(path):
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def agree(one, other, drift=0.0):
+    """The same words, and numbers that another processor could have given."""
+    pairs = zip(NUMBER.findall(one), NUMBER.findall(other), strict=False)
+    return NUMBER.sub("#", one) == NUMBER.sub("#", other) and all(
+        abs(float(a) - float(b)) <= drift + LAST_DIGIT * abs(float(a)) + 1e-9 for a, b in pairs
+    )
+
+
+def changed_claims(rows, recorded):
+    """A line for each claim that differs from its record, in the columns that the record has."""
+    recorded = {record["id"]: record for record in recorded}
+    changes = [f"{name} is new or gone" for name in sorted(rows.keys() ^ recorded.keys())]
+    for name in (name for name in rows if name in recorded):
+        row = rows[name]
+        for column, old in recorded[name].items():
+            new = getattr(row, column)
+            if column == "computed":
+                same = agree(old, new, row.drift)
+            elif column == "evidence":  # its designs may be any of several tied optima
+                same = " seeds" in new or NUMBER.sub("#", old) == NUMBER.sub("#", new)
+            else:
+                same = old == new or (column == "verdict" and row.close)
+            if not same:
+                changes.append(f"{name}: {column} was {old!r}, and is now {new!r}")
+    return changes
+
+
+def changed_cells(name, fresh, recorded):
+    if [list(line) for line in fresh] != [list(line) for line in recorded]:
+        return [f"{name} has other rows or columns"]
+    changes = []
+    for new, old in zip(fresh, recorded, strict=True):
+        for column in new:
+            if new["source"] == "published" or column in ("row", "source"):
+                same = old[column] == new[column]
+            elif new["source"] in ("recomputed", "true front"):
+                same = agree(old[column], new[column])
+            elif new["source"] == "proved optimum":
+                same = agree(old[column], new[column], drift=1e-3)
+            else:  # One random run may go another way altogether. The ledger holds all 31.
+                same = agree(old[column], new[column], drift=float("inf"))
+            if not same:
+                place = f"{name}, row {new['row']}, {new['source']}, {column}"
+                changes.append(f"{place} was {old[column]!r}, and is now {new[column]!r}")
+    return changes
+
+
+def fail_on(changes, heading="The results have changed."):
+    assert not changes, "\n".join([heading, *changes])
+
+
+def test_verdicts_and_computed_values(folder, rows, file_regression):
+    ledger = pd.DataFrame(read(folder / "reports/claims.csv"))
+    file_regression.check(
+        as_csv(ledger[["id", "verdict", "computed"]]),
+        encoding="utf-8",
+        extension=".csv",
+        basename="claims",
+        check_fn=lambda _, recorded: fail_on(changed_claims(rows, read(recorded))),
+    )
+
+
+@pytest.mark.parametrize("stem", TABLES)
+def test_table_data(folder, stem, file_regression):
+    file_regression.check(
+        (folder / f"reports/{stem}.csv").read_text(encoding="utf-8"),
+        encoding="utf-8",
+        extension=".csv",
+        basename=Path(stem).name,
+        check_fn=lambda fresh, recorded: fail_on(changed_cells(stem, read(fresh), read(recorded))),
+    )
+
+
+def test_a_change_is_reported_with_its_claim(folder, rows):
+    recorded = read(folder / "reports/claims.csv")
+    assert changed_claims(rows, recorded) == []
+    for name, change in (
+        ("deb1998.table1.row1.f2", {"verdict": "misprint"}),
+        ("deb1998.table2.row2.cost", {"computed": "10.0153"}),
+        ("baykasoglu2001.example2.solutions", {"computed": "481"}),
+        ("li2004.example2.f3_least", {"evidence": "Trust us."}),
+    ):
+        (line,) = changed_claims(rows | {name: replace(rows[name], **change)}, recorded)
+        assert line.startswith(name)
+    table = read(folder / f"reports/{TABLES[0]}.csv")
+    (line,) = changed_cells("it", table, [table[0], table[1] | {"f2": "4.601"}, *table[2:]])
+    assert "row 1, recomputed, f2" in line
+
+
+def test_the_committed_ledger_is_current(rows):
+    committed = read(COMMITTED / "claims.csv")
+    assert tuple(committed[0]) == COLUMNS
+    fail_on(changed_claims(rows, committed), STALE)
+
+
+@pytest.mark.parametrize("stem", TABLES)
+def test_the_committed_tables_are_current(folder, stem):
+    committed = read(COMMITTED / f"{stem}.csv")
+    fail_on(changed_cells(stem, read(folder / f"reports/{stem}.csv"), committed), STALE)
+    for suffix, form in (("md", as_markdown), ("tex", as_latex)):
+        text = (COMMITTED / f"{stem}.{suffix}").read_text(encoding="utf-8")
+        assert text == form(pd.DataFrame(committed)), STALE
+
+
+def test_the_committed_pages_show_the_committed_ledger(rows):
+    records = [record for record in read(COMMITTED / "claims.csv") if record["id"] in rows]
+    committed = [replace(rows[record["id"]], **record) for record in records]
+    figures = [
+        Drawn(name, plan.number, f"figures/{name}_fig{plan.number:02}.png", plan.caption)
+        for name, plans in PLANS.items()
+        for plan in plans
+    ]
+    tables = {stem: pd.DataFrame(read(COMMITTED / f"{stem}.csv")) for stem in TABLES}
+    pages = {"README.md": front_page(list(PAPERS.values()), committed, COMMITTED)}
+    for name, paper in PAPERS.items():
+        pages[f"{name}.md"] = paper_page(paper, committed, tables, figures)
+    for name, text in pages.items():
+        assert (COMMITTED / name).read_text(encoding="utf-8") == text, STALE
+
+
+def test_every_link_leads_to_a_file(folder):
+    for reports in (folder / "reports", COMMITTED):
+        for page in ("README", *PAPERS):
+            links = re.findall(
+                r"\]\(([^)]+)\)", (reports / f"{page}.md").read_text(encoding="utf-8")
+            )
+            assert links
+            assert [link for link in links if not (reports / link).exists()] == []
+
+
+def test_a_second_call_runs_nothing_and_writes_the_same_bytes(folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(sweeping, "supervised", lambda *_: pytest.fail("A method was run."))
+    assert main(["reproduce", f"results={folder / 'results'}", f"reports={tmp_path}"]) == 0
+    first, second = (
+        {str(file.relative_to(root)): file.read_bytes() for file in root.rglob("*.*")}
+        for root in (folder / "reports", tmp_path)
+    )
+    assert [name for name in first | second if first.get(name) != second.get(name)] == []
+
+
+def test_a_run_that_fails_stops_the_report(folder, tmp_path, monkeypatch, capsys):
+    results = shutil.copytree(folder / "results", tmp_path / "results")
+    next((results / "programs/runs").glob("*.parquet")).unlink()
+    monkeypatch.setattr("benchmarks.workers.carry_out", lambda *_: Outcome("failed", "It broke."))
+    assert main(["reproduce", f"results={results}", f"reports={tmp_path / 'reports'}"]) == 1
+    assert "ended failed: It broke." in capsys.readouterr().err
+    assert not (tmp_path / "reports").exists()
+
+
+def test_bad_input_is_refused_before_any_run(goalbench, tmp_path):
+    (tmp_path / "file").touch()
+    for word, cause in (
+        ("report=x", "reports="),
+        ("reports=file", "file"),
+        ("results=file", "file"),
+    ):
+        status, _, errors = goalbench("reproduce", word)
+        assert (status, cause in errors) == (2, True)
+    assert [path.name for path in tmp_path.iterdir()] == ["file"]
+
+
+def test_the_ledger_is_whole(folder):
+    ledger = pd.DataFrame(read(folder / "reports/claims.csv"))
+    assert len(ledger) > 200
+    assert ledger.id.is_unique
+    assert set(ledger.verdict) == set(VERDICTS)
+    assert (ledger[["location", "statement", "published", "evidence"]] != "").all(axis=None)
+    untestable = ledger[ledger.verdict == "untestable"]
+    assert len(untestable) < 0.03 * len(ledger)
+    assert untestable.evidence.str.startswith("A test would need").all()
+    spindle = ledger[(ledger.problem == "spindle") & (ledger.verdict != "untestable")]
+    assert spindle.evidence.str.contains("omits the spindle's constants").all()
+
+
+def test_the_optimum_of_lis_first_example_is_one_design_for_each_lambda(folder):
+    """A note in the ledger says so."""
+    table = pd.read_csv(folder / "reports/tables/li2004_table2.csv")
+    optima = table[table.source == "proved optimum"][["x1", "x2", "x3"]].to_numpy()
+    assert optima.ravel() == pytest.approx([6.9182, 0, 7.2207] * 3, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "verdict", "value"),
+    [
+        # By hand, from the papers' formulas:
+        ("deb1998.point_a.x1", "reproduced", 0.1**0.5),
+        ("deb1998.p2.x1_from", "reproduced", 0.5 + 0.0475**0.5),
+        ("deb1998.table1.row4.w1", "misprint", 0.71041 / (0.71041 + 1.69)),
+        ("baykasoglu2001.table2.row9.volume", "misprint", 497044.05),
+        ("narayan_khan.beale.f1_u1_squared", "misprint", 4 / 9 + 1 / 3),
+        ("narayan_khan.media.loss.z2", "misprint", 1366 / 289 - 4.6),
+        ("narayan_khan.media.compromise.optimal", "reproduced", 19 / 85),
+        ("li2004.example1.f1_largest", "reproduced", 16300 / 3),
+        # The ends of the well-known fronts of OSY and SRN:
+        ("narayan_khan.osy.ideal1", "suboptimal", -274),
+        ("narayan_khan.osy.compromise.optimal", "suboptimal", 56),
+        ("narayan_khan.srn.ideal2", "suboptimal", -217.739),
+        ("narayan_khan.srn_lingo.ideal2", "reproduced", -196),
+        # SciPy's SLSQP from many starts, on the papers' formulas typed again:
+        ("deb1998.p5.least_shortfall", "suboptimal", 5.50329),
+        ("li2004.table1.row2.optimal", "reproduced", 0.97403),
+        ("li2004.table2.row3.optimal", "suboptimal", 1.41923),
+        ("li2004.example2.solution.optimal", "suboptimal", 1.286358),
+        ("li2004.example2.f1_least", "suboptimal", 86.1182),
+        ("li2004.example2.f2_largest", "suboptimal", 7761.98),
+        ("li2004.example2.f3_least", "suboptimal", -118.360),
+    ],
+)
+def test_findings_agree_with_independent_values(rows, name, verdict, value):
+    row = rows[name]
+    assert row.verdict == verdict
+    assert float(Fraction(row.computed.split()[-1])) == pytest.approx(value, rel=1e-4)
