@@ -117,7 +117,8 @@ class Ledger:
             yield Judged(f"{it} is feasible", point, values.feasible(subject, box), "feasible")
         if design.sample:
             finding = dominance.near_front(subject, design, box)
-            yield Judged(f"{it} lies within 2% of the true front", point, finding, "optimal")
+            statement = f"{it} is on the true front, to the 2% that we allow a sample"
+            yield Judged(statement, point, finding, "optimal")
         if searches:
             yield Judged(f"{it} is optimal", point, optima.optimal(*searches), "optimal")
 

@@ -400,6 +400,7 @@ entries:
     headline: true
     x: [0.222, 7.024, 8.295, 0.244]
     values: {cost: 2.431, deflection: 0.0157}
+    note: The paper handles the constraints by a penalty, which can let a small miss through.
     sample: true
 
   - check: behaviour
