@@ -1,7 +1,7 @@
 """The methods' own time, on the welded beam."""
 
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -33,17 +33,16 @@ def _quality(fronts: list[Matrix]) -> str:
 def method_costs(scratch: Path) -> Iterator[Row]:
     budget = peers.SIZE * (_GENERATIONS + 1)
     runs = [_ours("nsga", seed) for seed in range(6)]
-    seconds, fronts = race(
-        {
-            "nsga": lambda seed: _ours("nsga", seed).x,
-            "pymoo": partial(peers.pymoo_nsga2, _GENERATIONS),
-            "pygmo": partial(peers.pygmo_nsga2, _GENERATIONS),
-            "DEAP": partial(peers.deap_nsga2, _GENERATIONS),
-            "pymoo_nsga2": lambda seed: _ours("pymoo_nsga2", seed, budget=budget).x,
-            "deap_nsga2": lambda seed: _ours("deap_nsga2", seed, budget=budget).x,
-            "evaluations": partial(peers.evaluations_alone, _GENERATIONS),
-        }
-    )
+    rivals: dict[str, Callable[[int], Matrix]] = {
+        "nsga": lambda seed: _ours("nsga", seed).x,
+        "pymoo": partial(peers.pymoo_nsga2, _GENERATIONS),
+        "pygmo": partial(peers.pygmo_nsga2, _GENERATIONS),
+        "DEAP": partial(peers.deap_nsga2, _GENERATIONS),
+        "pymoo_nsga2": lambda seed: _ours("pymoo_nsga2", seed, budget=budget).x,
+        "deap_nsga2": lambda seed: _ours("deap_nsga2", seed, budget=budget).x,
+        "evaluations": partial(peers.evaluations_alone, _GENERATIONS),
+    }
+    seconds, fronts = race(rivals)
 
     def versus(slow: str, fast: str, measure: str, target: str) -> Row:
         note = f"IGD+ {_quality(fronts[slow])} and {_quality(fronts[fast])}"

@@ -29,7 +29,8 @@ def read_settings(
     >>> read_settings(["a.csv", "+problem=p1"], {"problem": "", "results": "results"}, 1)
     (['a.csv'], {'problem': 'p1', 'results': 'results'})
     """
-    words, settings = [], dict(defaults)
+    words: list[str] = []
+    settings = dict(defaults)
     for word in arguments:
         setting = split_setting(word)
         if setting and setting[0] in defaults:

@@ -87,9 +87,14 @@ def _scatter(
         area.set(label="both goals met", linewidth=0 if right > left and top > bottom else 6)
         axes.add_patch(area)
     if reference is not None:
-        axes.scatter(*reference.T, s=5, color=GREY, linewidths=0, label="reference front")
-    axes.scatter(*f.T, s=16 if len(f) < 500 else 5, color=BLUE, linewidths=0, label="designs")
-    axes.scatter(*f[marked].T, s=70, facecolors="none", edgecolors=VERMILION, label="in the table")
+        axes.scatter(
+            reference[:, 0], reference[:, 1], s=5, color=GREY, linewidths=0, label="reference front"
+        )
+    x, y = f.T
+    axes.scatter(x, y, s=16 if len(f) < 500 else 5, color=BLUE, linewidths=0, label="designs")
+    axes.scatter(
+        x[marked], y[marked], s=70, facecolors="none", edgecolors=VERMILION, label="in the table"
+    )
     for number, point in enumerate(f[marked], 1):
         axes.annotate(str(number), point, xytext=(6, 6), textcoords="offset points")
     axes.set(xlim=ends[0], ylim=ends[1], xlabel=_label(goals[0]), ylabel=_label(goals[1]))
@@ -105,7 +110,9 @@ def _parallel(axes: Axes, goals: Sequence[Goal], f: Matrix, marked: list[int]) -
         if goal.targets:
             wanted = (np.array([goal.lower, goal.upper]) - low[place]) / (high - low)[place]
             span = wanted.clip(0, 1) + np.array([-3e-3, 3e-3])  # an exact target still shows
-            axes.vlines(place, *span, colors=GREEN, linewidth=9, alpha=0.4, label="goal met")
+            axes.vlines(
+                place, span[0], span[1], colors=GREEN, linewidth=9, alpha=0.4, label="goal met"
+            )
         for tick in _ticks(goal, f[:, place]):
             height = (tick - low[place]) / (high - low)[place]
             axes.annotate(

@@ -40,7 +40,7 @@ def write_table(table: pd.DataFrame, stem: Path) -> None:
 
 def _cells(table: pd.DataFrame, escape: Callable[[str], str]) -> list[list[str]]:
     """The header and the rows, with floats to six digits and missing values empty."""
-    rows = [table.columns, *table.itertuples(index=False)]
+    rows = [tuple(table.columns), *map(tuple, table.itertuples(index=False))]
     return [
         ["" if pd.isna(v) else f"{v:.6g}" if isinstance(v, float) else escape(str(v)) for v in row]
         for row in rows
