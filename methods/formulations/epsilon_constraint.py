@@ -19,7 +19,6 @@ from problems.points import Points, nondominated
 # The weight of the capped objectives, which keeps a program from stopping at a dominated design.
 _AUGMENTATION = 1e-4
 _EFFORT = 0.2  # a program between the ends can start from its neighbours
-_SAME = 1e-6  # objectives this close, relative to their size, count as equal
 
 
 @dataclass(frozen=True)
@@ -32,10 +31,11 @@ def epsilon_constraint(evaluate: Evaluator, rng: Generator, options: Options) ->
     objectives = [objective(goal, place) for place, goal in enumerate(goals)]
     answers, ends = _ends(session, objectives)
     ideal, width = ends.objective.min(axis=0), np.ptp(ends.objective, axis=0)
-    size = np.maximum(abs(ends.f).max(axis=0), session.sizes)
+    size = session.scales(abs(ends.f).max(axis=0))
+    same = session.noise * size  # objectives this close count as equal
     found = [ends]
-    if (width > _SAME * size).any():
-        unit = np.where(width > _SAME * size, width, size)
+    if (width > same).any():
+        unit = np.where(width > same, width, size)
         plan = _caps(len(goals), options.points - len(goals), rng)
         solved: list[tuple[int, Vector, Answer]] = []
         for turn, (free, shares) in enumerate(plan):
@@ -55,7 +55,7 @@ def epsilon_constraint(evaluate: Evaluator, rng: Generator, options: Options) ->
                 answers.append(answer)
                 found.append(answer.point)
     session.report(answers)
-    return _distinct(Points.join(found), size)
+    return _distinct(Points.join(found), same)
 
 
 def _ends(session: Session, objectives: list[Term]) -> tuple[list[Answer], Points]:
@@ -102,11 +102,11 @@ def _settled(free: int, caps: Vector, solved: list[tuple[int, Vector, Answer]]) 
     return False
 
 
-def _distinct(points: Points, size: Vector) -> Points:
+def _distinct(points: Points, same: Vector) -> Points:
     """Two programs that end at one design give it twice, with different rounding errors."""
     points = points[nondominated(points.objective)]
     kept: list[int] = []
     for row, values in enumerate(points.objective):
-        if not (points.objective[kept] <= values + _SAME * size).all(axis=1).any():
+        if not (points.objective[kept] <= values + same).all(axis=1).any():
             kept.append(row)
     return points[kept]

@@ -15,15 +15,14 @@ from methods.running import why_infeasible as why_infeasible
 from methods.solvers.auto import limited, solve
 from methods.solvers.descent import soundest
 from methods.solvers.program import Answer, Breakdown, Program, SolverOptions, Unbounded
-from methods.solvers.scales import criterion_sizes, window
+from methods.solvers.scales import criterion_sizes, criterion_spreads, window
 from methods.solvers.terms import Term, criterion, total
-from problems.model import Variable
+from problems.model import Variable, Vector
 from problems.points import Points
 
 BEFORE_TIES = 0.85  # the part of the budget to spend when a tie may remain to be broken
 _SAMPLE = 16  # designs that show how large the criteria are
 _TIE_EFFORT = 0.2
-_NO_GAIN = 1e-6  # relative to the criteria: a tie-break that gains less has only used a tolerance
 
 
 class Session:
@@ -41,6 +40,9 @@ class Session:
         if options.start is None:
             self.known = sample
         self.sizes = criterion_sizes(self.goals, sample.f)
+        self._sample = sample
+        # Relative to `scales`: designs whose criteria differ by less have only used a tolerance.
+        self.noise = 1e-6 if any(v.kind == "continuous" for v in evaluate.variables) else 1e-12
         self._answers: dict[tuple[Term, tuple[Term, ...]], Answer] = {}
         self._log: list[dict[str, Any]] = []
         self._grounds: list[Answer] = []  # the optima that the answer was built on
@@ -109,6 +111,10 @@ class Session:
         """Find the least value of `term`, as a number that the answer is built on."""
         self._grounds.append(self.solve(name, Program(term), portion))
 
+    def scales(self, f: Vector) -> Vector:
+        """The sizes against which differences from the criteria `f` are measured."""
+        return self._filled(Program(Term())).scales(f)
+
     def best(self, term: Term) -> Points:
         """The best design for `term` that any program has found."""
         return soundest(self.evaluate, self._filled(Program(term)), self.known)
@@ -157,7 +163,7 @@ class Session:
         """Among the designs that `held` allows, one that no other dominates."""
         if all(goal.targets for goal in self.goals) and not point.objective.any():
             return point
-        sizes = np.maximum(abs(point.f[0]), self.sizes)
+        sizes = self.scales(point.f[0])
         every = total(objective(goal, i) / sizes[i] for i, goal in enumerate(self.goals))
         program = Program(every, tuple(held))
         try:
@@ -171,7 +177,7 @@ class Session:
             self.evaluate.note(ties_not_broken=str(error))
             return point
         gain = self._filled(program).at(point).value - answer.value
-        return answer.point if answer.feasible and gain > _NO_GAIN else point
+        return answer.point if answer.feasible and gain > self.noise else point
 
     def finish(self, point: Points, **findings: Any) -> Points:
         """Note the findings, and whether `point` itself is within the gap of every bound."""
@@ -193,9 +199,23 @@ class Session:
             gap=_finite(max(answer.gap for answer in answers)),
             programs=self._log,
         )
+        if not all(answer.proved for answer in answers):
+            self.evaluate.note(warning=f"A better design may exist. {self._way_to_a_proof()}")
 
     def _filled(self, program: Program) -> Program:
-        return replace(program, known=self.known, sizes=self.sizes)
+        spreads = criterion_spreads(np.vstack([self._sample.f, self.known.f]))
+        return replace(program, known=self.known, sizes=self.sizes, spreads=spreads)
+
+    def _way_to_a_proof(self) -> str:
+        if not self.evaluate.has_formulas:
+            return "A simulation allows no proof: compare other seeds and solvers."
+        if self._options.solver in ("sqp", "genocop"):
+            return "Use method.solver=auto to look for a proved optimum."
+        if not self.evaluate.remaining:
+            return "Raise the budget."
+        if any(entry.get("status") == "timelimit" for entry in self._log):
+            return "Raise method.time_limit."
+        return 'The details show each bound and gap under "programs".'
 
 
 def _finite(number: float) -> float | None:

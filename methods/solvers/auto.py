@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+import numpy as np
 from numpy.random import Generator
 
 from methods.errors import NotApplicable
@@ -12,10 +13,12 @@ from methods.evaluator import Evaluator
 from methods.solvers.beale import beale
 from methods.solvers.genocop import EVALUATIONS, genocop
 from methods.solvers.program import Answer, Breakdown, Program, Solver, SolverOptions, Unbounded
+from methods.solvers.scales import window
 from methods.solvers.scip import scip
 from methods.solvers.sqp import sqp
 
 SOLVERS: dict[str, Solver] = {"scip": scip, "sqp": sqp, "genocop": genocop, "beale": beale}
+_PROBES = 8
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +65,10 @@ def solve(
         if best is not None and best.bound > answer.bound:
             answer = program.judged(answer, best.bound, options.gap)
         best = answer
-        if (shortfall := _shortfall(name, answer, evaluate)) is None:
+        shortfall = _shortfall(name, answer, evaluate)
+        if shortfall is None and name == "sqp" and _has_steps(evaluate, rng, program, answer):
+            shortfall = "An output moves in steps, so it has no slope to follow."
+        if shortfall is None:
             break
         reasons.append(f"{name}: {shortfall}")
         program = replace(program, known=answer.point if len(answer.point) else program.known)
@@ -81,6 +87,23 @@ def _shortfall(name: str, answer: Answer, evaluate: Evaluator) -> str | None:
     if not answer.feasible and (name == "scip" or not answer.point.feasible.any()):
         return "It found no feasible design."
     return None
+
+
+def _has_steps(evaluate: Evaluator, rng: Generator, program: Program, answer: Answer) -> bool:
+    """Whether a simulation's output, such as a count, varies and yet is flat wherever it is tried.
+
+    It does not matter if the answer has no deviation left to lose.
+    """
+    discrete = np.array([variable.kind != "continuous" for variable in evaluate.variables])
+    if evaluate.has_formulas or discrete.all() or evaluate.remaining <= 2 * _PROBES:
+        return False
+    if not answer.feasible or answer.value <= program.table(len(evaluate.goals)).floor:
+        return False
+    x = window(evaluate.variables).sample(_PROBES, rng)
+    x[:, discrete] = answer.point.x[0, discrete]
+    points = evaluate(np.vstack([x, x + 1e-7 * (np.roll(x, 1, axis=0) - x)]))
+    here, beside = np.split(np.hstack([points.f, points.residual]), 2)
+    return bool(((here == beside).all(axis=0) & (here != here[0]).any(axis=0)).any())
 
 
 @contextmanager

@@ -58,6 +58,7 @@ class Program:
     best_auxiliaries: Callable[[Matrix], Matrix] | None = None
     known: Points | None = None  # designs that are evaluated already, and worth starting from
     sizes: Vector | None = None  # below these, a criterion counts as near 0; 1 if not given
+    spreads: Vector | None = None  # how far each criterion has been seen to vary
 
     def table(self, goals: int) -> Table:
         if goals not in self._tables:
@@ -73,11 +74,21 @@ class Program:
         """The sizes of criteria `f`, against which their errors are measured."""
         return np.maximum(abs(f), 1.0 if self.sizes is None else self.sizes)
 
+    def scales(self, f: Matrix) -> Matrix:
+        """`magnitudes`, but less for a criterion that is mostly a constant, such as a fixed cost.
+
+        A tolerance on the whole of such a criterion would hide all that a design can change.
+        """
+        magnitudes = self.magnitudes(f)
+        if self.spreads is None:
+            return magnitudes
+        return np.clip(100 * self.spreads, 1e-4 * magnitudes, magnitudes)
+
     def misses(self, f: Matrix, z: Matrix | None = None) -> Matrix:
         """By how much each row misses each of the program's constraints, over its size."""
         table = self.table(f.shape[1])
         excess = (self.columns(f) if z is None else z) @ table.rows.T
-        sizes = self.magnitudes(f) @ table.reach.T
+        sizes = self.scales(f) @ table.reach.T
         misses: Matrix = np.maximum(excess, 0) / np.where(sizes > 0, sizes, 1)
         return misses
 

@@ -47,6 +47,13 @@ def typical(values: Vector, share: float = 0.25) -> float:
     return float(sizes[int(share * len(sizes))]) if len(sizes) else 1.0
 
 
+def criterion_spreads(f: Matrix) -> Vector:
+    """The width of each criterion's values. It is infinite where they show none."""
+    f = f[np.isfinite(f).all(axis=1)]
+    width = np.ptp(f, axis=0) if len(f) else np.zeros(f.shape[1])
+    return np.where(width > 1e-12 * abs(f).max(axis=0, initial=0.0), width, np.inf)
+
+
 def criterion_sizes(goals: Sequence[Goal], f: Matrix) -> Vector:
     """For each criterion 1, or less if its target, its range or its values `f` are smaller."""
     sizes = []

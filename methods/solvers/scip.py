@@ -29,6 +29,9 @@ _MOST_POLISHED = 200  # variables. SLSQP's work grows with their cube.
 _RIVALS = 3
 _ZOOM = 30
 _MARGIN = 1e-5  # ten times SCIP's tolerance
+# A membership or a normalised goal divides a criterion by its size. If one unit of the criterion
+# then moves the program by less than this, SCIP may take it for no effect and prove a wrong bound.
+_FAINT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -180,14 +183,19 @@ def _columns(
     f = np.column_stack([value.samples for value in translation.criteria])
     z = program.columns(f)
     uses = np.vstack([table.cost, table.rows, *(each.operands for each in table.derived)])
+    leverage, known = table.leverage, f if program.known is None else program.known.f
     columns, units = [translation.constant(1)], []
     for place, (goal, value) in enumerate(zip(problem.goals, translation.criteria, strict=True)):
         stated = max(map(abs, (*goal.targets, *(goal.range or ()))), default=0.0)
         size = max(
             program.magnitudes(np.zeros(f.shape[1]))[place], min(stated, typical(value.samples))
         )
-        units.append(translation.unit(size, value.linear))
-        columns.append(translation.named(value, size) if uses[:, 1 + place].any() else value)
+        unit = translation.unit(size, value.linear)
+        if 0 < leverage[place] * unit < _FAINT:
+            large = max(stated, typical(value.samples), typical(known[:, place], share=0.9))
+            unit = max(unit, 0.01 * min(1 / leverage[place], large))
+        units.append(unit)
+        columns.append(translation.named(value, unit) if uses[:, 1 + place].any() else value)
     sizes = table.sizes(np.array(units))
     for auxiliary in program.auxiliaries:
         columns.append(translation.new(z[:, len(columns)], 1.0, auxiliary.lower, auxiliary.upper))

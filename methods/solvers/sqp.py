@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -23,7 +24,9 @@ def sqp(evaluate: Evaluator, rng: Generator, program: Program, options: SolverOp
     combinations = _combinations(evaluate)
     if all(variable.kind != "continuous" for variable in evaluate.variables):
         designs = rng.permutation(combinations)[: evaluate.remaining]
-        return program.answer(evaluate(designs), combinations=len(designs))
+        # No search has left an error, so an earlier optimum is held as tightly as can be.
+        exact = replace(program, spreads=np.zeros(len(evaluate.goals)))
+        return exact.answer(evaluate(designs), combinations=len(designs))
 
     # A limited budget keeps a part for the polish.
     reserve = 0 if evaluate.budget is None else evaluate.remaining // 4

@@ -85,10 +85,20 @@ class Table:
     @cached_property
     def reach(self) -> Matrix:
         """At most how far each of `rows` moves when each criterion moves by 1."""
+        return abs(self.rows) @ self._moves
+
+    @property
+    def leverage(self) -> Vector:
+        """For each criterion its least `reach` above 0, or if no row uses it, that on the cost."""
+        least = self.reach.min(axis=0, where=self.reach > 0, initial=np.inf)
+        return np.where(np.isfinite(least), least, abs(self.cost) @ self._moves)
+
+    @cached_property
+    def _moves(self) -> Matrix:
         columns = np.eye(self.width)[:, self.criteria]
         for derived in self.derived:
             columns[derived.column] = (abs(derived.operands) @ columns).max(axis=0)
-        return abs(self.rows) @ columns
+        return columns
 
     def filled(self, f: Matrix, auxiliaries: Matrix) -> Matrix:
         """z for each row of criteria and auxiliaries."""

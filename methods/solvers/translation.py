@@ -73,7 +73,7 @@ class Translation:
         with np.errstate(all="ignore"):
             for name, step in problem.steps:
                 value = self.of(step)
-                self.values[name] = value if value.linear else self.named(value, step=True)
+                self.values[name] = value if value.linear else self.named(value)
             self.criteria = [self.of(goal.criterion) for goal in problem.goals]
             self.sides = [self.of(constraint.expression) for constraint in problem.constraints]
 
@@ -158,9 +158,9 @@ class Translation:
         self._start_values.append((variable, float(samples[0]) / unit))
         return Value(unit * variable, samples, positive=lower > 0)
 
-    def named(self, value: Value, size: float | None = None, step: bool = False) -> Value:
+    def named(self, value: Value, unit: float | None = None) -> Value:
         """A scaled variable that equals `value`. SCIP bounds it, and can branch on it."""
-        unit = _size(value) if step else self.unit(size or typical(value.samples), value.linear)
+        unit = unit or _size(value)
         name = self.new(value.samples, unit)
         self.add((value.formula - name.formula) * (self._zoom / unit) == 0, value.linear)
         return Value(name.formula, value.samples, positive=value.positive)
@@ -218,9 +218,7 @@ class Translation:
                 self.add(result.formula - floor.formula >= 0, True)
             return Value(result.formula, mean.samples, positive=left.positive or right.positive)
 
-        return reduce(
-            larger, [value if value.linear else self.named(value, step=True) for value in values]
-        )
+        return reduce(larger, [value if value.linear else self.named(value) for value in values])
 
     def _variable(self, variable: Variable, samples: Vector) -> Value:
         if variable.kind in ("integer", "binary"):
