@@ -54,7 +54,7 @@ def test_the_readme_lists_every_page():
 
 @pytest.mark.parametrize("model", sorted(ROOT.glob("examples/*.*")), ids=lambda path: path.name)
 def test_an_example_model_has_an_answer(goalbench, model):
-    status, output, _ = goalbench("method=lexicographic", f"problem={model}")
+    status, output, _ = goalbench("method=lexicographic", f"problem={model}", "budget=600")
     assert status == 0
     assert "1 design from" in output
 
