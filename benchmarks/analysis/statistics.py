@@ -5,7 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy import stats
@@ -18,6 +18,10 @@ LEAST_PROBLEMS = 3  # for a test across problems
 
 # Scores that agree to this many decimals tie, so that rounding noise wins no test.
 _DECIMALS = 6
+# The smaller sample's size times that of both, up to which a rank test is exact: 50 seeds of each.
+_EXACT_WORK = 5000
+_FEW_PROBLEMS = 10  # above this, Demšar (2006) takes the chi-squared distribution to fit
+_PERMUTATIONS = 9999  # all are listed if there are no more than this
 
 
 @dataclass(frozen=True)
@@ -90,28 +94,67 @@ def pairwise(samples: Mapping[str, Vector]) -> list[Pair]:
 
 
 def _mann_whitney(joint: Matrix, m: int) -> Vector:
-    """Each row has the ranks of two samples, the first of which has `m` values."""
+    """Each row has the ranks of two samples, the first of which has `m` values.
+
+    The p-value is twice the smaller tail of the smaller sample's rank sum.
+    """
+    total = joint.shape[1]
+    size = min(m, total - m)
     p = np.ones(len(joint))
-    tied = np.diff(np.sort(joint), axis=1) == 0
-    # SciPy takes its exact test only if no row has ties, so those with ties go separately.
-    for rows in (~tied.any(axis=1), tied.any(axis=1) & ~tied.all(axis=1)):
-        if rows.any():
-            p[rows] = stats.mannwhitneyu(joint[rows, :m], joint[rows, m:], axis=1).pvalue
+    varied = np.ptp(joint, axis=1) > 0
+    if size * total <= _EXACT_WORK:
+        for row in varied.nonzero()[0]:
+            doubled = np.rint(2 * joint[row]).astype(int)  # a tie's mean rank may end in a half
+            observed = doubled[:m].sum() if size == m else doubled[m:].sum()
+            chances = _rank_sum_chances(tuple(np.sort(doubled).tolist()), size)
+            p[row] = min(1, 2 * min(chances[: observed + 1].sum(), chances[observed:].sum()))
+    elif varied.any():
+        first, second = joint[varied, :m], joint[varied, m:]
+        p[varied] = stats.mannwhitneyu(first, second, axis=1, method="asymptotic").pvalue
     return p
+
+
+@lru_cache(maxsize=64)
+def _rank_sum_chances(rising: tuple[int, ...], size: int) -> Vector:
+    """The chance of each sum, from 0 up, when `size` of these numbers are drawn at random.
+
+    SciPy's exact test ignores ties, and its permutation test lists every draw. Counting the draws
+    by their sums is exact with ties, and quick (Streitberg and Röhmel 1986).
+
+    >>> (3 * _rank_sum_chances((1, 1, 2), 2)).tolist()
+    [0.0, 0.0, 1.0, 2.0]
+    """
+    ways = np.zeros((size + 1, sum(rising[-size:]) + 1))  # by how many are drawn, and their sum
+    ways[0, 0] = 1
+    for seen, rank in enumerate(rising, start=1):
+        most, reach = min(seen, size), sum(rising[max(0, seen - size) : seen]) + 1
+        ways[1 : most + 1, rank:reach] += ways[:most, : reach - rank]
+    return np.asarray(ways[size] / ways[size].sum())
 
 
 def friedman(table: Matrix) -> float:
     """The p-value for "all methods rank alike", from a row for each problem.
 
-    For two methods, where Friedman's test is the sign test, it is exact.
+    For two methods, where Friedman's test is the sign test, it is exact. On few problems the
+    chi-squared distribution fits badly, above all with ties, so the ranks are permuted instead.
     """
     ranked = ranks(table)
-    decided = np.ptp(ranked, axis=1) > 0
-    if not decided.any():
+    ranked = ranked[np.ptp(ranked, axis=1) > 0]
+    if len(ranked) < 2:
         return 1.0
     if table.shape[1] == 2:
-        return float(stats.binomtest(int((ranked[:, 0] == 1).sum()), int(decided.sum())).pvalue)
-    return float(stats.friedmanchisquare(*ranked.T).pvalue)
+        return float(stats.binomtest(int((ranked[:, 0] == 1).sum()), len(ranked)).pvalue)
+    if len(ranked) > _FEW_PROBLEMS:
+        return float(stats.friedmanchisquare(*ranked.T).pvalue)
+    test = stats.permutation_test(
+        tuple(ranked.T),
+        lambda *methods, axis: sum(method.sum(axis=axis) ** 2 for method in methods),
+        permutation_type="samples",
+        alternative="greater",
+        n_resamples=_PERMUTATIONS,
+        rng=np.random.default_rng(0),
+    )
+    return float(test.pvalue)
 
 
 @cache
