@@ -20,6 +20,8 @@ from problems.reference import PROVED_GAP, ReferenceFront
 
 FaultKind: TypeAlias = Literal["infeasible", "wrong value", "beats the proved front"]
 
+_NOISE = 1e-9  # relative: what floating-point arithmetic may leave of a zero
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -30,10 +32,12 @@ class Fault:
 
 @dataclass(frozen=True, eq=False)
 class Audit:
-    """What was found. The arrays have a row for each entry that is not infeasible."""
+    """What was found. The arrays have a row for each entry that is neither infeasible nor
+    beats the proved front.
+    """
 
     faults: tuple[Fault, ...]
-    feasible_if_rounded: tuple[int, ...]  # the lines that miss a constraint only as printed
+    feasible_if_rounded: tuple[int, ...]  # the lines that miss a limit only as printed
     compared: int  # how many given values were recomputed
     lines: Indices
     dominated_by: Indices  # the line of a row that is better whatever the rounding, or 0
@@ -78,13 +82,19 @@ def audit(
         faults += [_wrong_value(problem, entry, box, goal) for goal in wrong]
         if not breaches:
             standing.append(_criteria(entry, box, wrong))
-            rounded += [] if box.centre.feasible[0] else [entry.line]
+            rounded += [] if _feasible_as_printed(problem, entry, box) else [entry.line]
 
     lines = np.array([row.line for row in standing], dtype=np.intp)
     value, low, high, error = (
         np.array([getattr(row, name) for row in standing]).reshape(-1, len(problem.goals))
         for name in ("value", "low", "high", "error")
     )
+    if reference is not None:
+        at_worst = _objective_intervals(problem.goals, low - error, high + error)[1]
+        faults += (impossible := _impossible(problem.goals, lines, at_worst, reference))
+        # No design has such criteria, so they must not dominate a row or improve the IGD+.
+        possible = ~np.isin(lines, [fault.line for fault in impossible])
+        lines, value, low, high = (part[possible] for part in (lines, value, low, high))
     objective = objectives(problem.goals, value)
     best, worst = _objective_intervals(problem.goals, low, high)
     behind = np.zeros(len(lines), dtype=bool)
@@ -92,9 +102,7 @@ def audit(
     if reference is not None:
         yardstick = Yardstick.of(reference.objective, reference.f)
         distance, igd_plus = yardstick.distances(objective), yardstick.igd_plus(objective)
-        behind = _dominators(best - _negligible(reference), reference.objective, best) >= 0
-        at_worst = _objective_intervals(problem.goals, low - error, high + error)[1]
-        faults += _impossible(problem.goals, lines, at_worst, reference)
+        behind = _dominators(best - _negligible(reference), _cleaned(reference), best) >= 0
     better = _dominators(best, worst, best)
     return Audit(
         faults=tuple(sorted(faults, key=lambda fault: fault.line)),
@@ -106,6 +114,15 @@ def audit(
         behind_reference=behind,
         distance=distance,
         igd_plus=igd_plus,
+    )
+
+
+def _feasible_as_printed(problem: Problem, entry: Entry, box: RoundingBox) -> bool:
+    """The box moves its centre into the bounds, so they are checked here."""
+    return bool(box.centre.feasible[0]) and all(
+        max(variable.lower - cell.value, cell.value - variable.upper)
+        <= problem.tolerance * max(1.0, abs(cell.value))
+        for variable, cell in zip(problem.variables, entry.x, strict=True)
     )
 
 
@@ -159,6 +176,12 @@ def _dominators(beaten: Matrix, rivals: Matrix, matched: Matrix) -> Indices:
 def _negligible(reference: ReferenceFront) -> Vector:
     """A reference point may itself be this far from the true front."""
     return np.array([PROVED_GAP * scale for scale in reference.certificate.scale])
+
+
+def _cleaned(reference: ReferenceFront) -> Matrix:
+    """Its objectives. A point that misses a goal by 1e-12 ties with a row that meets it."""
+    noise = _NOISE * np.array(reference.certificate.scale)
+    return np.where(abs(reference.objective) <= noise, 0.0, reference.objective)
 
 
 def _impossible(

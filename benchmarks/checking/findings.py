@@ -58,7 +58,8 @@ def _feasibility(results: Results, found: Audit) -> Iterator[str]:
     if not results.entries[0].x:
         yield "not checked: the file has no variables"
         return
-    yield f"{len(found.lines)} of {_rows(len(results.entries))} feasible"
+    feasible = len(results.entries) - sum(fault.kind == "infeasible" for fault in found.faults)
+    yield f"{feasible} of {_rows(len(results.entries))} feasible"
     if rounded := found.feasible_if_rounded:
         yield f"{len(rounded)} of them only within rounding, not as printed: {_lines(rounded)}"
 
@@ -93,7 +94,7 @@ def _front(problem: Problem, found: Audit, reference: ReferenceFront | None) -> 
         yield f"not checked: this model has no reference front ({why})"
         return
     if not len(found.lines):
-        yield "not checked: no row is feasible"
+        yield "no distance: every row is infeasible or beats the front"
         return
     distance, furthest = found.distance, found.lines[found.distance.argmax()]
     yield (

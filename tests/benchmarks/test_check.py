@@ -123,10 +123,28 @@ def test_exact_variables_settle_a_tie_that_rounded_criteria_leave_open():
     assert audited(CASES / "fleet.yaml", rows).dominated_by.tolist() == [0, 2]
 
 
-def test_a_design_that_needs_its_rounding_is_pointed_out(run):
-    status, output = run("check r.csv problem=p5 columns=x", "3.6,3.0\n")
-    assert status == 0
-    assert "1 of them only within rounding" in output
+@pytest.mark.parametrize(
+    ("name", "row", "needs"),
+    [("p5", "3.6,3.0", True), ("p1", "0,5", True), ("p1", "0.1,5", False)],  # p1 has x1 >= 0.1
+)
+def test_a_design_that_needs_its_rounding_is_pointed_out(run, name, row, needs):
+    status, output = run(f"check r.csv problem={name} columns=x", row + "\n")
+    assert (status, "1 of them only within rounding" in output) == (0, needs)
+
+
+def test_a_row_that_meets_a_goal_can_be_behind_the_end_of_the_front():
+    # The front f1*f2 = 10 ends at (2, 5) and (5, 2), where a goal is just met.
+    found = audited("p1", "f1,f2\n1.000,10.00\n10.00,1.000\n2.000,5.000\n")
+    assert found.behind_reference.tolist() == [True, True, False]
+
+
+def test_a_row_that_beats_the_front_dominates_nothing_and_earns_no_score(run):
+    honest = "f1,f2\n2.500,4.000\n4.000,2.500\n"
+    found = audited("p1", honest + "2.000,2.000\n")
+    assert (found.lines.tolist(), found.dominated_by.tolist()) == ([2, 3], [0, 0])
+    assert found.igd_plus == audited("p1", honest).igd_plus > 0
+    status, output = run("check r.csv problem=p1 reports=out", "x1,x2,f1,f2\n0.3,5,2.600,2.900\n")
+    assert (status, "1 of 1 row feasible" in output, "no distance" in output) == (1, True, True)
 
 
 @pytest.mark.parametrize(
