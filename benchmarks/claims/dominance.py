@@ -22,6 +22,10 @@ def near_front(subject: Subject, design: Design, box: RoundingBox) -> Finding:
     distance = front.distance(objective[None])[0]
     computed = f"{percent(distance)} from the front"
     evidence = f"Its distance from the true front is {percent(distance)} of {front.unit}."
+    if abs(distance - NEAR) < NEAR / 10:
+        evidence += " It lies close to our limit of 2%."
+    if box.breaches():
+        evidence += " The design itself is infeasible."
     if distance <= NEAR:
         return Finding("reproduced", computed, evidence, PERCENT_DRIFT)
     better = front.nearest(objective, front.reference.objective)

@@ -117,7 +117,7 @@ class Ledger:
             yield Judged(f"{it} is feasible", point, values.feasible(subject, box), "feasible")
         if design.sample:
             finding = dominance.near_front(subject, design, box)
-            statement = f"{it} is on the true front, to the 2% that we allow a sample"
+            statement = f"{it} is no more than 2% worse than the true front"
             yield Judged(statement, point, finding, "optimal")
         if searches:
             yield Judged(f"{it} is optimal", point, optima.optimal(*searches), "optimal")

@@ -24,7 +24,7 @@ caveats:
   i_beam: The last line of equation 11 is read as x ≥ 0.
   spindle: >-
     The paper omits the spindle's constants. This rests on those of a public implementation
-    (kalyanb29/SAMO).
+    (kalyanb29/SAMO). No printed value confirms the runout limits among them.
 
 entries:
   - check: design
@@ -46,6 +46,22 @@ entries:
     values: {f1: 16.97, f2: 13.44}
     exact: [x]
     only_values: true
+
+  - check: unavailable
+    id: lists.pareto3
+    location: *lists
+    problem: worked_example
+    statement: The values of f1 and f2 at the solution (1, 1)
+    published: (24, 19)
+    needs: &formulas the example's formulas, which the paper omits and we inferred from these values
+
+  - check: unavailable
+    id: lists.candidate1
+    location: *lists
+    problem: worked_example
+    statement: The values of f1 and f2 at the solution (4, 3)
+    published: (46.93, 33.98)
+    needs: *formulas
 
   - check: design
     id: lists.pareto4
@@ -416,7 +432,7 @@ entries:
       - [literature, 66.45, 183.36, 95, 85, 694200.03, 0.023101]
       - [MOTS, 59.84, 199.26, 80, 75, 497644.1, 0.037839]
       - [MOTS, 39.02, 199.62, 85, 80, 1485169, 0.016894]
-    note: The paper quotes rows 1 to 8 from Coello (1996).
+    note: Rows 9 and 10 are the author's, and the rest are quoted from Coello (1996).
     sample: true
     runs: *mots
 

@@ -302,6 +302,7 @@ entries:
     x: [3.568, 2.939]
     values: {f1: 10.486, f2: 8.961, shortfall: 5.514}
     called: {shortfall: The miss of the first goal}
+    note: The front is very short, so a miss of 0.1% in f1 is large beside its range.
     holds:
       second_goal:
         statement: NSGA's solution of P5 meets the second goal

@@ -221,18 +221,6 @@ entries:
       The figure is the change in Table 2, but the optimum is one design for all three λ. The paper
       gives no settings for GENOCOP III, and ours has 30,000 evaluations.
 
-  - check: behaviour
-    id: remark1.genocop_better
-    location: Section 5, opening
-    problem: sakawa_yano
-    statement: GENOCOP III does better than SQP on example 5.1
-    published: superior to SQP
-    runs: &genocop {method: fuzzy, options: {solver: genocop}, variants: *one, budget: 30000}
-    against: *sqp
-    measure: achievement >= other_achievement + 0.001
-    called: GENOCOP III beats SQP from one random start by 0.001 at λ = 1
-    note: &budget The paper gives no settings for GENOCOP III, and ours has 30,000 evaluations.
-
   - check: extreme
     id: example2.f1_least
     location: Example 5.2, step 1
@@ -373,24 +361,26 @@ entries:
     problem: sakawa_yauchi
     statement: GENOCOP III does better than SQP on example 5.2
     published: superior to SQP
-    runs: *genocop
+    runs: &genocop {method: fuzzy, options: {solver: genocop}, variants: *one, budget: 30000}
     against: *sqp_from_start
     measure: achievement >= other_achievement + 0.001
     called: GENOCOP III beats SQP by 0.001, both from the paper's starting point
-    note: *budget
+    note: &budget The paper gives no settings for GENOCOP III, and ours has 30,000 evaluations.
 
   - check: behaviour
     id: remark2.genocop_global
     location: Example 5.2, note
     problem: sakawa_yauchi
-    statement: GENOCOP III finds the global solution of example 5.2
+    statement: Our GENOCOP III comes within 2% of the global solution of example 5.2
     published: global solution
     runs: *genocop
     against: *scip
     measure: achievement / other_achievement
     called: the share of SCIP's optimum that GENOCOP III reaches
     claimed: ">= 0.98"
-    note: *budget
+    note: >-
+      This judges the method, not the printed design, which has a row of its own. The paper gives
+      no settings for GENOCOP III, and ours has 30,000 evaluations.
 
   - check: behaviour
     id: remark2.genocop_order

@@ -322,7 +322,9 @@ entries:
     values: {z2: 0.8235294}
     called: {z2: The loss z2}
     only_values: true
-    note: The total z1 + z2 comes to the printed figure with Appendix A's 4 in place of 23/5.
+    note: >-
+      With Appendix A's 4 in place of 23/5, the total z1 + z2 is also this figure, so z2 is probably
+      meant as z.
 
   - check: extreme
     id: appendix_a.total

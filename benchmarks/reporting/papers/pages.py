@@ -13,7 +13,10 @@ from benchmarks.reporting.figures.drawing import Drawn
 from benchmarks.reporting.tables import as_markdown
 
 _MEANINGS: dict[Verdict, str] = {
-    "reproduced": "It holds, within the rounding of the printed numbers.",
+    "reproduced": (
+        "It holds within rounding; or a sample is within 2% of the front; or a behaviour lies in"
+        " the range of 31 seeds, widened by half at each end."
+    ),
     "misprint": "No input that rounds to the printed ones gives the printed value.",
     "infeasible": "The printed design breaks a constraint, whatever the rounding.",
     "suboptimal": "A better feasible design exists, and the evidence gives it.",
