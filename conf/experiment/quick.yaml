@@ -1,5 +1,5 @@
 # @package _global_
-# A small comparison that takes about a minute
+# A small comparison that takes under a minute
 defaults:
   - override /hydra/launcher: joblib
 
