@@ -20,7 +20,7 @@ _INSTEAD = "Use method.solver=auto."
 
 
 def beale(evaluate: Evaluator, rng: Generator, program: Program, options: SolverOptions) -> Answer:
-    """The proved optimum of a convex quadratic program. It takes one evaluation, at the end."""
+    """The optimum of a convex quadratic program, and its bound. It takes one evaluation."""
     problem = evaluate.formulas()
     solution = minimise(_quadratic_program(problem, evaluate.linear, program))
     match solution.ending:
@@ -41,9 +41,10 @@ def beale(evaluate: Evaluator, rng: Generator, program: Program, options: Solver
         return answer
     if np.isnan(point.f).any():
         raise NotApplicable(f"A formula has no value where Beale's method ends. {_INSTEAD}")
-    if program.score(point)[1][0] > 0:
+    value, violation = program.score(point)
+    if violation[0] > 0:
         raise Breakdown(f"Rounding errors left Beale's method outside a constraint. {_INSTEAD}")
-    return replace(answer, bound=answer.value, gap=0.0, proved=True)
+    return program.judged(answer, float(value[0]) - solution.doubt, options.gap)
 
 
 def _quadratic_program(

@@ -6,13 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from methods.solvers.beale_tableau import ROUNDING, QuadraticProgram, Tableau
+from methods.solvers.beale_tableau import ROUNDING, QuadraticProgram, Tableau, cleaned
 from problems.model import Vector
 
 KEPT_STEPS = 100
 MOST_VARIABLES_WITH_TERMS = 12  # the terms of one step grow as the square of this
 _STEPS_PER_ROW = 200  # far beyond what is needed, unless rounding makes the method circle
 _ACCURACY = 1e-7  # of the optimality conditions, relative to their terms
+_NOISE = 1e-14  # relative to its terms, what floating point alone leaves of a sum that is 0
 
 Ending = Literal["optimal", "infeasible", "not_convex", "unbounded", "inaccurate"]
 
@@ -23,6 +24,7 @@ class Solution:
     x: Vector  # always in the box. If the program is infeasible, it is where phase 1 stopped.
     iterations: int
     steps: list[dict[str, Any]]
+    doubt: float  # how far an optimum's objective may still fall, by slopes that were taken for 0
 
 
 def minimise(program: QuadraticProgram) -> Solution:
@@ -30,7 +32,8 @@ def minimise(program: QuadraticProgram) -> Solution:
     walk = _Walk(Tableau(program))
     ending = walk.phase_1() or walk.phase_2()
     x = np.clip(walk.tableau.x, program.lower, program.upper) + 0.0
-    return Solution(ending, x, walk.iterations, walk.steps)
+    doubt = _doubt(walk.tableau) if ending == "optimal" else math.inf
+    return Solution(ending, x, walk.iterations, walk.steps, doubt)
 
 
 class _Walk:
@@ -61,7 +64,7 @@ class _Walk:
             step = self._record(2, derivatives)
             column = self._entering(derivatives)
             if column is None:
-                return "optimal" if _confirmed(tableau, derivatives) else "inaccurate"
+                return "optimal" if _confirmed(tableau) else "inaccurate"
             curvature = tableau.second_derivatives([column])[0]
             slope, bend = derivatives[column], curvature[column]
             level = float(abs(slope) / bend) if bend > 0 else math.inf
@@ -162,20 +165,20 @@ class _Walk:
 
 def _convex(tableau: Tableau) -> bool:
     """Whether the objective is convex in the directions that the equalities leave."""
-    second = tableau.second_derivatives(slice(None))
-    diagonal = second.diagonal()
-    curved = diagonal > 0
-    if second[~curved].any():
+    q, z = tableau.program.q, tableau.directions
+    second, size = z.T @ q @ z, abs(z.T) @ abs(q) @ abs(z)
+    curved = size.diagonal() > 0
+    if cleaned(second, size)[~curved].any():
         return False
-    scale = np.sqrt(diagonal[curved])
+    scale = np.sqrt(size.diagonal()[curved])
     scaled = second[np.ix_(curved, curved)] / np.outer(scale, scale)
-    return bool(np.linalg.eigvalsh(scaled).min(initial=0) >= -1e-9)
+    return bool(np.linalg.eigvalsh(scaled).min(initial=0) >= -_NOISE * len(scale))
 
 
-def _confirmed(tableau: Tableau, derivatives: Vector) -> bool:
-    """Check the Kuhn-Tucker conditions on the program's own data, which no pivot has touched."""
+def _unbalanced(tableau: Tableau) -> tuple[Vector, Vector]:
+    """What the multipliers leave of the objective's gradient, and the size of its terms."""
     program, x, held = tableau.program, tableau.x, tableau.held[~tableau.free]
-    multipliers = derivatives[~tableau.free]
+    multipliers = tableau.derivatives()[~tableau.free]
     left = program.c + program.q @ x - multipliers @ tableau.forms[held]
     size = abs(program.c) + abs(program.q) @ abs(x) + multipliers @ abs(tableau.forms[held])
     # What is left must be a combination of the equalities, whose multipliers have either sign.
@@ -186,6 +189,25 @@ def _confirmed(tableau: Tableau, derivatives: Vector) -> bool:
         norms = np.where(columns.any(axis=0), np.linalg.norm(columns, axis=0), 1)
         others = np.linalg.lstsq(columns / norms, left * weight)[0] / norms
         left, size = left - others @ fixed, 1 / weight + abs(others) @ abs(fixed)
+    return left, size
+
+
+def _doubt(tableau: Tableau) -> float:
+    """A convex objective lies above its tangent, which is followed to the ends of the box.
+
+    Where the box has no end, it is followed for the variable's own size.
+    """
+    program, x = tableau.program, tableau.x
+    left, size = _unbalanced(tableau)
+    reach = np.where(left > 0, x - program.lower, program.upper - x)
+    reach = np.where(np.isfinite(reach), abs(reach), np.maximum(abs(x), 1))
+    return float(np.maximum(abs(left) - _NOISE * size, 0) @ reach)
+
+
+def _confirmed(tableau: Tableau) -> bool:
+    """Check the Kuhn-Tucker conditions on the program's own data, which no pivot has touched."""
+    program, x, held = tableau.program, tableau.x, tableau.held[~tableau.free]
+    left, size = _unbalanced(tableau)
     values = tableau.values()
     room = _ACCURACY * (abs(tableau.offsets) + abs(tableau.forms) @ abs(x))
     tight = [*held, *np.flatnonzero(program.equality)]

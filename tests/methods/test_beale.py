@@ -14,6 +14,7 @@ from problems import define
 
 CASES = Path(__file__).parents[1] / "cases"
 POSITIVE = {"x": [0, "inf"], "y": [0, "inf"]}
+WIDE = {"x": [1, 1e9], "y": [1, 1e9]}
 FREE = {"x": ["-inf", "inf"], "y": ["-inf", "inf"]}
 
 
@@ -108,6 +109,14 @@ def test_closed_forms(variables, goal, constraints, x):
     assert run.details["proved"]
 
 
+@pytest.mark.parametrize("penalty", [1e6, 1e9, 1e11, 1e12, 1e13])
+def test_a_slope_that_is_lost_beside_a_large_term_gives_no_false_proof(penalty):
+    """The least value is -100, at x = y = 100."""
+    run = run_beale(single({"x": [1, 100], "y": [1, 100]}, f"minimize {penalty}*(x - y)^2 - x"))
+    assert run.details["proved"] == (run.f[0, 0] == pytest.approx(-100))
+    assert run.details["proved"] or penalty > 1e9
+
+
 def test_phase_1_comes_first_where_the_origin_is_infeasible():
     run = run_beale(single(POSITIVE, "minimize x^2 + y^2", ["x + 2*y >= 5"]))
     phases = [step["phase"] for step in run.details["programs"][0]["steps"]]
@@ -126,6 +135,7 @@ def test_a_free_variable_does_not_take_the_name_of_a_users():
         (single(POSITIVE, "minimize x^3 + y"), "min_sum_loss", '"f" is not quadratic'),
         (single(POSITIVE, "minimize x*y", ["x + y <= 1"]), "min_sum_loss", "not convex"),
         (single(POSITIVE, "minimize x^2 - 1e-14*y^2", ["y <= 1e9"]), "min_sum_loss", "not convex"),
+        (single(WIDE, "minimize (x - y)^2 - 1e-10*x^2"), "min_sum_loss", "not convex"),
         (single(FREE, "minimize (x - y)^2 + x"), "min_sum_loss", "unbounded|without end"),
         (single(POSITIVE, "x^2 + y^2 <= 1"), "weighted", 'quadratic goal "f" in a constraint'),
         ("narayan_srn", "min_sum_loss", '"g1" is not linear'),
@@ -184,6 +194,7 @@ def test_every_ending_is_confirmed_by_a_linear_program():
 
         x, rows = solution.x * unit, (a[~equal], b[~equal], a[equal], b[equal])
         if solution.ending == "optimal":  # feasible, and no feasible direction leads downhill
+            assert solution.doubt < 1e-6
             box = np.column_stack([np.maximum(lower, x - 1), np.minimum(upper, x + 1)])
             assert np.where(equal, abs(a @ x - b), a @ x - b).max() < 1e-7
             assert (c + q @ x) @ x - linprog(c + q @ x, *rows, bounds=box).fun < 1e-6
