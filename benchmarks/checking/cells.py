@@ -16,7 +16,7 @@ _NO_VALUE = {"", "-", "--", "na", "n/a", "nan", "null", "none"}
 
 
 def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
-    """Thousands may be grouped, in threes. Fortran writes D for E."""
+    """Thousands may be grouped, in threes, where there is no exponent. Fortran writes D for E."""
     whole = rf"[1-9]\d{{0,2}}(?P<by>[{grouping} '’])\d{{3}}(?:(?P=by)\d{{3}})*|\d*"
     return re.compile(
         rf"'?(?P<sign>[+-]?) ?(?P<whole>{whole})(?:[{mark}](?P<decimals>\d*))?"
@@ -35,7 +35,7 @@ def read_number(cell: str, mark: Mark) -> Printed | None:
     Printed(value=-1234.5, unit=0.01)
     """
     match = len(cell) <= _LONGEST and _PATTERNS[mark].fullmatch(cell.translate(_PLAIN))
-    if not match:
+    if not match or (match["by"] and match["power"]):
         return None
     whole = match["whole"].replace(match["by"], "") if match["by"] else match["whole"]
     try:

@@ -19,6 +19,9 @@ HOLDS: tuple[Holds, ...] = ("x", "f")
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _HEADER_WITHIN = 200  # rows
+_LONGEST_NAME = 1000  # characters
+_EXACT, _LOOSE, _WITH_UNIT = range(3)  # how a cell spells a name
+_UNIT = re.compile(r"(.+?)(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\])")  # after a name
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +39,7 @@ class Layout:
     width: int
     header: Row | None
     first_line: int  # no row above it holds values
+    with_units: tuple[str, ...] = ()  # the header's cells that were matched without their units
 
 
 class Misread(InputError):
@@ -45,6 +49,10 @@ class Misread(InputError):
         super().__init__(message)
         self.line = line
         self.progress = progress
+
+
+class Ambiguous(Misread):
+    """All was read but for a number with two meanings, so no other reading may win in silence."""
 
 
 def rows_of(text: str, separator: str) -> Iterator[Row]:
@@ -77,7 +85,7 @@ def is_comment(row: Row) -> bool:
 
 
 class Names:
-    """Matches a header's cells with a model's names, whatever their case and spacing."""
+    """Matches a header's cells with a model's names, whatever their case, spacing and units."""
 
     def __init__(self, problem: Problem) -> None:
         self._names = _names(problem)
@@ -92,7 +100,7 @@ class Names:
         confirmed = best
         try:
             for row in islice(rows_of(text, separator), _HEADER_WITHIN):
-                count = sum(_key(cell) in self._places for cell in row.cells)
+                count = sum(bool(self._match(cell)[1]) for cell in row.cells)
                 if count > best[0]:
                     best = (count, row)
                 elif best is not confirmed and has_number(row.cells):
@@ -121,22 +129,24 @@ class Names:
                 f"{', or give columns=f to check the criteria alone' if all_goals else ''}.",
                 header.line,
             )
-        return Layout(variables, goals, len(cells), Row(header.line, cells), header.line + 1)
+        used = [cells[column] for column in sorted({*variables.values(), *goals.values()})]
+        with_units = tuple(cell for cell in used if self._match(cell)[0] == _WITH_UNIT)
+        row = Row(header.line, cells)
+        return Layout(variables, goals, len(cells), row, header.line + 1, with_units)
 
     def _columns(self, cells: list[str], line: int) -> dict[int, int]:
-        """Each name's column. One that is spelt exactly goes before one that is spelt loosely."""
-        exact = {cell: self._spelt(cell) for cell in cells}
+        """Each name's column. Of several, the one that spells it most closely is taken."""
+        matches = [self._match(cell) for cell in cells]
         columns: dict[int, int] = {}
-        for column in sorted(range(len(cells)), key=lambda column: not exact[cells[column]]):
-            cell = cells[column]
-            places = exact[cell] or self._places.get(_key(cell), [])
+        for column in sorted(range(len(cells)), key=lambda column: matches[column][0]):
+            cell, (closeness, places) = cells[column], matches[column]
             free = [place for place in places if place not in columns]
             if len({self._names[place] for place in free}) > 1:
                 choices = listed([self._names[place] for place in free])
                 raise Misread(f"{quoted(cell)} could be any of {choices}. Spell it so.", line)
             if free:  # a variable comes before the goal that has its name
                 columns[free[0]] = column
-            elif places and bool(exact[cell]) == bool(exact[cells[columns[places[0]]]]):
+            elif places and closeness == matches[columns[places[0]]][0]:
                 raise Misread(
                     f"columns {columns[places[0]] + 1} and {column + 1} both stand for"
                     f" {quoted(self._names[places[0]])}. Rename or remove one.",
@@ -144,9 +154,13 @@ class Names:
                 )
         return columns
 
-    def _spelt(self, cell: str) -> list[int]:
-        places = self._places.get(_key(cell), [])
-        return [place for place in places if self._names[place] in (cell, cell.lstrip("#' "))]
+    def _match(self, cell: str) -> tuple[int, list[int]]:
+        """How closely a cell spells a name, and the places of the names that it may stand for."""
+        unit = None if _key(cell) in self._places else _UNIT.fullmatch(_plain(cell))
+        name = unit[1].strip() if unit else cell
+        places = self._places.get(_key(name), [])
+        exact = [place for place in places if self._names[place] in (name, name.lstrip("#' "))]
+        return _WITH_UNIT if unit else _EXACT if exact else _LOOSE, exact or places
 
 
 def positional_layout(text: str, separator: str, problem: Problem, holds: Holds | None) -> Layout:
@@ -192,7 +206,11 @@ def _names(problem: Problem) -> list[str]:
     return [v.name for v in problem.variables] + [goal.name for goal in problem.goals]
 
 
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name[:_LONGEST_NAME])
+
+
 def _key(name: str) -> str:
     """An apostrophe guards a name against a spreadsheet, and NumPy puts # before a header."""
-    folded = unicodedata.normalize("NFKC", name[:1000]).casefold().replace("−", "-")
+    folded = _plain(name).casefold().replace("−", "-")
     return re.sub(r"[\s_]+", "", folded.lstrip("#' ")) or name

@@ -7,6 +7,7 @@ from pathlib import Path
 from benchmarks.checking.cells import MARKS, Mark, has_no_value, has_number, read_number
 from benchmarks.checking.layout import (
     SEPARATORS,
+    Ambiguous,
     Holds,
     Layout,
     Misread,
@@ -39,7 +40,7 @@ class Entry:
 @dataclass(frozen=True)
 class Results:
     entries: tuple[Entry, ...]
-    notes: tuple[str, ...] = field(compare=False)  # on what was passed over
+    notes: tuple[str, ...] = field(compare=False)  # on what was passed over or assumed
 
 
 def read_results(
@@ -71,8 +72,9 @@ def parse_results(
             readings[separator] = _read(text, separator, layout, problem, mark)
         except Misread as failure:
             failures.append(failure)
-    if not readings:
-        furthest = max(failures, key=lambda each: each.progress)
+    ambiguous = [failure for failure in failures if isinstance(failure, Ambiguous)]
+    if ambiguous or not readings:
+        furthest = max(ambiguous or failures, key=lambda each: each.progress)
         where = f"{origin}, line {furthest.line}" if furthest.line else origin
         raise InputError(f"{where}: {furthest}")
     (first, results), *others = readings.items()
@@ -90,7 +92,7 @@ def _read(
 ) -> Results:
     columns = sorted({*layout.variables.values(), *layout.goals.values()})
     rows, skipped = _value_rows(text, separator, layout, columns)
-    mark = mark or _decimal_mark(rows, columns, separator)
+    mark, on_mark = (mark, []) if mark else _decimal_mark(rows, columns, separator)
 
     def number(row: Row, column: int, name: str) -> Printed:
         cell = row.cells[column]
@@ -119,7 +121,7 @@ def _read(
         )
         for row in rows
     )
-    return Results(entries, _notes(layout, columns, skipped))
+    return Results(entries, (*_notes(layout, columns, skipped), *on_mark))
 
 
 def _value_rows(
@@ -164,26 +166,39 @@ def _is_remark(row: Row, cells: list[str], columns: list[int], under_header: boo
     return _SUMMARY.fullmatch(next(cell for cell in row.cells if cell)) is not None
 
 
-def _decimal_mark(rows: list[Row], columns: list[int], separator: str) -> Mark:
-    """The mark that the first telling cell has. A cell such as 1,234 does not tell."""
-    doubtful: dict[str, tuple[Row, str]] = {}
+def _decimal_mark(rows: list[Row], columns: list[int], separator: str) -> tuple[Mark, list[str]]:
+    """The mark that the first telling cell has. A cell such as 1,234 does not tell.
+
+    A note comes with it, if such a cell is then read as thousands or nothing tells.
+    """
+    told: Mark | None = None
+    doubtful: dict[Mark, tuple[Row, str]] = {}  # by the mark that they would have as decimals
     for row in rows:
         for cell in (row.cells[column] for column in columns):
             point, comma = (read_number(cell, mark) for mark in MARKS)
             if (point is None) != (comma is None):
-                return "point" if point else "comma"
-            if point != comma:
-                doubtful.setdefault("," if "," in cell else ".", (row, cell))
-    # Semicolons are the sign of a spreadsheet that may group thousands with points.
-    if doubt := doubtful.get(",") or (doubtful.get(".") if separator == ";" else None):
-        row, cell = doubt
-        raise Misread(
-            f"{quoted(cell)} may have three decimals, or count thousands. Give decimal=point or"
-            " decimal=comma to say which mark stands before the decimals.",
-            row.line,
-            progress=MOST_CHARACTERS,  # all else was read
-        )
-    return "point"
+                told = told or ("point" if point else "comma")
+            elif point != comma:
+                doubtful.setdefault("comma" if "," in cell else "point", (row, cell))
+    mark = told or "point"
+    doubt = doubtful.get("comma" if mark == "point" else "point")
+    if told is None:
+        # Semicolons and tabs are signs of a spreadsheet, which may group thousands with points.
+        if doubt := doubt or (doubtful.get("point") if separator in ";\t" else None):
+            raise Ambiguous(
+                f"{quoted(doubt[1])} may have three decimals, or count thousands. Give"
+                " decimal=point or decimal=comma to say which mark stands before the decimals.",
+                doubt[0].line,
+            )
+        doubt = doubtful.get("point")
+    if doubt is None:
+        return mark, []
+    row, cell = doubt
+    if told:
+        reading = f"counts thousands, since other cells have a decimal {mark}"
+    else:
+        reading = "has three decimals. If it counts thousands, give decimal=comma"
+    return mark, [f"It is taken that {quoted(cell)} on line {row.line} {reading}."]
 
 
 def _progress(failed: Row, rows: list[Row]) -> int:
@@ -202,6 +217,8 @@ def _notes(layout: Layout, columns: list[int], skipped: list[int]) -> tuple[str,
         cells = enumerate(layout.header.cells)
         if unused := [cell for column, cell in cells if cell and column not in used]:
             notes.append(f"Columns passed over: {listed(unused)}.")
+    if layout.with_units:
+        notes.append(f"Taken to be in the model's own units: {listed(list(layout.with_units))}.")
     if skipped:
         more = f" and {len(skipped) - 12} more" if len(skipped) > 12 else ""
         notes.append(

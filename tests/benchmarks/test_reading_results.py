@@ -62,6 +62,10 @@ SAME = {
     "numbered with #": "id," + HEADER + each_line("# 1,{}", ROWS),
     "reordered": "".join(",".join(line.split(",")[::-1]) + "\n" for line in PLAIN.splitlines()),
     "other spelling": " HÖHE , Wall Width,L,area(mm2),Cost\n" + ROWS,
+    "units in the header": "höhe [in],Wall width (m),l(kg/(m s)),Area (mm²) [net],cost ($)\n"
+    + ROWS,
+    "full-width brackets": PLAIN.replace("cost", "cost（円）"),
+    "a bare name first": "cost (rank)," + HEADER + each_line("9,{}", ROWS),
     "units": HEADER + "mm,mm,-,mm²,€\n" + ROWS,
     "total": "id," + HEADER + each_line("a,{}", ROWS) + "Total,-1232,1.375,7,15.75,0.003\n",
     "Markdown fence": f"```csv\n{PLAIN}```\n",
@@ -108,6 +112,11 @@ REFUSED = {
     "höhe wall_width l cost\n1 2 3\n": "line 2: this row has 3 cells",
     "höhe;wall_width;l\n1.234;2;3\n": 'line 2: "1.234" may have three decimals.*decimal=point',
     'höhe,wall_width,l\n"1,234",2,3\n': "decimal=comma",
+    "höhe\twall_width\tl\n1.000\t2\t3\n": 'line 2: "1.000" may have three decimals',
+    "höhe\twall_width\tl\n1,000\t2\t3\n": 'line 2: "1,000" may have three decimals',
+    "1.000\t2\t3\n": 'line 1: "1.000" may have three decimals',  # spaces would read it
+    "1,500 200\n": 'line 1: "1,500" may have three decimals',  # commas would read 1 and 500200
+    "höhe,wall_width,l,cost ($),cost (€)\n1,2,3,4,5\n": 'columns 4 and 5 both stand for "cost"',
 }
 
 
@@ -120,6 +129,29 @@ def test_what_is_wrong_or_ambiguous_is_named(text, message):
 @pytest.mark.parametrize(("mark", "value"), [("point", 1.234), ("comma", 1234)])
 def test_the_decimal_mark_can_be_given(mark, value):
     assert numbers(read("höhe;wall_width;l\n1.234;2;3\n", mark=mark)) == [[value, 2, 3]]
+
+
+@pytest.mark.parametrize(
+    ("row", "values", "note"),
+    [
+        ("1.000\t0.5\t3", [1, 0.5, 3], None),
+        ("1,000\t0,5\t3", [1, 0.5, 3], None),
+        ("1.000e-03;2;3", [0.001, 2, 3], None),
+        ("1,000e-03\t2\t3", [0.001, 2, 3], None),
+        ("1.000\t0,5\t3", [1000, 0.5, 3], '"1.000" on line 1 counts thousands'),
+        ("1,000;0.5;3", [1000, 0.5, 3], '"1,000" on line 1 counts thousands'),
+        ("1.000 2 3", [1, 2, 3], '"1.000" on line 1 has three decimals'),
+    ],
+)
+def test_other_cells_tell_the_mark_and_what_is_assumed_is_said(row, values, note):
+    results = read(row + "\n")
+    assert numbers(results) == [values]
+    assert note in results.notes[-1] if note else len(results.notes) == 1
+
+
+def test_units_are_said_not_to_be_converted():
+    notes = read("höhe [in],wall_width,l,Area (mm²),cost ($)\n" + ROWS).notes
+    assert notes == ("""Taken to be in the model's own units: "höhe [in]", "cost ($)".""",)
 
 
 def test_with_no_header_the_width_tells_what_a_file_holds():
