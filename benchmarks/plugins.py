@@ -5,7 +5,7 @@ import importlib
 import inspect
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,10 @@ class Plugin:
     function: str
     file: Path | None  # of a user's own module
     source: str  # a hash of all the code that a run of it depends on
+    code: UserCode | None = field(default=None, compare=False)  # the file, if it was run here
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Plugin, (self.module, self.function, self.file, self.source)
 
 
 def locate(function: object, config: Path) -> Plugin:
@@ -42,14 +46,17 @@ def locate(function: object, config: Path) -> Plugin:
                 source = source_digest([file, *shared], [ROOT], PACKAGES)
                 if folder == ROOT and module.partition(".")[0] in PACKAGES:
                     return Plugin(module, name, None, source)
-                return Plugin(module, name, file.resolve(), source + UserCode(file).digest)
+                code = UserCode(file)
+                return Plugin(module, name, file.resolve(), source + code.digest, code)
     raise InputError(f"{config} names {module}.py, which is not in {config.parent.parent}.")
 
 
 @cache
 def load(plugin: Plugin) -> tuple[Method, TypeAdapter[Any]]:
     """The method, and what checks its options."""
-    code = UserCode(plugin.file) if plugin.file else None
+    code = plugin.code or (UserCode(plugin.file) if plugin.file else None)
+    if code and not plugin.source.endswith(code.digest):
+        raise InputError(f"{plugin.file} changed while the sweep was waiting. Repeat the command.")
     module = code.module if code else importlib.import_module(plugin.module)
     method = getattr(module, plugin.function, None)
     if not callable(method):

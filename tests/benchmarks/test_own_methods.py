@@ -1,3 +1,4 @@
+import pickle
 import shutil
 from pathlib import Path
 
@@ -5,6 +6,8 @@ import pandas as pd
 import pytest
 
 from benchmarks import load_runs, solve
+from benchmarks.plugins import load, locate
+from problems import InputError
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "own_method"
 
@@ -34,6 +37,19 @@ def test_editing_it_gives_a_new_run(folder, tmp_path):
     edit(folder / "climbing.py", "5000", "1000")
     second = solve("p1", "climb", config_dir=folder, results=tmp_path / "results")
     assert (first.evaluations, second.evaluations) == (5000, 1000)
+
+
+def test_its_file_is_run_once(folder, capsys):
+    edit(folder / "climbing.py", "def climb(", 'print("was run")\ndef climb(')
+    solve("p1", "climb", config_dir=folder, budget=100)
+    assert capsys.readouterr().out == "was run\n"
+
+
+def test_an_edit_while_a_job_waits_is_not_stored_as_the_old_method(folder):
+    sent = pickle.dumps(locate("climbing.climb", folder / "method" / "climb.yaml"))
+    edit(folder / "climbing.py", "5000", "1000")
+    with pytest.raises(InputError, match="changed while the sweep was waiting"):
+        load(pickle.loads(sent))
 
 
 def test_any_note_can_be_stored(folder):
