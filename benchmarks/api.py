@@ -4,12 +4,11 @@ import logging
 import os
 from collections import Counter
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from benchmarks.files import check_writable
+from benchmarks.files import check_writable, user_path
 from benchmarks.outcomes import carry_out
 from benchmarks.planning import Planner, ProblemLike
 from benchmarks.records import SETTLED, Run, distinct, record
@@ -49,9 +48,9 @@ def solve(
         x1   x2   f1   f2
     0  0.2  5.0  2.0  5.0
     """
-    planner = Planner(None if config_dir is None else Path(config_dir).expanduser())
+    planner = Planner(None if config_dir is None else user_path(config_dir))
     (task,) = planner.tasks(problem, method, options, [seed], budget, timeout)
-    folder = None if results is None else Path(results).expanduser()
+    folder = None if results is None else user_path(results)
     run = read_run(folder, task.run_id) if folder else None
     if run is None or run.status not in SETTLED:
         if folder:
@@ -96,7 +95,9 @@ def load_fronts(results: Folder = "results", problem: ProblemLike | None = None)
     ['run_id', 'problem', 'method', 'seed', 'h', 'l', 't', 'b', 'cost', 'deflection']
     """
     runs = _stored(results)
-    if isinstance(problem, os.PathLike) or (isinstance(problem, str) and Path(problem).is_file()):
+    if isinstance(problem, os.PathLike) or (
+        isinstance(problem, str) and user_path(problem).is_file()
+    ):
         problem = load_problem(problem)
     if problem is not None:
         runs = _runs_on(problem, runs)
@@ -139,8 +140,6 @@ def designs(runs: list[Run]) -> pd.DataFrame:
 
 
 def _stored(results: Folder) -> list[Run]:
-    if not stored_ids(Path(results).expanduser()):
+    if not stored_ids(folder := user_path(results)):
         raise InputError(f"No runs are stored in {results}. Give the folder that holds runs/.")
-    return sorted(
-        read_runs(Path(results).expanduser()), key=lambda run: (run.problem, run.method, run.seed)
-    )
+    return sorted(read_runs(folder), key=lambda run: (run.problem, run.method, run.seed))

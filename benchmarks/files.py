@@ -12,6 +12,11 @@ class WriteError(Exception):
     """A file could not be written. The message says which, and why."""
 
 
+def user_path(text: str | os.PathLike[str]) -> Path:
+    """A path as a user gives it. A shell may leave the ~ in results=~/runs, and Python does."""
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib raises for an unknown user)
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
     """Turn the system's refusal to write at `path` into a message for the user."""
@@ -45,3 +50,13 @@ def check_writable(folder: Path) -> None:
         raise InputError(f"Cannot write in {folder}: {existing} is not a folder. Choose another.")
     if not os.access(existing, os.W_OK | os.X_OK):
         raise InputError(f"Cannot write in {folder}: {existing} is read-only. Choose another.")
+
+
+def check_replaceable(path: Path, signature: str) -> None:
+    """Refuse to write over a file with a common name, unless it has the text that ours have."""
+    with writing(path):
+        if not path.is_file() or signature.encode() in path.read_bytes():
+            return
+    raise InputError(
+        f"{path} would be replaced, and goalbench did not write it. Move it, or give reports=DIR."
+    )

@@ -9,9 +9,10 @@ import os
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 from hydra._internal.callbacks import Callbacks
@@ -51,7 +52,7 @@ class _Job:
         # A job may have waited in a queue, while another sweep made some of its runs.
         tasks = missing(self.batches[config.batch], self.results, quiet=True)
         try:
-            make_runs(tasks, self.results)
+            make_runs(tasks, self.results, quiet=True)
         except WriteError as error:
             return error
         return None
@@ -73,8 +74,12 @@ def launch(tasks: list[Task], results: Path, overrides: list[str], config_dir: P
         with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
         try:
-            # Or a job's Python would find a user's problems.py before our package.
-            with _showing_progress(tasks, results), patch.dict(os.environ, PYTHONSAFEPATH="1"):
+            with (
+                _showing_progress(tasks, results),
+                nullcontext() if local else _waiting_for_every_job(),
+                # Or a job's Python would find a user's problems.py before our package.
+                patch.dict(os.environ, PYTHONSAFEPATH="1"),
+            ):
                 returns = launcher.launch([[f"+batch={i}"] for i in range(len(batches))], 0)
             for ending in returns:
                 if isinstance(ending.return_value, WriteError):
@@ -103,6 +108,21 @@ def _batches(tasks: Sequence[Task], local_jobs: int | None) -> list[list[Task]]:
     count = min(len(tasks), _BATCHES_PER_WORKER * effective_n_jobs(local_jobs))
     by_method = sorted(tasks, key=lambda task: task.setup.method)
     return [by_method[start::count] for start in range(count)]
+
+
+def _waiting_for_every_job() -> AbstractContextManager[object]:
+    """Hydra's launcher gives up at the first job that is lost, while the others still run."""
+    from submitit import AutoExecutor
+
+    submit = AutoExecutor.map_array
+
+    def submit_and_wait(*arguments: Any) -> list[Any]:
+        jobs = submit(*arguments)
+        for job in jobs:
+            job.wait()
+        return jobs
+
+    return patch.object(AutoExecutor, "map_array", submit_and_wait)
 
 
 @contextmanager

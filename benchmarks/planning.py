@@ -12,6 +12,7 @@ from omegaconf import OmegaConf
 
 from benchmarks.catalogue import CONF, find_config
 from benchmarks.composing import compose, hydra_context, literal
+from benchmarks.files import user_path
 from benchmarks.plugins import Plugin, checked_options, locate, whole
 from benchmarks.tasks import Setup, Task
 from problems import InputError, Problem, load_problem
@@ -80,7 +81,7 @@ class Planner:
         if problem not in self._problems:
             loaded, origin = load_problem(problem), os.fspath(problem)
             if not loaded.builtin and not canonical(origin).startswith("pymoo:"):
-                origin = str(Path(origin).expanduser().absolute())
+                origin = str(user_path(origin).absolute())
             self._problems[problem] = loaded, origin
         return self._problems[problem]
 

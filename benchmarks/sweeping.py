@@ -1,10 +1,10 @@
 """Make the runs that are not stored yet."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from benchmarks.progress import Report, progress
-from benchmarks.records import SETTLED, record
+from benchmarks.progress import progress
+from benchmarks.records import SETTLED, Run, record
 from benchmarks.store import read_run, save
 from benchmarks.tasks import Task
 from benchmarks.workers import supervised
@@ -20,21 +20,29 @@ def missing(tasks: Iterable[Task], results: Path, quiet: bool = False) -> list[T
 
 
 def run_tasks(tasks: Iterable[Task], results: Path, workers: int = 1) -> None:
-    """Make and store what is missing, with a progress bar on a terminal."""
-    with progress("Runs") as report:
-        make_runs(missing(tasks, results), results, workers, report)
+    """Make and store what is missing."""
+    make_runs(missing(tasks, results), results, workers)
 
 
 def make_runs(
-    tasks: Sequence[Task], results: Path, workers: int = 1, report: Report | None = None
+    tasks: Sequence[Task],
+    results: Path,
+    workers: int = 1,
+    quiet: bool = False,
+    vet: Callable[[Run], None] = lambda run: None,
 ) -> None:
-    """Store each run as soon as it ends, whichever way it ends."""
-    done = 0
+    """Store each run as soon as it ends, whichever way it ends, unless `vet` raises for it.
 
-    def watch(evaluations: int, budget: int | None) -> None:
-        if report:
-            report(done, len(tasks))
+    Unless `quiet`, a terminal shows the runs that are done, or a lone run's evaluations.
+    """
+    done, alone = 0, len(tasks) == 1
+    with progress("Evaluations" if alone else "Runs") as report:
 
-    for task, outcome in supervised(tasks, workers, watch):
-        save(results, record(task, outcome))
-        done += 1
+        def watch(evaluations: int, budget: int | None) -> None:
+            if not quiet:
+                report(*((evaluations, budget) if alone else (done, len(tasks))))
+
+        for task, outcome in supervised(tasks, workers, watch):
+            vet(run := record(task, outcome))
+            save(results, run)
+            done += 1

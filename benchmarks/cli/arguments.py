@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from benchmarks.files import user_path
 from problems.errors import InputError, quoted, suggestion
 
 _SETTING = re.compile(r"\+{0,2}([A-Za-z_][\w./@-]*)=(.*)", re.DOTALL)
@@ -30,20 +31,21 @@ def read_settings(
     (['a.csv'], {'problem': 'p1', 'results': 'results'})
     """
     words: list[str] = []
-    settings = dict(defaults)
+    settings: dict[str, str] = {}
     for word in arguments:
         setting = split_setting(word)
         if setting and setting[0] in defaults:
-            settings[setting[0]] = unquoted(setting[1])
-            if not settings[setting[0]]:
+            if not (value := unquoted(setting[1])):
                 raise InputError(f"{word} needs a value after the =.")
+            if settings.setdefault(setting[0], value) != value:
+                raise InputError(f"{setting[0]} is given twice. This command takes one.")
         elif len(words) < positional and (setting is None or Path(word).is_file()):
             words.append(word)
         else:
             key = setting[0] if setting else word
             hint = suggestion(key.lstrip("-"), [f"{known}=" for known in defaults])
             raise InputError(f"This command does not take {quoted(key)}.{hint}")
-    return words, settings
+    return words, {**defaults, **settings}
 
 
 def take_option(arguments: Sequence[str], *flags: str) -> tuple[list[str], str | None]:
@@ -61,4 +63,4 @@ def take_option(arguments: Sequence[str], *flags: str) -> tuple[list[str], str |
 
 def take_config_dir(arguments: Sequence[str]) -> tuple[list[str], Path | None]:
     rest, folder = take_option(arguments, "--config-dir", "-cd")
-    return rest, None if folder is None else Path(folder).expanduser()
+    return rest, None if folder is None else user_path(folder)

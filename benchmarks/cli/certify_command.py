@@ -10,14 +10,13 @@ The built-in problems come with their fronts. A model of your own needs this onc
 """
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.cli.arguments import read_settings
 from benchmarks.cli.terminal import print_table, say
-from benchmarks.files import check_writable, write_file
+from benchmarks.files import check_writable, user_path, write_file
 from benchmarks.progress import progress
 from benchmarks.records import distinct
 from benchmarks.references import reference_path
@@ -45,8 +44,8 @@ def main(arguments: list[str]) -> int:
     points = round(_number("points", settings["points"], 2, 10_000))
     seconds = _number("time_limit", settings["time_limit"], 0.01, 1_000_000)
     problem = load_problem(settings["problem"])
-    path = reference_path(problem.digest, Path(settings["results"]).expanduser())
-    reports = Path(settings["reports"] or path.parent).expanduser()
+    path = reference_path(problem.digest, user_path(settings["results"]))
+    reports = user_path(settings["reports"] or path.parent)
     check_writable(path.parent)
     check_writable(reports)
     try:

@@ -12,7 +12,6 @@ infeasible, a given value is wrong, or a point beats the proved front.
 """
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TypeVar
 
 from benchmarks.checking.audit import audit
@@ -22,7 +21,7 @@ from benchmarks.checking.layout import HOLDS
 from benchmarks.checking.reading import read_results
 from benchmarks.cli.arguments import read_settings
 from benchmarks.cli.terminal import say
-from benchmarks.files import check_writable, write_file
+from benchmarks.files import check_writable, user_path, write_file
 from benchmarks.progress import progress
 from benchmarks.references import find_reference
 from benchmarks.reporting.escaping import for_file_name
@@ -41,12 +40,12 @@ def main(arguments: list[str]) -> int:
         raise InputError("Give a file and its problem: check FILE.csv problem=NAME.")
     holds = _choice("columns", settings["columns"], HOLDS)
     mark = _choice("decimal", settings["decimal"], MARKS)
-    if reports := settings["reports"] and Path(settings["reports"]).expanduser():
+    if reports := settings["reports"] and user_path(settings["reports"]):
         check_writable(reports)
     problem = load_problem(settings["problem"])
-    path = Path(files[0])
+    path = user_path(files[0])
     results = read_results(path, problem, holds, mark)
-    reference = find_reference(problem.digest, Path(settings["results"]).expanduser())
+    reference = find_reference(problem.digest, user_path(settings["results"]))
     try:
         with progress("Checking") as report:
             found = audit(problem, results.entries, reference, report)

@@ -10,13 +10,19 @@ index.html, which also shows claims.csv if reproduce has put one there.
 from pathlib import Path
 
 from benchmarks.cli.arguments import read_settings
-from benchmarks.files import check_writable
+from benchmarks.files import check_replaceable, check_writable, user_path
+
+
+def check_reports(reports: Path) -> None:
+    check_writable(reports)
+    check_replaceable(reports / "index.html", "<title>goalbench report</title>")
+    check_replaceable(reports / "comparison" / "README.md", "`goalbench report` wrote this page")
 
 
 def main(arguments: list[str]) -> int:
     _, settings = read_settings(arguments, {"results": "results", "reports": "reports"})
-    results, reports = (Path(settings[key]).expanduser() for key in ("results", "reports"))
-    check_writable(reports)
+    results, reports = (user_path(settings[key]) for key in ("results", "reports"))
+    check_reports(reports)
 
     # These take seconds to import, which --help and a mistyped word should not wait for.
     from benchmarks.analysis.comparison import compare

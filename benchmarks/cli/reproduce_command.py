@@ -8,16 +8,16 @@ A verdict against a paper is a result, so the exit status is 0. It is 1 if a run
 """
 
 import os
-from pathlib import Path
 
 from benchmarks.cli.arguments import read_settings
-from benchmarks.files import check_writable
+from benchmarks.files import check_replaceable, check_writable, user_path
 
 
 def main(arguments: list[str]) -> int:
     _, settings = read_settings(arguments, {"results": "results", "reports": "reports"})
-    results, reports = (Path(settings[key]).expanduser() for key in ("results", "reports"))
+    results, reports = (user_path(settings[key]) for key in ("results", "reports"))
     check_writable(reports)
+    check_replaceable(reports / "README.md", "# The papers, checked")
 
     # These take seconds to import, which --help and a mistyped word should not wait for.
     from benchmarks.claims.subject import RunError

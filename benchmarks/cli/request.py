@@ -16,6 +16,7 @@ from omegaconf import OmegaConf
 from benchmarks.catalogue import configs, find_config
 from benchmarks.cli.arguments import split_setting, take_config_dir, unquoted
 from benchmarks.composing import compose, hydra_context, literal
+from benchmarks.files import user_path
 from benchmarks.planning import Planner, whole_number
 from benchmarks.tasks import Task
 from problems.errors import InputError, quoted, suggestion
@@ -85,8 +86,8 @@ def read_request(arguments: Sequence[str]) -> Request:
     return Request(
         tasks=list(tasks.values()),
         sweep=multirun or bool(experiment) or not basic,
-        results=Path(os.path.expanduser(single.get("results", plain["results"]))),  # noqa: PTH111
-        reports=Path(os.path.expanduser(single.get("reports", plain["reports"]))),  # noqa: PTH111
+        results=user_path(single.get("results", plain["results"])),
+        reports=user_path(single.get("reports", plain["reports"])),
         experiment=experiment,
         hydra=[] if basic else hydra,
         config_dir=config_dir,

@@ -1,7 +1,6 @@
 """Make the runs that the command line asks for, and show them."""
 
-from importlib import import_module
-
+from benchmarks.cli import report_command
 from benchmarks.cli.request import Request, read_request
 from benchmarks.files import check_writable
 from problems.errors import InputError
@@ -17,35 +16,25 @@ def main(arguments: list[str]) -> int:
 
 def _single(request: Request) -> int:
     from benchmarks.cli.showing import show_runs
-    from benchmarks.progress import progress
-    from benchmarks.records import record
-    from benchmarks.store import read_run, save
-    from benchmarks.sweeping import missing
-    from benchmarks.workers import supervised
+    from benchmarks.records import Run
+    from benchmarks.store import read_run
+    from benchmarks.sweeping import make_runs, missing
 
-    def refuse_misfit(status: str, message: str) -> None:
-        if status == "not_applicable":
-            setup = request.tasks[0].setup
-            raise InputError(f"{setup.method} does not apply to {setup.problem.name}. {message}")
+    def refuse_misfit(run: Run) -> None:
+        if run.status == "not_applicable":
+            raise InputError(f"{run.method} does not apply to {run.problem}. {run.message}")
 
     check_writable(request.results)
     tasks = missing(request.tasks, request.results)
-    done = 0
-    with progress("Evaluations" if len(tasks) == 1 else "Runs") as report:
-        watch = report if len(tasks) == 1 else lambda evaluations, budget: report(done, len(tasks))
-        for task, outcome in supervised(tasks, 1, watch):
-            refuse_misfit(outcome.status, outcome.message)
-            save(request.results, record(task, outcome))
-            done += 1
+    make_runs(tasks, request.results, vet=refuse_misfit)
     runs = [run for task in request.tasks if (run := read_run(request.results, task.run_id))]
     for run in runs:
-        refuse_misfit(run.status, run.message)
+        refuse_misfit(run)
     return show_runs(runs, len(request.tasks) - len(tasks), request.results)
 
 
 def _sweep(request: Request) -> int:
     from benchmarks.cli.summary import summarise
-    from benchmarks.progress import progress
     from benchmarks.sweeping import make_runs, missing
 
     tasks = missing(request.tasks, request.results)
@@ -53,16 +42,15 @@ def _sweep(request: Request) -> int:
     if tasks:
         check_writable(request.results)
     if request.experiment:
-        check_writable(request.reports)
+        report_command.check_reports(request.reports)
     if tasks and request.hydra:
         from benchmarks.launching import launch
 
         launch(tasks, request.results, request.hydra, request.config_dir)
     else:
-        with progress("Runs") as report:
-            make_runs(tasks, request.results, report=report)
+        make_runs(tasks, request.results)
     status = summarise(request.tasks, request.results)
     if request.experiment:
         folders = [f"results={request.results}", f"reports={request.reports}"]
-        status = max(status, import_module("benchmarks.cli.report_command").main(folders))
+        status = max(status, report_command.main(folders))
     return status

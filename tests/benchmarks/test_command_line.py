@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 
-from benchmarks import load_runs
+from benchmarks import load_fronts, load_runs
 from benchmarks.catalogue import configs
 from benchmarks.cli.request import read_request
 from problems.registry import builtin_models
@@ -221,3 +221,19 @@ def test_progress_shows_on_a_terminal_only(start, tmp_path):
     os.close(ours)
     shown.kill()
     assert start(*words).communicate()[1] == "Seed 0: timeout. It passed its timeout of 1.5 s.\n"
+
+
+def test_a_tilde_stands_for_the_home_folder(goalbench, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(home := tmp_path / "home"))
+    home.mkdir()
+    (home / "m.yaml").write_text("variables: {x: [0, 1]}\ngoals: {g: x <= 0}\n")
+    words = "-m", "method=random_search", "problem=~/m.yaml", "budget=9", "results=~/runs"
+    assert goalbench(*words)[0] == 0
+    assert len(load_fronts("~/runs", problem="~/m.yaml")) == len(load_fronts(home / "runs")) == 1
+    assert goalbench("report", "results=~no_such_user/runs")[0] == 2
+
+
+def test_a_command_refuses_a_key_with_two_values(goalbench):
+    status, _, errors = goalbench("certify", "problem=p1", "problem=p2")
+    assert status == 2
+    assert "problem is given twice" in errors

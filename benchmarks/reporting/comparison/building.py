@@ -32,11 +32,8 @@ _MEDIANS: dict[Measure, str] = {
     "evaluated": "igd_plus_evaluated",
     "needed": "evaluations_to_0.01",
 }
-# How the names of our tables and plots start. Any other file in their folders is the user's.
-_OURS = re.compile(
-    r"(problem|answers|fronts|anytime|ranks|record|median|ecdf|pairwise|targets|summary|troubles"
-    r"|wins)(_.+)?\.(csv|md|tex|png)"
-)
+# The README links to every table and plot of its report. Any other file there is the user's.
+_LINK = re.compile(r"\]\(((?:tables|plots)/[\w.-]+)\)")
 
 
 @dataclass(frozen=True)
@@ -66,11 +63,12 @@ class _Folder:
         return path
 
     def clear_stale(self) -> None:
-        """An earlier report's table would pass for a current one."""
-        for path in [*self.root.glob("tables/*"), *self.root.glob("plots/*")]:
-            if _OURS.fullmatch(path.name) and path not in self.written:
-                with writing(path):
-                    path.unlink(missing_ok=True)
+        """An earlier report's table would pass for a current one. Its README tells which it had."""
+        readme = self.root / "README.md"
+        with writing(self.root):
+            earlier = readme.read_text("utf-8", errors="replace") if readme.is_file() else ""
+            for path in {self.root / link for link in _LINK.findall(earlier)} - self.written:
+                path.unlink(missing_ok=True)
 
 
 def write_report(comparison: Comparison, leagues: list[League], reports: Path) -> None:
@@ -99,6 +97,7 @@ def write_report(comparison: Comparison, leagues: list[League], reports: Path) -
         "troubles": folder.table("troubles", tables.troubles(comparison)),
     }
     templates = _templates()
+    folder.clear_stale()
     write_file(folder.root / "README.md", templates.get_template("readme.md.j2").render(context))
     claims = {"columns": COLUMNS, "rows": page.read_claims(reports / "claims.csv")}
     for designs in page.DESIGN_LIMITS:
@@ -107,7 +106,6 @@ def write_report(comparison: Comparison, leagues: list[League], reports: Path) -
         if len(html) <= PAGE_BYTES:
             break
     write_file(reports / "index.html", html)
-    folder.clear_stale()
 
 
 def _stems(names: list[str]) -> list[str]:

@@ -85,6 +85,7 @@ def _method(comparison: Comparison, case: Case, series: Series, look: Look) -> d
     return {
         "name": series.name,
         "single": single,
+        "ranked": series.role == "ranked",
         "colour": look.colour,
         "marker": look.marker,
         "seed": str(entry.seed),  # JavaScript would round a long one

@@ -170,8 +170,11 @@ def test_odd_names_stay_text_in_plots_and_the_terminal(made):
 
 def test_real_runs_and_a_second_report_that_clears_what_is_stale(store, tmp_path):
     reports = tmp_path / "reports"
-    for name in ("tables/problem_gone.csv", "tables/mine.csv", "../claims.csv"):
-        (reports / "comparison/tables").mkdir(parents=True, exist_ok=True)
+    store.add("a", [(0, 1)], problem="gone")
+    report(store, reports)
+    assert (reports / "comparison/tables/problem_gone.csv").exists()
+    shutil.rmtree(store.folder)
+    for name in ("tables/ranks_for_my_paper.tex", "../claims.csv"):
         (reports / "comparison" / name).write_text("not\nours\n")
     solve("tests/cases/impossible.yaml", "random_search", budget=20, results=store.folder)
     for method in ("random_search", "mots"):
@@ -181,8 +184,8 @@ def test_real_runs_and_a_second_report_that_clears_what_is_stale(store, tmp_path
     assert runs.status.tolist() == ["infeasible", "ok", "ok"]
     assert runs.igd_plus[0] == np.inf
     assert runs.igd_plus[1:].between(0, 1).all()
-    assert (reports / "comparison/tables/mine.csv").exists()
-    assert not (reports / "comparison/tables/problem_gone.csv").exists()
+    assert (reports / "comparison/tables/ranks_for_my_paper.tex").exists()
+    assert not list(reports.glob("comparison/*/*gone*"))
     assert "p = " not in (reports / "comparison/README.md").read_text()
 
 
@@ -204,6 +207,24 @@ def test_bad_input_is_refused_and_nothing_is_written(word, message, tmp_path, mo
     assert main(["report", word]) == 2
     assert message in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("words", "name"),
+    [
+        ("report", "index.html"),
+        ("report", "comparison/README.md"),
+        ("experiment=quick", "index.html"),
+        ("reproduce", "README.md"),
+    ],
+)
+def test_a_users_own_page_is_not_written_over(goalbench, tmp_path, words, name):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("My own work")
+    status, _, errors = goalbench(words, "reports=.")
+    assert (status, (tmp_path / name).read_text()) == (2, "My own work")
+    assert f"{name} would be replaced" in errors
+    assert not (tmp_path / "results").exists()
 
 
 @pytest.fixture(scope="module")
@@ -246,6 +267,14 @@ def test_a_reader_picks_a_problem_and_switches_methods(tab):
     assert tab.locator("#designs [data-method]").count() == 0
     tab.click("#all")
     assert column(tab, "fronts") == ["best", "nsga", "mots"]
+
+
+def test_a_method_with_nothing_to_draw_is_named(tab):
+    tab.select_option("#problem", label=ODD[0])
+    assert "the median run returned no design: broken." in tab.inner_text("#omitted")
+    assert "no feasible design: broken." in tab.inner_text("#no-curve")
+    tab.select_option("#problem", "q")
+    assert "Not drawn" not in tab.inner_text(".charts")
 
 
 def test_pointing_at_a_design_shows_its_variables(tab):

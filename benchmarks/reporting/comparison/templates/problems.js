@@ -16,6 +16,9 @@ function coordinate(design, index) {
   return Math.max(0, (lower ?? -Infinity) - value, value - (upper ?? Infinity));
 }
 
+const notDrawn = (methods, reason) =>
+  methods.length ? `Not drawn, since ${reason}: ${methods.map(({ name }) => name).join(", ")}.` : "";
+
 function drawDesigns() {
   const { goals, reference, methods } = problem();
   const chosen = [byId("across").selectedIndex, byId("up").selectedIndex];
@@ -47,7 +50,9 @@ function drawDesigns() {
   pointAt(-1);
 
   const returned = shown.reduce((sum, method) => sum + method.points, 0);
+  const empty = shown.filter((method) => !method.points);
   byId("omitted").textContent = [
+    notDrawn(empty, "the median run returned no design"),
     all.length < returned ? `An even spread of ${all.length} of the ${returned} designs is shown.` : "",
     plotted.length < all.length ? `Outside the view: ${all.length - plotted.length}.` : "",
   ].join(" ");
@@ -106,6 +111,11 @@ function drawCurves() {
     const line = svg("polyline", { points: path.join(" "), ...paint }, svg("title", {}, method.name));
     chart.append(line, marker(method, ...path.at(-1), 1.1));
   }
+  const without = methods.filter((method) => isOn(method) && !method.curve.length);
+  byId("no-curve").textContent = [
+    notDrawn(without.filter((method) => method.ranked), "half of the runs or more met no feasible design"),
+    without.some((method) => !method.ranked) ? "Methods that are not ranked have no curve." : "",
+  ].join(" ");
 }
 
 function fillTables() {
