@@ -154,3 +154,13 @@ def test_a_timeout_ends_the_programs_that_a_simulation_started(start, tmp_path):
     run = start("method=random_search", "problem=external.py", "timeout=1")
     # The external program holds the pipes, so they close only once it has ended.
     assert "timeout" in run.communicate(timeout=60)[1]
+
+
+def test_a_lost_job_does_not_end_the_wait_for_the_others(goalbench, tmp_path, monkeypatch):
+    """submitit's local launcher stands in for Slurm, and the first job's run ends that job."""
+    monkeypatch.setattr("submitit.Job._results_timeout_s", 0)  # its wait for a lost result
+    (tmp_path / "lost.py").write_text(FAULTY.format(fault="os.kill(os.getppid(), 9)"))
+    (tmp_path / "slow.py").write_text(FAULTY.format(fault="__import__('time').sleep(6)"))
+    words = "-m", "method=random_search", "problem=lost.py,slow.py", "budget=1"
+    assert "1 of 2 runs did not finish" in goalbench(*words, "hydra/launcher=submitit_local")[2]
+    assert load_runs(tmp_path / "results").problem.tolist() == ["slow"]
