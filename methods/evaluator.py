@@ -52,8 +52,6 @@ class Evaluator:
         self._problem = problem
         self._fingerprints: list[NDArray[np.uint64]] = []  # of a simulation's points
         self._evaluation = Evaluation(problem)
-        self._lower = np.array([max(v.lower, -sys.float_info.max) for v in problem.variables])
-        self._upper = np.array([min(v.upper, sys.float_info.max) for v in problem.variables])
         self._whole = [i for i, v in enumerate(self.variables) if v.kind in ("integer", "binary")]
         self._lists = [(i, np.array(v.values)) for i, v in enumerate(self.variables) if v.values]
 
@@ -118,6 +116,11 @@ class Evaluator:
         self.note(reads_formulas=True)
         return self._problem
 
+    def _evaluate_with(self, kind: type[Evaluation]) -> None:
+        """For our own methods: take a quicker way to the same values of the formulas."""
+        if self.has_formulas:
+            self._evaluation = kind(self._problem)
+
     @cached_property
     def linear(self) -> "LinearConstraints":
         """The constraints that are linear in the variables. A simulation has none."""
@@ -163,7 +166,7 @@ class Evaluator:
             raise ValueError(
                 f"Designs need one row each, of {len(self.variables)} values. Got shape {x.shape}."
             )
-        allowed = (self._lower <= x) & (x <= self._upper)
+        allowed = self._evaluation.within_bounds(x)
         if self._whole:
             allowed[:, self._whole] &= x[:, self._whole] == np.rint(x[:, self._whole])
         for column, values in self._lists:

@@ -5,7 +5,7 @@ import numpy as np
 from problems.model import Indices, Mask, Matrix, Vector
 from problems.points import nondominated
 
-_CHUNK = 2048
+_CHUNK = 4096
 
 
 class Trace:
@@ -16,8 +16,8 @@ class Trace:
     """
 
     def __init__(self, goals: int) -> None:
-        self._archive: Matrix = np.empty((0, goals + 1))
-        self._kept: list[Matrix] = [self._archive]
+        self._front: Matrix = np.empty((0, goals))  # so far, in order of the first objective
+        self._kept: list[Matrix] = [np.empty((0, goals + 1))]
         self._objectives: list[Matrix] = []
         self._violations: list[Vector] = []
         self._settled = self._waiting = 0
@@ -27,7 +27,7 @@ class Trace:
         self._objectives.append(objective.copy())
         self._violations.append(violation.copy())
         self._waiting += len(violation)
-        if self._waiting >= max(_CHUNK, len(self._archive)):
+        if self._waiting >= _CHUNK and self._waiting >= len(self._front):
             self._settle()
 
     def rows(self) -> tuple[Indices, Matrix]:
@@ -40,25 +40,37 @@ class Trace:
         if not self._waiting:
             return
         objective = np.concatenate(self._objectives)
-        rows = np.flatnonzero(
-            (np.concatenate(self._violations) == 0) & self._may_improve(objective)
-        )
-        new = np.column_stack([objective[rows], self._settled + 1 + rows])
+        rows = np.flatnonzero(np.concatenate(self._violations) == 0)
+        rows = rows[objective[:, 0][rows].argsort()]  # it is quicker to search for sorted values
+        rows = np.sort(rows[self._may_improve(objective.take(rows, axis=0))])
+        new = np.column_stack([objective.take(rows, axis=0), self._settled + 1 + rows])
         self._settled += self._waiting
         self._objectives, self._violations, self._waiting = [], [], 0
-        improving = new[nondominated(np.vstack([self._archive, new]))[len(self._archive) :]]
+        if objective.shape[1] <= 2:
+            improving = new.compress(nondominated(new), axis=0)
+        else:
+            earlier = np.column_stack([self._front, np.zeros(len(self._front))])
+            improving = new[nondominated(np.vstack([earlier, new]))[len(earlier) :]]
         self._kept.append(improving)
-        archive = np.vstack([self._archive, improving])
-        self._archive = archive[nondominated(archive[:, :-1])]
+        self._front = _sorted_front(np.concatenate([self._front, improving[:, :-1]]))
 
     def _may_improve(self, objective: Matrix) -> Mask:
         """A quick first sieve: is a point beyond the one that precedes it in the first objective?
 
-        With two objectives that is the whole test against the archive.
+        With one or two objectives that is the whole test against the front.
         """
-        if not len(self._archive):
+        if not len(self._front):
             return np.ones(len(objective), dtype=bool)
-        archive = self._archive[self._archive[:, 0].argsort(), :-1]
-        rivals = archive[(archive[:, 0].searchsorted(objective[:, 0], side="right") - 1).clip(0)]
+        places = self._front[1:, 0].searchsorted(objective[:, 0], side="right")
+        rivals = self._front.take(places, axis=0)
         beyond: Mask = np.logical_or.reduce(np.less(objective.T, rivals.T, order="C"))
         return beyond
+
+
+def _sorted_front(objective: Matrix) -> Matrix:
+    """In order of the first objective. With two, the second falls from each row to the next."""
+    objective = objective.take(objective[:, 0].argsort(), axis=0)
+    if objective.shape[1] > 2:
+        return objective.compress(nondominated(objective), axis=0)
+    least = np.minimum.accumulate(objective[:, -1])
+    return objective.compress(np.diff(least, prepend=np.inf) < 0, axis=0)

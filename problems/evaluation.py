@@ -1,14 +1,16 @@
 """Work out a problem's criteria and constraints for whole populations."""
 
-from typing import Any
+import sys
+from functools import cached_property
 
 import numpy as np
 
-from problems.expressions import compiled
+from problems.expressions import Name
 from problems.goals import objective_function
-from problems.model import Matrix, Problem
+from problems.model import Mask, Matrix, Problem
 from problems.points import Points
 from problems.simulating import simulate
+from problems.tape import Tape
 
 
 class Evaluation:
@@ -25,53 +27,67 @@ class Evaluation:
         constraints = problem.constraints
         self._problem = problem
         self._names = [variable.name for variable in problem.variables]
-        self._steps = [(name, compiled(step)) for name, step in problem.steps]
-        self._formulas = [compiled(goal.criterion) for goal in problem.goals]
-        self._formulas += [compiled(constraint.expression) for constraint in constraints]
-        outputs = problem.simulation.outputs if problem.simulation else ()
-        self._intermediate = [*outputs, *(name for name, _ in problem.steps)]
+        self._outputs = problem.simulation.outputs if problem.simulation else ()
+        self._lower = np.array([max(v.lower, -sys.float_info.max) for v in problem.variables])
+        self._upper = np.array([min(v.upper, sys.float_info.max) for v in problem.variables])
         self._objective = objective_function(problem.goals)
         # Columns, to go with the table: NumPy is quickest with the designs along the last axis.
         self._bound = _column([constraint.bound for constraint in constraints])
         self._scale = _column([-c.size if c.relation == ">=" else c.size for c in constraints])
-        self._other_side = _column([-1.0 if c.relation == "==" else 0.0 for c in constraints])
+        self._equalities = [i for i, c in enumerate(constraints) if c.relation == "=="]
 
     @np.errstate(all="ignore")
     def __call__(self, x: Matrix) -> Points:
-        goals, formulas = len(self._problem.goals), len(self._formulas)
-        table = self._table(x)
+        goals = len(self._problem.goals)
+        table = self._tape(self._input_rows(x))
         f = table[:goals].T
-        residual = (table[goals:formulas] - self._bound) / self._scale
-        miss = np.fmax(residual, residual * self._other_side)
-        violation = np.add.reduce(miss * (miss > self._problem.tolerance))
-        points = Points(x, f.copy(), self._objective(f).copy(), residual.T.copy(), violation)
+        miss = (table[goals : goals + len(self._bound)] - self._bound) / self._scale
+        residual = miss.T.copy()
+        if self._equalities:
+            miss[self._equalities] = abs(miss[self._equalities])
+        miss[miss <= self._problem.tolerance] = 0.0
+        points = Points(x, f.copy(), self._objective(f).copy(), residual, np.add.reduce(miss))
         if np.count_nonzero(finite := np.isfinite(table)) < table.size:
             undefined = ~finite.all(axis=0)
             points.f[undefined] = np.nan
-            for values in (points.objective, points.residual, violation):
+            for values in (points.objective, points.residual, points.violation):
                 values[undefined] = np.inf
         return points
 
     def misses(self, residual: Matrix) -> Matrix:
         """By how much each constraint is missed, over its size. Zero where there is room."""
-        miss: Matrix = np.where(self._other_side.T < 0, abs(residual), np.maximum(residual, 0.0))
+        miss: Matrix = np.maximum(residual, 0.0)
+        if self._equalities:
+            miss[..., self._equalities] = abs(residual[..., self._equalities])
         return miss
 
-    def _table(self, x: Matrix) -> Matrix:
-        """A row for each criterion, constraint, output and step; a column for each design."""
-        table = np.empty((len(self._formulas) + len(self._intermediate), len(x)))
+    def within_bounds(self, x: Matrix) -> Mask:
+        """Which values are finite and within their variable's bounds."""
+        return (self._lower <= x) & (x <= self._upper)
+
+    @cached_property
+    def _tape(self) -> Tape:
+        """It gives a row for each criterion, each constraint, and then each output and step.
+
+        The last two are there because a design is undefined where one of them is not finite.
+        """
+        problem = self._problem
+        wanted = [goal.criterion for goal in problem.goals]
+        wanted += [constraint.expression for constraint in problem.constraints]
+        wanted += map(Name, [*self._outputs, *(name for name, _ in problem.steps)])
+        return Tape([*self._names, *self._outputs], problem.steps, wanted)
+
+    def _input_rows(self, x: Matrix) -> Matrix:
+        """A row for each variable and each output of the simulation; a column for each design."""
+        simulation = self._problem.simulation
         if len(x) == 0:
-            return table
-        values: dict[str, Any] = dict(zip(self._names, np.ascontiguousarray(x.T), strict=True))
-        if self._problem.simulation:
-            values |= simulate(self._problem.simulation, self._names, x)
-        for name, step in self._steps:
-            values[name] = step(values)
-        for row, formula in enumerate(self._formulas):
-            table[row] = formula(values)
-        for row, name in enumerate(self._intermediate, len(self._formulas)):
-            table[row] = values[name]
-        return table
+            return np.empty((len(self._names) + len(self._outputs), 0))
+        if x.shape[1] != len(self._names):
+            raise ValueError(f"A design has {len(self._names)} values, not {x.shape[1]}.")
+        if simulation is None:
+            return np.ascontiguousarray(x.T)
+        outputs = simulate(simulation, self._names, x)
+        return np.array([*x.T, *(outputs[name] for name in self._outputs)])
 
 
 def _column(values: list[float]) -> Matrix:

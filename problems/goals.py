@@ -13,11 +13,17 @@ from problems.model import Goal, Mask, Matrix, Vector
 _ON_TARGET = 1e-9
 
 
-def objective_function(goals: Sequence[Goal]) -> Callable[[Matrix], Matrix]:
-    """The function from criteria to what every method minimises (Deb 1998, section 4.1)."""
+def objective_limits(goals: Sequence[Goal]) -> tuple[Vector, Vector, Vector]:
+    """An objective is the largest of lower - f, f - upper and floor (Deb 1998, section 4.1)."""
     lower = np.array([0.0 if goal.kind == "maximize" else goal.lower for goal in goals])
     upper = np.array([0.0 if goal.kind == "minimize" else goal.upper for goal in goals])
     floor = np.array([0.0 if goal.targets else -np.inf for goal in goals])
+    return lower, upper, floor
+
+
+def objective_function(goals: Sequence[Goal]) -> Callable[[Matrix], Matrix]:
+    """The function from criteria to what every method minimises."""
+    lower, upper, floor = objective_limits(goals)
     # Adding zero turns -0.0 into 0.0.
     return lambda f: np.maximum(np.maximum(lower - f, f - upper), floor) + 0.0
 

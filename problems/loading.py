@@ -7,6 +7,7 @@ import unicodedata
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,7 @@ def load_problem(reference: str | os.PathLike[str]) -> Problem:
     text = os.fspath(reference)
     models = builtin_models()
     if isinstance(reference, str) and canonical(text) in models:
-        return replace(_from_model_file(models[canonical(text)]), builtin=True)
+        return _builtin(models[canonical(text)])
     if canonical(text).startswith("pymoo:"):
         from problems.pymoo_catalogue import catalogue_problem
 
@@ -100,6 +101,11 @@ def _check_arguments(outputs: Callable[..., Any], names: list[str]) -> None:
 
 def _name_of(path: Path) -> str:
     return unicodedata.normalize("NFC", os.fsencode(path.stem).decode(errors="replace"))
+
+
+@cache
+def _builtin(path: Path) -> Problem:
+    return replace(_from_model_file(path), builtin=True)
 
 
 def _from_model_file(path: Path) -> Problem:

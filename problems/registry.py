@@ -1,5 +1,7 @@
 """Finds the built-in models: every file under `papers/` is one."""
 
+from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 
 _PAPERS = Path(__file__).parent / "papers"
@@ -10,6 +12,7 @@ def canonical(name: str) -> str:
     return name.strip().casefold().replace("-", "_")
 
 
-def builtin_models() -> dict[str, Path]:
+@cache
+def builtin_models() -> Mapping[str, Path]:
     """Each built-in problem's file, by name, paper by paper."""
     return {path.stem: path for path in sorted(_PAPERS.glob("*/*.yaml"))}

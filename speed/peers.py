@@ -10,13 +10,13 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
+from methods.compiled_evaluation import CompiledEvaluation
 from problems import load_problem
-from problems.evaluation import Evaluation
 from problems.model import Matrix, Vector
 
 SIZE = 100
 BEAM = load_problem("welded_beam")
-EVALUATION = Evaluation(BEAM)
+EVALUATION = CompiledEvaluation(BEAM)  # the quickest that any of our methods has
 LOWER = [variable.lower for variable in BEAM.variables]
 UPPER = [variable.upper for variable in BEAM.variables]
 

@@ -1,6 +1,7 @@
 """NSGA's generations (Deb 1998, figure 4). It keeps no elite: children replace their parents."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -8,15 +9,15 @@ import numpy as np
 from annotated_types import Ge, Gt, Le, Lt
 from numpy.random import Generator
 
+from methods.compiled_evaluation import CompiledEvaluation
 from methods.errors import NotApplicable
 from methods.evaluator import Evaluator
 from methods.nsga.operators import (
-    crossover,
     front_ranks,
-    mutate,
     penalised,
     shared_fitness,
     stochastic_remainder,
+    vary,
 )
 from methods.space import Space
 from problems.model import Indices, Matrix
@@ -40,16 +41,17 @@ def nsga(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
     if options.penalties is not None and len(options.penalties) != len(evaluate.goals):
         raise NotApplicable(f"method.penalties needs {len(evaluate.goals)} numbers, one per goal.")
     space, size = evaluate.space, options.population
+    evaluate._evaluate_with(CompiledEvaluation)
     evaluate.default_budget(size * (options.generations + 1))
     radius = options.sigma_share or sharing_radius(len(space))
     width = np.where(space.upper > space.lower, space.upper - space.lower, 1.0)
+    ranks = ranking(evaluate, options.penalties)
 
     population = evaluate(space.sample(size, rng))
     generations = math.ceil(evaluate.remaining / size)
     for generation in range(generations):
         codes = space.encode(population.x)
-        ranks = nondominated_ranks(evaluate, population, options.penalties)
-        fitness = shared_fitness(ranks, codes / width, radius, options.epsilon)
+        fitness = shared_fitness(ranks(population), codes, width, radius, options.epsilon)
         parents = stochastic_remainder(fitness, rng.random(size))
         rng.shuffle(parents)
         rate, index = mutation_schedule(generation, generations, len(space), options)
@@ -81,16 +83,20 @@ def mutation_schedule(
     return rate, options.eta_m + options.eta_m_growth * generation
 
 
-def nondominated_ranks(
-    evaluate: Evaluator, population: Points, penalties: tuple[float, ...] | None
-) -> Indices:
+def ranking(
+    evaluate: Evaluator, penalties: tuple[float, ...] | None
+) -> Callable[[Points], Indices]:
     """With `penalties`, by the penalised objectives. Without, feasible points come first."""
     if penalties is None:
-        return front_ranks(population.objective, population.violation)
+        return lambda points: front_ranks(points.objective, points.violation)
     sizes = np.array([constraint.size for constraint in evaluate.constraints])
-    misses = evaluate.misses(population)
-    objective = penalised(population.objective, misses, sizes, np.array(penalties))
-    return front_ranks(objective, np.zeros(len(objective)))
+    factors = np.array(penalties)
+
+    def ranks(points: Points) -> Indices:
+        objective = penalised(points.objective, evaluate.misses(points), sizes, factors)
+        return front_ranks(objective, np.zeros(len(objective)))
+
+    return ranks
 
 
 def _offspring(
@@ -102,12 +108,9 @@ def _offspring(
     bounds, and then rounded at random: 3.1 becomes 4 one time in ten. Plain rounding would undo
     nearly every mutation, since they are small.
     """
-    lower, upper = space.widened
-    draws = rng.random((4, *parents.shape))
-    pairs = rng.random((len(parents) // 2, 1)) < options.crossover_rate
-    crossed = pairs & (draws[0, : len(pairs)] < 0.5)
-    children = crossover(parents, crossed, draws[1], lower, upper, options.eta_c)
-    children = mutate(children, draws[2] < rate, draws[3], lower, upper, index)
+    draws = rng.random(4 * parents.size + len(parents) // 2)
+    crossing = options.crossover_rate, options.eta_c
+    children = vary(parents, draws, *space.widened, *crossing, rate, index)
     if space.any_discrete:
-        children += rng.uniform(-0.5, 0.5, children.shape) * space.discrete
-    return space.decode(children)
+        return space.decode(children + rng.uniform(-0.5, 0.5, children.shape) * space.discrete)
+    return children

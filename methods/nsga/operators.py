@@ -39,14 +39,19 @@ def penalised(objective: Matrix, misses: Matrix, sizes: Vector, penalties: Vecto
     return total
 
 
-@kernel("intp[::1](float64[:, ::1], float64[::1])")
 def front_ranks(objective: Matrix, violation: Vector) -> Indices:
-    """The front of each point, from 0 (section 3.1.1). Violators follow, the least one first.
+    """The front of each point, from 0 (section 3.1.1). Violators follow, the least one first."""
+    return _ranks_in_order(objective, violation, objective[:, 0].argsort())
+
+
+@kernel("intp[::1](float64[:, ::1], float64[::1], intp[::1])")
+def _ranks_in_order(objective: Matrix, violation: Vector, order: Indices) -> Indices:
+    """`order` sorts the first objective, which NumPy does quicker than numba.
 
     Peeling off front after front gives the same as this one pass. In the order of their
     objectives, only earlier points can dominate one, and its front is the next after theirs.
+    With two objectives, a front that dominates it does so by its latest member.
     """
-    order = np.argsort(objective[:, 0])
     ranks = np.zeros(len(order), dtype=np.intp)
     for place in range(len(order)):  # ties in the first objective go by the others
         while place and _precedes(objective, order[place], order[place - 1]):
@@ -61,51 +66,68 @@ def front_ranks(objective: Matrix, violation: Vector) -> Indices:
                 ranks[point] += 1
                 rival = last[ranks[point]]
             else:
-                rival = before[rival]
+                rival = before[rival] if objective.shape[1] > 2 else -1
         before[point], last[ranks[point]] = last[ranks[point]], point
-    violators = np.flatnonzero(violation)
-    misses = violation[violators]
-    ranks[violators] = len(order) + np.searchsorted(np.sort(misses), misses)
+    if violation.any():
+        violators = np.flatnonzero(violation)
+        misses = violation[violators]
+        ranks[violators] = len(order) + np.searchsorted(np.sort(misses), misses)
     return ranks
 
 
-@kernel("float64[::1](float64[:, ::1], float64)")
-def niche_counts(points: Matrix, radius: float) -> Vector:
-    """How crowded each point is (section 3.1.3).
+@kernel("intp[::1](intp[::1])")
+def _by_front(ranks: Indices) -> Indices:
+    """A stable argsort, by counting."""
+    places = np.cumsum(np.bincount(ranks))
+    order = np.empty_like(ranks)
+    for point in range(len(ranks) - 1, -1, -1):
+        places[ranks[point]] -= 1
+        order[places[ranks[point]]] = point
+    return order
 
-    `points` are scaled by the variables' ranges. A point counts itself, so no count is below 1.
+
+@kernel("void(float64[:, ::1], intp, intp, float64[::1], float64[::1])")
+def _count_niches(columns: Matrix, start: int, end: int, counts: Vector, sharing: Vector) -> None:
+    """Add up how crowded the points from `start` to `end` are among themselves (section 3.1.3).
+
+    `columns` has a row for each variable, in units of the sharing radius. A point counts itself,
+    so no count is below 1. The inner loops run along the points, so that the processor can take
+    several at once.
     """
-    # The inner loops run along the points, which lets the processor take several at once.
-    columns = np.ascontiguousarray(points.T) / radius
-    counts, sharing = np.zeros(len(points)), np.empty(len(points))
-    for j in range(len(points)):
+    for j in range(start, end):
         sharing[:] = 1
         for p in range(len(columns)):
-            own = columns[p, j]
-            for i in range(len(points)):
-                sharing[i] -= (columns[p, i] - own) ** 2
-        for i in range(len(points)):
+            own, others = columns[p, j], columns[p, start:end]
+            for i in range(len(others)):
+                sharing[i] -= (others[i] - own) ** 2
+        for i in range(len(counts)):
             counts[i] += max(0.0, sharing[i])
-    return counts
 
 
-@kernel("float64[::1](intp[::1], float64[:, ::1], float64, float64)")
-def shared_fitness(ranks: Indices, points: Matrix, radius: float, epsilon: float) -> Vector:
+@kernel("float64[::1](intp[::1], float64[:, ::1], float64[::1], float64, float64)")
+def shared_fitness(
+    ranks: Indices, points: Matrix, widths: Vector, radius: float, epsilon: float
+) -> Vector:
     """Front by front, a dummy fitness over the niche count (section 3.1.2).
 
     The first dummy is N. Each later one is below the least fitness so far by the share `epsilon`
-    of it, which keeps all fitnesses positive.
+    of it, which keeps all fitnesses positive. Distances are relative to the variables' `widths`.
     """
-    fitness = np.empty(len(ranks))
-    dummy = float(len(ranks))
-    order = np.argsort(ranks, kind="mergesort")
-    start = 0
-    for end in range(1, len(order) + 1):
-        if end == len(order) or ranks[order[end]] != ranks[order[start]]:
-            front = order[start:end]
-            shared = dummy / niche_counts(points[front], radius)
-            fitness[front] = shared
-            dummy, start = shared.min() * (1 - epsilon), end
+    size, order = len(ranks), _by_front(ranks)
+    columns = np.empty((len(widths), size))
+    for p in range(len(widths)):
+        for place in range(size):
+            columns[p, place] = points[order[place], p] / widths[p] / radius
+    fitness, counts, scratch = np.empty(size), np.zeros(size), np.empty(size)
+    dummy, start = float(size), 0
+    for end in range(1, size + 1):
+        if end == size or ranks[order[end]] != ranks[order[start]]:
+            _count_niches(columns, start, end, counts[start:end], scratch[start:end])
+            least = dummy
+            for place in range(start, end):
+                fitness[order[place]] = dummy / counts[place]
+                least = min(least, fitness[order[place]])
+            dummy, start = least * (1 - epsilon), end
     return fitness
 
 
@@ -120,8 +142,9 @@ def stochastic_remainder(fitness: Vector, draws: Vector) -> Indices:
     parents = np.empty(len(fitness), dtype=np.intp)
     filled = 0
     for point in range(len(fitness)):
-        parents[filled : filled + int(expected[point])] = point
-        filled += int(expected[point])
+        for _ in range(int(expected[point])):
+            parents[filled] = point
+            filled += 1
     wheel = np.cumsum(expected - np.floor(expected))
     spins = draws[filled:] * wheel[-1]
     parents[filled:] = np.searchsorted(wheel[:-1], spins, side="right")
@@ -175,5 +198,32 @@ def mutate(
                 step = (2 * u + (1 - 2 * u) * room) ** (1 / (eta + 1)) - 1
             else:
                 step = 1 - (2 * (1 - u) + 2 * (u - 0.5) * room) ** (1 / (eta + 1))
-            children[row, i] = y + step * width
+            children[row, i] = min(max(y + step * width, lower[i]), upper[i])  # against rounding
     return children
+
+
+@kernel(
+    "float64[:, ::1](float64[:, ::1], float64[::1], float64[::1], float64[::1], float64, float64,"
+    " float64, float64)"
+)
+def vary(
+    parents: Matrix,
+    draws: Vector,
+    lower: Vector,
+    upper: Vector,
+    crossover_rate: float,
+    eta_c: float,
+    mutation_rate: float,
+    eta_m: float,
+) -> Matrix:
+    """Crossover of each variable of a chosen pair with chance one half, then mutation.
+
+    It takes four `draws` for each of the parents' values, and then one for each pair.
+    """
+    u = draws[: 4 * parents.size].reshape((4, *parents.shape))
+    crossed = u[0, : len(parents) // 2] < 0.5
+    for pair, draw in enumerate(draws[u.size :]):
+        if draw >= crossover_rate:
+            crossed[pair] = False
+    children = crossover(parents, crossed, u[1], lower, upper, eta_c)
+    return mutate(children, u[2] < mutation_rate, u[3], lower, upper, eta_m)

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import solve
 from methods import Evaluator
-from methods.nsga.algorithm import Options, mutation_schedule, nondominated_ranks
+from methods.nsga.algorithm import Options, mutation_schedule, ranking
 from methods.nsga.operators import (
     crossover,
     front_ranks,
@@ -28,7 +28,7 @@ def ranks(designs, penalties):
         constraints=["a + b >= 4"],
     )
     evaluate = Evaluator(problem)
-    found = nondominated_ranks(evaluate, evaluate(designs), penalties)
+    found = ranking(evaluate, penalties)(evaluate(designs))
     return np.unique(found, return_inverse=True)[1].tolist()
 
 
@@ -52,10 +52,10 @@ def test_the_bracket_penalty_is_the_squared_miss_times_each_goals_factor():
 
 
 def test_fitness_is_shared_within_each_front():
-    points = np.array([[0, 0], [0.03, 0.04], [1, 1], [0, 0], [0, 0.0]])
-    fitness = shared_fitness(np.array([0, 0, 0, 1, 1]), points, 0.1, 0.1)
+    points, widths = np.array([[0, 0], [0, 0], [0.03, 0.4], [0, 0], [1, 10]]), np.array([1.0, 10])
+    fitness = shared_fitness(np.array([1, 0, 0, 1, 0]), points, widths, 0.1, 0.1)
     crowded = 5 / (1 + (1 - 0.5**2))
-    assert fitness == pytest.approx([crowded, crowded, 5, 0.9 * crowded / 2, 0.9 * crowded / 2])
+    assert fitness == pytest.approx([0.9 * crowded / 2, crowded, crowded, 0.9 * crowded / 2, 5])
 
 
 def test_selection_gives_whole_copies_for_sure_and_fractions_by_chance():
