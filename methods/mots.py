@@ -1,7 +1,7 @@
 """Multiple objective tabu search (Baykasoğlu 2001)."""
 
 import itertools
-from collections import deque
+from collections import OrderedDict, deque
 from collections.abc import Container
 from dataclasses import dataclass
 from typing import Annotated
@@ -10,6 +10,7 @@ import numpy as np
 from annotated_types import Ge, Gt, Le
 from numpy.random import Generator
 
+from methods.dominance_index import DominanceIndex, dominates
 from methods.errors import NotApplicable
 from methods.evaluator import Evaluator
 from methods.space import Space
@@ -28,29 +29,62 @@ class Options:
     draws: Annotated[int, Ge(1)]
 
 
-@dataclass(frozen=True)
 class Lists:
-    pareto: Points  # seeds that nothing has dominated
-    candidates: Points  # other non-dominated solutions, the oldest first
+    """The Pareto list holds the seeds that nothing has dominated. The candidate list holds the
+    other non-dominated solutions, the oldest first. Each is a row of a batch, found by its x."""
+
+    def __init__(self, goals: int) -> None:
+        self.pareto: dict[bytes, tuple[Points, int]] = {}
+        self.candidates: OrderedDict[bytes, tuple[Points, int]] = OrderedDict()
+        self._index = DominanceIndex(goals)
 
     def dominate(self, objective: Matrix) -> Mask:
         """For each row, whether a solution in either list dominates it."""
-        listed = np.concatenate([self.pareto.objective, self.candidates.objective])
-        return dominated(objective, by=listed)
+        return self._index.dominate(objective)
+
+    def add(self, fresh: Points) -> None:
+        """Drop what these solutions dominate, and list them as candidates.
+
+        With discrete variables a design can be met again. It is listed only once.
+        """
+        for key in self._index.remove_dominated(by=fresh.objective):
+            del (self.pareto if key in self.pareto else self.candidates)[key]
+        rows = {}
+        for row, key in enumerate(map(_key, fresh.x)):
+            if key not in self.pareto and key not in self.candidates:
+                self.candidates[key], rows[key] = (fresh, row), row
+        self._index.add(fresh.objective[list(rows.values())], list(rows))
+
+    def take_seed(self, key: bytes) -> Points:
+        """A listed solution becomes the seed, and so belongs to the Pareto list."""
+        if key in self.candidates:
+            self.pareto[key] = self.candidates.pop(key)
+        batch, row = self.pareto[key]
+        return batch[row : row + 1]
+
+    def solutions(self) -> Points:
+        listed = [*self.pareto.values(), *self.candidates.values()]
+        return Points.join([batch[row : row + 1] for batch, row in listed])
+
+
+def _key(x: Vector) -> bytes:
+    return (x + 0.0).tobytes()  # adding zero turns -0.0 into 0.0
 
 
 def mots(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
     """The flowchart of figure 2."""
     moves = Moves(evaluate.space, options.steps)
     seed = feasible_start(evaluate, moves, options, rng)
-    lists = Lists(pareto=seed, candidates=seed[:0])
+    lists = Lists(len(evaluate.goals))
+    if seed.feasible[0]:
+        select_and_update(lists, seed, rng)
     tabu = deque([seed.x[0].tobytes()], maxlen=options.tabu_size)
     limit = options.iterations if evaluate.budget is None else None
     iterations, stop = 0, "iterations" if limit else "budget"
     while seed.feasible[0] and evaluate.remaining and iterations != limit:
         iterations += 1
         neighbours = neighbourhood(evaluate, seed, lists, tabu, moves, options, rng)
-        following, lists = select_and_update(lists, neighbours, rng)
+        following = select_and_update(lists, neighbours, rng)
         if following is None:
             stop = "no candidates" if evaluate.remaining else stop
             break
@@ -60,10 +94,10 @@ def mots(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
         iterations=iterations,
         stop=stop if seed.feasible[0] else "no feasible start",
         steps=moves.steps,
-        pareto_list=int(lists.pareto.feasible.sum()),
+        pareto_list=len(lists.pareto),
         candidate_list=len(lists.candidates),
     )
-    return Points.join([lists.pareto, lists.candidates])
+    return lists.solutions() if lists.pareto or lists.candidates else seed
 
 
 class Moves:
@@ -102,9 +136,7 @@ class Moves:
 
 def dominated(objective: Matrix, by: Matrix) -> Mask:
     """For each row of `objective`, whether a row of `by` dominates it."""
-    ours, theirs = objective.T[:, :, None], np.ascontiguousarray(by.T)[:, None, :]
-    beats = np.logical_and.reduce(theirs <= ours) & np.logical_or.reduce(theirs < ours)
-    beaten: Mask = np.logical_or.reduce(beats, axis=1)
+    beaten: Mask = np.logical_or.reduce(dominates(by.T[:, :, None], objective.T[:, None, :]))
     return beaten
 
 
@@ -143,44 +175,17 @@ def acceptable(drawn: Points, seed: Points, lists: Lists, tabu: Container[bytes]
     return accepted
 
 
-def select_and_update(
-    lists: Lists, neighbours: Points, rng: Generator
-) -> tuple[Points | None, Lists]:
-    """The next seed, or None if there is no candidate left, and the lists after this iteration."""
+def select_and_update(lists: Lists, neighbours: Points, rng: Generator) -> Points | None:
+    """Update the lists, and give the next seed: a new candidate at random, or else the oldest.
+
+    It is None if there is no candidate left.
+    """
     objective = neighbours.objective
     fresh = neighbours[~(dominated(objective, by=objective) | lists.dominate(objective))]
-    # What a neighbour dominates, a fresh one dominates too.
-    pareto = _without(lists.pareto, dominated(lists.pareto.objective, by=fresh.objective))
-    waiting = _without(lists.candidates, dominated(lists.candidates.objective, by=fresh.objective))
     if len(fresh):
-        seed = fresh[[int(rng.integers(len(fresh)))]]
-    elif len(waiting):
-        seed = waiting[:1]
-    else:
-        return None, Lists(pareto, waiting)
-    # With discrete variables a design can be met again. It is listed only once.
-    if not _among(seed, pareto)[0]:
-        pareto = Points.join([pareto, seed])
-    known = _among(fresh, pareto) | _among(fresh, waiting) | _repeats(fresh)
-    waiting = Points.join([_without(waiting, _among(waiting, seed)), fresh[~known]])
-    return seed, Lists(pareto, waiting)
-
-
-def _without(points: Points, dropped: Mask) -> Points:
-    return points[~dropped] if dropped.any() else points
-
-
-def _same(points: Points, others: Points) -> Mask:
-    same: Mask = (points.x.T[:, :, None] == np.ascontiguousarray(others.x.T)[:, None, :]).all(0)
-    return same
-
-
-def _among(points: Points, others: Points) -> Mask:
-    return np.asarray(_same(points, others).any(axis=1))
-
-
-def _repeats(points: Points) -> Mask:
-    return np.asarray(np.tril(_same(points, points), -1).any(axis=1))
+        lists.add(fresh)  # what a neighbour dominates, a fresh one dominates too
+        return lists.take_seed(_key(fresh.x[rng.integers(len(fresh))]))
+    return lists.take_seed(next(iter(lists.candidates))) if lists.candidates else None
 
 
 def feasible_start(evaluate: Evaluator, moves: Moves, options: Options, rng: Generator) -> Points:

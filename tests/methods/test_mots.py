@@ -13,34 +13,48 @@ def solutions(*rows):
     return Points(table[:, :2], table[:, 2:], -table[:, 2:], table[:, :0], np.zeros(len(table)))
 
 
+def listed(seed, candidates):
+    lists = Lists(goals=2)
+    select_and_update(lists, seed, np.random.default_rng(0))
+    lists.add(candidates)
+    return lists
+
+
 SEED = (4.8, 4.6, 52.4, 40.93)
 NEIGHBOURS = [(6.3, 6.1, 60.08, 47.09), (6, 6, 58.78, 46.54), (6.4, 6, 60.39, 46.86)]
 
 
 def test_the_papers_worked_update_of_the_lists():
-    before = Lists(solutions(SEED), solutions((4, 3, 46.93, 33.98), (3, 4, 42.64, 36.93)))
     endings = set()
     for draw in range(20):
-        seed, after = select_and_update(before, solutions(*NEIGHBOURS), np.random.default_rng(draw))
-        assert after.pareto.x.tolist() == seed.x.tolist()
-        endings.add((*map(tuple, after.pareto.x), *map(tuple, after.candidates.x)))
+        lists = listed(solutions(SEED), solutions((4, 3, 46.93, 33.98), (3, 4, 42.64, 36.93)))
+        seed = select_and_update(lists, solutions(*NEIGHBOURS), np.random.default_rng(draw))
+        after = lists.solutions().x
+        assert (len(lists.pareto), after[0].tolist()) == (1, seed.x[0].tolist())
+        endings.add(tuple(map(tuple, after)))
     # The paper's random choice is the first of these.
     assert endings == {((6.4, 6), (6.3, 6.1)), ((6.3, 6.1), (6.4, 6))}
 
 
 def test_with_no_new_candidate_the_oldest_becomes_the_seed_and_then_the_search_stops():
-    lists = Lists(solutions((0, 0, 5, 5)), solutions((1, 1, 9, 1), (2, 2, 1, 9)))
+    lists = listed(solutions((0, 0, 5, 5)), solutions((1, 1, 9, 1), (2, 2, 1, 9)))
     beaten, rng, seeds = solutions((3, 3, 4, 4)), np.random.default_rng(0), []
     for _ in range(3):
-        seed, lists = select_and_update(lists, beaten, rng)
+        seed = select_and_update(lists, beaten, rng)
         seeds.append(seed and seed.x[0, 0])
     assert seeds == [1, 2, None]
-    assert (lists.pareto.x[:, 0].tolist(), len(lists.candidates)) == ([0, 1, 2], 0)
+    assert (lists.solutions().x[:, 0].tolist(), len(lists.candidates)) == ([0, 1, 2], 0)
+
+
+def test_a_design_that_is_met_again_is_listed_once():
+    lists = listed(solutions((0, 0, 5, 5)), solutions((1, 1, 9, 1), (1, 1, 9, 1)))
+    lists.add(solutions((-0.0, 0, 5, 5), (1, 1, 9, 1)))
+    assert lists.solutions().x.tolist() == [[0, 0], [1, 1]]
 
 
 def test_a_tabu_neighbour_is_accepted_only_by_aspiration():
     seed = solutions((0, 0, 5, 5))
-    lists = Lists(seed, solutions((1, 1, 9, 2)))
+    lists = listed(seed, solutions((1, 1, 9, 2)))
     drawn = solutions((2, 2, 8, 1), (3, 3, 8, 1), (4, 4, 1, 9), (5, 5, 4, 5))
     tabu = [drawn.x[1].tobytes(), drawn.x[2].tobytes()]
     assert acceptable(drawn, seed, lists, tabu).tolist() == [True, False, True, False]

@@ -1,0 +1,105 @@
+"""A changing set of objective vectors that answers questions of dominance without a full scan."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.model import Indices, Mask, Matrix
+
+_LEAF = 256
+
+
+def dominates(one: Matrix, other: Matrix) -> Mask:
+    """No worse in any objective, and better in one. The objectives run along the first axis."""
+    beats: Mask = np.logical_and.reduce(one <= other) & np.logical_or.reduce(one < other)
+    return beats
+
+
+class DominanceIndex:
+    """Near vectors share a leaf, and a leaf is opened only if its bounding box could matter.
+
+    That is the idea of the ND-tree (Jaszkiewicz and Lust 2018), with one level, so that NumPy can
+    test all the boxes at once. An empty place holds NaN, which fails every comparison.
+
+    >>> index = DominanceIndex(goals=2)
+    >>> index.add(np.array([[1.0, 4], [3, 2]]), ["a", "b"])
+    >>> index.dominate(np.array([[2.0, 5], [2, 3]])).tolist()
+    [True, False]
+    >>> index.remove_dominated(by=np.array([[2.0, 2]]))
+    ['b']
+    """
+
+    def __init__(self, goals: int) -> None:
+        self._values = np.full((goals, 1, _LEAF), np.nan)  # by objective, leaf and place
+        self._keys: NDArray[Any] = np.empty((1, _LEAF), dtype=object)
+        self._free = [list(range(_LEAF))]  # each leaf's empty places
+        # A box may be larger than its leaf needs: it shrinks only when the leaf is split.
+        self._low, self._high = np.full((goals, 1), np.inf), np.full((goals, 1), -np.inf)
+
+    def dominate(self, objective: Matrix) -> Mask:
+        """For each row, whether a vector of the set dominates it."""
+        asked = objective.T[:, :, None]
+        rows, leaves = dominates(self._low[:, None], asked).nonzero()
+        beaten = np.zeros(len(objective), dtype=bool)
+        beaten[rows[dominates(self._values[:, leaves], asked[:, rows]).any(axis=1)]] = True
+        return beaten
+
+    def remove_dominated(self, by: Matrix) -> list[Any]:
+        """Take out the vectors that a row of `by` dominates, and give their keys."""
+        asked = by.T[:, :, None]
+        rows, leaves = dominates(asked, self._high[:, None]).nonzero()
+        pairs, places = dominates(asked[:, rows], self._values[:, leaves]).nonzero()
+        keys = []
+        for leaf, place in dict.fromkeys(zip(leaves[pairs].tolist(), places.tolist(), strict=True)):
+            keys.append(self._keys[leaf, place])
+            self._values[:, leaf, place], self._keys[leaf, place] = np.nan, None
+            self._free[leaf].append(place)
+        return keys
+
+    def add(self, objective: Matrix, keys: Sequence[Any]) -> None:
+        for vector, key, leaf in zip(objective, keys, self._nearest(objective), strict=True):
+            if not self._free[leaf]:
+                self._split(leaf)
+                (leaf,) = self._nearest(vector[None], among=[leaf, len(self._free) - 1])
+            place = self._free[leaf].pop()
+            self._values[:, leaf, place], self._keys[leaf, place] = vector, key
+            np.minimum(self._low[:, leaf], vector, out=self._low[:, leaf])
+            np.maximum(self._high[:, leaf], vector, out=self._high[:, leaf])
+
+    @np.errstate(all="ignore")  # with huge values any leaf will do
+    def _nearest(self, objective: Matrix, among: list[int] | None = None) -> list[int]:
+        """For each row, the leaf whose box it is least outside, or deepest inside."""
+        if len(self._free) == 1:
+            return [0] * len(objective)
+        leaves: Indices = np.arange(len(self._free)) if among is None else np.array(among)
+        low, high = (
+            self._low.take(leaves, axis=1)[:, None],
+            self._high.take(leaves, axis=1)[:, None],
+        )
+        asked = objective.T[:, :, None]
+        outside = np.maximum(low - asked, asked - high) / self._spans()[:, None, None]
+        return list(leaves[outside.max(axis=0).argmin(axis=1)].tolist())
+
+    def _spans(self) -> Matrix:
+        spans = self._high.max(axis=1) - self._low.min(axis=1)
+        return np.where(spans > 0, spans, 1.0)
+
+    @np.errstate(all="ignore")
+    def _split(self, leaf: int) -> None:
+        """Move half of a full leaf to a new one, across the objective in which it is widest."""
+        new, half = len(self._free), _LEAF // 2
+        if new == len(self._keys):
+            self._values = np.hstack([self._values, np.full_like(self._values, np.nan)])
+            self._keys = np.vstack([self._keys, np.empty_like(self._keys)])
+        own = self._values[:, leaf]
+        moved = own[(np.ptp(own, axis=1) / self._spans()).argmax()].argsort()[half:]
+        self._values[:, new, :half], self._keys[new, :half] = own[:, moved], self._keys[leaf, moved]
+        own[:, moved], self._keys[leaf, moved] = np.nan, None
+        self._free[leaf] = moved.tolist()
+        self._free.append(list(range(half, _LEAF)))
+        halves = self._values[:, [leaf, new]]
+        self._low, self._high = (np.pad(ends, [(0, 0), (0, 1)]) for ends in (self._low, self._high))
+        self._low[:, [leaf, new]] = np.nanmin(halves, axis=2)
+        self._high[:, [leaf, new]] = np.nanmax(halves, axis=2)
