@@ -5,6 +5,8 @@ import random
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
+from operator import attrgetter
 from typing import Annotated, Any
 
 import numpy as np
@@ -92,13 +94,16 @@ def _evolve(
         points = evaluate(genome.designs(offspring))
         penalty = _DELTA * (1 + np.minimum(points.violation, _WORST_VIOLATION))
         values = np.where(points.feasible[:, None], points.objective, penalty[:, None])
-        for child, own in zip(offspring, np.tile(values, copies).tolist(), strict=False):
-            child.fitness = fitness(tuple(own))
+        for child, own in zip(
+            offspring, zip(*values.T.tolist() * copies, strict=True), strict=False
+        ):
+            child.fitness = fitness(own)
         pool = members + offspring[: len(points)]
         for row, member in enumerate(pool):
             member.row = row
         members = survivors(pool, size) if len(pool) >= size else pool
-        population = Points.join([population, points])[[member.row for member in members]]
+        rows = np.array([member.row for member in members])
+        population = Points.join([population, points])[rows]
         if not evaluate.remaining:
             evaluate.note(iterations=generations)
             return population
@@ -129,23 +134,24 @@ class _Genome:
         ]
 
     def designs(self, individuals: list[_Individual]) -> Any:
-        codes = np.tile(self._space.lower, (len(individuals), 1))
-        codes[:, self._real] = [individual.reals for individual in individuals]
-        codes[:, self._choice] = [individual.choices for individual in individuals]
+        codes = np.full((len(individuals), len(self._space)), self._space.lower)
+        for columns, genes in ((self._real, "reals"), (self._choice, "choices")):
+            if len(columns):
+                values = chain.from_iterable(map(attrgetter(genes), individuals))
+                codes[:, columns] = np.fromiter(values, float).reshape(len(individuals), -1)
         return self._space.decode(codes)
 
     def vary(self, parents: list[_Individual], options: Options) -> list[_Individual]:
         children = [_Individual(parent.reals[:], parent.choices[:]) for parent in parents]
+        low, high = self._real_bounds
         for one, other in zip(children[::2], children[1::2], strict=True):
             if random.random() <= options.crossover_rate:
-                tools.cxSimulatedBinaryBounded(
-                    one.reals, other.reals, options.eta_c, *self._real_bounds
-                )
+                tools.cxSimulatedBinaryBounded(one.reals, other.reals, options.eta_c, low, high)
                 if one.choices:
                     tools.cxUniform(one.choices, other.choices, 0.5)
         rate = 1 / max(1, len(self._real) + len(self._choice))
         for child in children:
-            tools.mutPolynomialBounded(child.reals, options.eta_m, *self._real_bounds, rate)
+            tools.mutPolynomialBounded(child.reals, options.eta_m, low, high, rate)
             if child.choices:
                 tools.mutUniformInt(child.choices, *self._choice_bounds, rate)
         return children
