@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from methods.errors import BudgetSpent, NotApplicable
 from methods.space import Space
-from methods.trace import Trace
+from methods.trace import Filter, Trace
 from problems.evaluation import Evaluation
 from problems.expressions import Name
 from problems.model import Matrix, Problem, Variable
@@ -116,10 +116,12 @@ class Evaluator:
         self.note(reads_formulas=True)
         return self._problem
 
-    def _evaluate_with(self, kind: type[Evaluation]) -> None:
-        """For our own methods: take a quicker way to the same values of the formulas."""
+    def _speed_up(self, evaluation: type[Evaluation], improving_pairs: Filter) -> None:
+        """For our own methods: take quicker ways to the same values and the same trace."""
         if self.has_formulas:
-            self._evaluation = kind(self._problem)
+            self._evaluation = evaluation(self._problem)
+        if len(self.goals) == 2:
+            self.trace.improving = improving_pairs
 
     @cached_property
     def linear(self) -> "LinearConstraints":

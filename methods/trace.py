@@ -1,9 +1,14 @@
 """The record of a run's progress: each point that improved on all that came before it."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import numpy as np
 
 from problems.model import Indices, Mask, Matrix, Vector
 from problems.points import nondominated
+
+Filter: TypeAlias = Callable[[Matrix, Matrix], Mask]
 
 _CHUNK = 4096
 
@@ -11,11 +16,11 @@ _CHUNK = 4096
 class Trace:
     """Keeps the points that no earlier point dominates or equals.
 
-    With its evaluation number as one more objective, such a point is simply non-dominated. So
-    points wait in a buffer, and one dominance filter settles thousands at a time.
+    Points wait in a buffer, and one filter settles thousands at a time.
     """
 
     def __init__(self, goals: int) -> None:
+        self.improving: Filter = improving
         self._front: Matrix = np.empty((0, goals))  # so far, in order of the first objective
         self._kept: list[Matrix] = [np.empty((0, goals + 1))]
         self._objectives: list[Matrix] = []
@@ -39,32 +44,32 @@ class Trace:
     def _settle(self) -> None:
         if not self._waiting:
             return
-        objective = np.concatenate(self._objectives)
         rows = np.flatnonzero(np.concatenate(self._violations) == 0)
-        rows = rows[objective[:, 0][rows].argsort()]  # it is quicker to search for sorted values
-        rows = np.sort(rows[self._may_improve(objective.take(rows, axis=0))])
-        new = np.column_stack([objective.take(rows, axis=0), self._settled + 1 + rows])
+        objective = np.concatenate(self._objectives).take(rows, axis=0)
+        chosen = self.improving(self._front, objective)
+        objective = objective.compress(chosen, axis=0)
+        self._kept.append(np.column_stack([objective, self._settled + 1 + rows[chosen]]))
+        self._front = _sorted_front(np.concatenate([self._front, objective]))
         self._settled += self._waiting
         self._objectives, self._violations, self._waiting = [], [], 0
-        if objective.shape[1] <= 2:
-            improving = new.compress(nondominated(new), axis=0)
-        else:
-            earlier = np.column_stack([self._front, np.zeros(len(self._front))])
-            improving = new[nondominated(np.vstack([earlier, new]))[len(earlier) :]]
-        self._kept.append(improving)
-        self._front = _sorted_front(np.concatenate([self._front, improving[:, :-1]]))
 
-    def _may_improve(self, objective: Matrix) -> Mask:
-        """A quick first sieve: is a point beyond the one that precedes it in the first objective?
 
-        With one or two objectives that is the whole test against the front.
-        """
-        if not len(self._front):
-            return np.ones(len(objective), dtype=bool)
-        places = self._front[1:, 0].searchsorted(objective[:, 0], side="right")
-        rivals = self._front.take(places, axis=0)
-        beyond: Mask = np.logical_or.reduce(np.less(objective.T, rivals.T, order="C"))
-        return beyond
+def improving(front: Matrix, objective: Matrix) -> Mask:
+    """Which rows no earlier row, and no point of the sorted `front`, dominates or equals.
+
+    With its place in time as one more objective, such a row is simply non-dominated.
+    """
+    chosen = np.ones(len(objective), dtype=bool)
+    if len(front):
+        # A quick sieve: is a row beyond the point that precedes it in the first objective?
+        rivals = front.take(front[1:, 0].searchsorted(objective[:, 0], side="right"), axis=0)
+        chosen = np.logical_or.reduce(np.less(objective.T, rivals.T, order="C"))
+    if objective.shape[1] <= 2:  # then the sieve is the whole test against the front
+        front = front[:0]
+    both = np.concatenate([front, objective[chosen]])
+    times = np.maximum(0, np.arange(len(both)) - len(front) + 1)
+    chosen[chosen.nonzero()] = nondominated(np.column_stack([both, times]))[len(front) :]
+    return chosen
 
 
 def _sorted_front(objective: Matrix) -> Matrix:

@@ -10,6 +10,7 @@ from annotated_types import Ge, Gt, Le, Lt
 from numpy.random import Generator
 
 from methods.compiled_evaluation import CompiledEvaluation
+from methods.compiled_trace import improving_pairs
 from methods.errors import NotApplicable
 from methods.evaluator import Evaluator
 from methods.nsga.operators import (
@@ -41,7 +42,7 @@ def nsga(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
     if options.penalties is not None and len(options.penalties) != len(evaluate.goals):
         raise NotApplicable(f"method.penalties needs {len(evaluate.goals)} numbers, one per goal.")
     space, size = evaluate.space, options.population
-    evaluate._evaluate_with(CompiledEvaluation)
+    evaluate._speed_up(CompiledEvaluation, improving_pairs)
     evaluate.default_budget(size * (options.generations + 1))
     radius = options.sigma_share or sharing_radius(len(space))
     width = np.where(space.upper > space.lower, space.upper - space.lower, 1.0)

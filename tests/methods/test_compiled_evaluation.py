@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from methods import Evaluator
 from methods.compiled_evaluation import CompiledEvaluation
+from methods.compiled_trace import improving_pairs
 from problems import InputError, define, load_problem
 from problems.evaluation import Evaluation
 from problems.expressions import compiled
@@ -76,7 +77,7 @@ def test_both_evaluations_agree_on_the_papers_problems(name):
 @pytest.mark.parametrize("wrong", [-2.1, 2.1, np.nan, np.inf])
 def test_the_compiled_evaluator_refuses_a_value_out_of_bounds(wrong):
     evaluate = Evaluator(define(variables={"x": [-9, 9], "y": [-2, 2]}, goals={"g": "x + y <= 0"}))
-    evaluate._evaluate_with(CompiledEvaluation)
+    evaluate._speed_up(CompiledEvaluation, improving_pairs)
     assert evaluate([[-9, 2], [9, -2]]).f.tolist() == [[-7], [7]]
     with pytest.raises(ValueError, match='asked for "y"'):
         evaluate([[0, 0], [0, wrong]])
