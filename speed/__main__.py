@@ -18,11 +18,9 @@ if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):
         sys.exit(f"There is no part {unknown.pop()}. Choose from: {', '.join(PARTS)}.")
     print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}\n")
-    print("| Time of | Ratio | Target | Beside it |\n| --- | --- | --- | --- |")
+    print(f"| Time of | Ratio | Range | Target | Beside it |\n{'| --- ' * 5}|")
     for part in sys.argv[1:] or PARTS:
         module, function = PARTS[part].split(".")
         with tempfile.TemporaryDirectory() as scratch:
             for row in getattr(import_module(f"speed.{module}"), function)(Path(scratch)):
-                print(
-                    f"| {row.measure} | {row.ratio:.3g} | {row.target} | {row.note} |", flush=True
-                )
+                print(row, flush=True)

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from speed.timing import Row, race
+from speed.timing import Race, Row
 
 
 def _python(folder: Path, *words: str, status: int = 0) -> tuple[float, int]:
@@ -28,7 +28,7 @@ def _goalbench(folder: Path, words: str, status: int = 0) -> tuple[float, int]:
 
 def command_costs(scratch: Path) -> Iterator[Row]:
     main = "+method=mots +problem=welded_beam"
-    seconds = race(
+    race = Race(
         {
             "main": lambda seed: _goalbench(scratch, f"{main} results=main{seed}"),
             "plain": lambda _: _python(scratch, str(Path(__file__).with_name("plain_pymoo.py"))),
@@ -37,13 +37,13 @@ def command_costs(scratch: Path) -> Iterator[Row]:
             "--help": lambda _: _goalbench(scratch, "--help"),
             "A wrong method": lambda _: _goalbench(scratch, "method=mot problem=p1", 2),
             "A wrong problem": lambda _: _goalbench(scratch, "method=mots problem=p9", 2),
-        }
-    )[0]
-    main_ratio = seconds.pop("main") / seconds.pop("plain")
-    yield Row("The main command over a plain pymoo script", main_ratio, "at most 1.5")
-    hydra = seconds.pop("hydra")
-    for name, own in seconds.items():
-        yield Row(f"{name} over importing Hydra", own / hydra, "at most 4")
+        },
+        rounds=11,
+    )
+    ratios = race.ratios("main", "plain")
+    yield Row("The main command over a plain pymoo script", ratios, "at most 1.5")
+    for name in ("list", "--help", "A wrong method", "A wrong problem"):
+        yield Row(f"{name} over importing Hydra", race.ratios(name, "hydra"), "at most 4")
 
 
 def sweep_costs(scratch: Path) -> Iterator[Row]:

@@ -7,15 +7,20 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import numpy as np
+
 from benchmarks import Run, solve
 from benchmarks.analysis.indicators import Yardstick
 from benchmarks.references import find_reference
 from benchmarks.store import save
+from problems import Problem, define
 from problems.model import Matrix
 from speed import peers
-from speed.timing import Row, race
+from speed.timing import Race, Row
 
 _GENERATIONS = 500
+_BUDGET = peers.SIZE * (_GENERATIONS + 1)
+_ROUNDS = 11
 
 
 def _ours(method: str, seed: int, **settings: Any) -> Run:
@@ -31,56 +36,84 @@ def _quality(fronts: list[Matrix]) -> str:
 
 
 def method_costs(scratch: Path) -> Iterator[Row]:
-    budget = peers.SIZE * (_GENERATIONS + 1)
-    runs = [_ours("nsga", seed) for seed in range(6)]
+    runs = [_ours("nsga", seed) for seed in range(_ROUNDS + 1)]
+    counts: dict[str, list[int]] = {"mots": [], "fuzzy": [], "hybrid": []}
+
+    def counted(method: str, seed: int) -> Matrix:
+        run = _ours(method, seed)
+        counts[method].append(run.evaluations)
+        return run.x
+
+    def store(seed: int) -> Matrix:
+        save(scratch / "stored", runs[seed])
+        return runs[seed].x
+
+    # Rivals that are close in a ratio are close in time, too.
     rivals: dict[str, Callable[[int], Matrix]] = {
-        "nsga": lambda seed: _ours("nsga", seed).x,
-        "pymoo": partial(peers.pymoo_nsga2, _GENERATIONS),
         "pygmo": partial(peers.pygmo_nsga2, _GENERATIONS),
-        "DEAP": partial(peers.deap_nsga2, _GENERATIONS),
-        "pymoo_nsga2": lambda seed: _ours("pymoo_nsga2", seed, budget=budget).x,
-        "deap_nsga2": lambda seed: _ours("deap_nsga2", seed, budget=budget).x,
+        "nsga": lambda seed: _ours("nsga", seed).x,
         "evaluations": partial(peers.evaluations_alone, _GENERATIONS),
+        "store": store,
+        "DEAP": partial(peers.deap_nsga2, _GENERATIONS),
+        "deap_nsga2": lambda seed: _ours("deap_nsga2", seed, budget=_BUDGET).x,
+        "pymoo_nsga2": lambda seed: _ours("pymoo_nsga2", seed, budget=_BUDGET).x,
+        "pymoo": partial(peers.pymoo_nsga2, _GENERATIONS),
+        **{method: partial(counted, method) for method in counts},
     }
-    seconds, fronts = race(rivals)
+    race = Race(rivals, _ROUNDS)
 
     def versus(slow: str, fast: str, measure: str, target: str) -> Row:
-        note = f"IGD+ {_quality(fronts[slow])} and {_quality(fronts[fast])}"
-        return Row(measure, seconds[slow] / seconds[fast], target, note)
+        note = f"IGD+ {_quality(race.results[slow])} and {_quality(race.results[fast])}"
+        return Row(measure, race.ratios(slow, fast), target, note)
 
     for peer, target in (("pymoo", "at least 30"), ("pygmo", "at least 5"), ("DEAP", "")):
         yield versus(peer, "nsga", f"{peer}'s NSGA-II over nsga, 100 × 500", target)
-    yield Row("nsga over its evaluations alone", seconds["nsga"] / seconds["evaluations"], "")
+    yield Row("nsga over its evaluations alone", race.ratios("nsga", "evaluations"), "")
     for adapter, peer in (("pymoo_nsga2", "pymoo"), ("deap_nsga2", "DEAP")):
         yield versus(adapter, peer, f"{adapter} over {peer} called directly", "at most 1.1")
-
-    for name, method in (("mots", "mots"), ("GENOCOP", "fuzzy")):
-        own = race({name: partial(_ours, method)})[1][name]
-        each = median(run.seconds / run.evaluations for run in own)
-        note = f"IGD+ {_quality([run.x for run in own])}" if method == "mots" else "one answer"
-        measure = f"{name} over pymoo's NSGA-II, for each evaluation"
-        yield Row(measure, each / (seconds["pymoo"] / budget), "at most 1", note)
-
-    storing = race({"store": lambda seed: save(scratch / "stored", runs[seed])})[0]["store"]
-    yield Row("Storing that nsga run over making it", storing / seconds["nsga"], "at most 1")
+    for method, own in counts.items():
+        name = "GENOCOP" if method == "fuzzy" else method
+        yield Row(
+            f"{name} over pymoo's NSGA-II, for each evaluation",
+            race.ratios(method, "pymoo") * _BUDGET / np.array(own[1:]),
+            "" if method == "hybrid" else "at most 1",
+            "one answer" if method == "fuzzy" else f"IGD+ {_quality(race.results[method])}",
+        )
+    yield Row("Storing that nsga run over making it", race.ratios("store", "nsga"), "at most 1")
 
 
 def budget_growth(scratch: Path) -> Iterator[Row]:
-    """MOTS is measured on a model where it does not stop by itself."""
-    for method in ("nsga", "mots", "hybrid", "pymoo_nsga2", "deap_nsga2", "random_search"):
-        problem = "sakawa_yano" if method == "mots" else "welded_beam"
+    """MOTS stops by itself on the beam. On the plane it goes on, and lists most of its designs."""
+    plane = define(
+        variables={name: [0, 1] for name in "abc"},
+        goals={"a": "minimize a", "b": "minimize b", "rest": "minimize 2 - a - b + c/100"},
+        name="a plane front",
+    )
+    for method in ("nsga", "hybrid", "pymoo_nsga2", "deap_nsga2", "random_search", "fuzzy"):
+        yield _growth(peers.BEAM, method)
+    yield _growth(plane, "mots")
 
-        def run(budget: int, seed: int, method: str = method, problem: str = problem) -> Run:
-            return solve(problem, method, seed=seed, budget=budget)
 
-        seconds, runs = race({"small": partial(run, 10_000), "large": partial(run, 100_000)}, 3)
-        peaks = []
-        for budget in (10_000, 100_000):
-            tracemalloc.start()
-            run(budget, 1)
-            peaks.append(tracemalloc.get_traced_memory()[1])
-            tracemalloc.stop()
-        small, large = (len(own[0].x) + len(own[0].trace_evaluation) for own in runs.values())
-        note = f"peak memory × {peaks[1] / peaks[0]:.1f}, stored rows × {large / small:.1f}"
-        measure = f"{method} on {problem}, 100,000 evaluations over 10,000"
-        yield Row(measure, seconds["large"] / seconds["small"], "at most 12", note)
+def _growth(problem: Problem, method: str) -> Row:
+    def run(budget: int, seed: int) -> Run:
+        made = solve(problem, method, seed=seed, budget=budget)
+        if made.evaluations < 0.95 * budget:
+            raise RuntimeError(f"{method} stopped after {made.evaluations} of {budget}.")
+        return made
+
+    race = Race({"small": partial(run, 10_000), "large": partial(run, 100_000)}, rounds=5)
+    peaks, rows = [], []
+    for budget in (10_000, 100_000):
+        tracemalloc.start()
+        made = run(budget, 1)
+        peaks.append(f"{tracemalloc.get_traced_memory()[1] / 1e6:.1f}")
+        tracemalloc.stop()
+        rows.append(f"{len(made.x) + len(made.trace_evaluation):,}")
+    note = f"{' to '.join(peaks)} MB, for {' to '.join(rows)} stored rows"
+    name = "GENOCOP" if method == "fuzzy" else method
+    return Row(
+        f"{name} on {problem.name}, 100,000 evaluations over 10,000",
+        race.ratios("large", "small"),
+        "at most 12",
+        note,
+    )

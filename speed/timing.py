@@ -2,33 +2,44 @@
 
 import time
 from collections.abc import Callable, Mapping
-from statistics import median
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from problems.model import Vector
 
 Result = TypeVar("Result")
 
 
 class Row(NamedTuple):
     measure: str
-    ratio: float
+    ratios: Vector | float  # one for each round
     target: str
     note: str = ""
 
+    def __str__(self) -> str:
+        ratios = np.ravel(self.ratios)
+        spread = f"{ratios.min():.3g} to {ratios.max():.3g}" if len(ratios) > 1 else ""
+        cells = self.measure, f"{np.median(ratios):.3g}", spread, self.target, self.note
+        return f"| {' | '.join(cells)} |"
 
-def race(
-    rivals: Mapping[str, Callable[[int], Result]], rounds: int = 5
-) -> tuple[dict[str, float], dict[str, list[Result]]]:
-    """Each rival's median seconds and its results. A rival takes the round's number as its seed.
+
+class Race(Generic[Result]):
+    """Each rival's seconds and result in each round. A rival takes the round's number as its seed.
 
     A first round, which is not counted, warms the caches.
     """
-    seconds: dict[str, list[float]] = {name: [] for name in rivals}
-    results: dict[str, list[Result]] = {name: [] for name in rivals}
-    for seed in range(rounds + 1):
-        for name, rival in rivals.items():
-            start = time.perf_counter()
-            result = rival(seed)
-            if seed:
-                seconds[name].append(time.perf_counter() - start)
-                results[name].append(result)
-    return {name: median(own) for name, own in seconds.items()}, results
+
+    def __init__(self, rivals: Mapping[str, Callable[[int], Result]], rounds: int) -> None:
+        self.seconds = {name: np.empty(rounds) for name in rivals}
+        self.results: dict[str, list[Result]] = {name: [] for name in rivals}
+        for seed in range(rounds + 1):
+            for name, rival in rivals.items():
+                start = time.perf_counter()
+                result = rival(seed)
+                if seed:
+                    self.seconds[name][seed - 1] = time.perf_counter() - start
+                    self.results[name].append(result)
+
+    def ratios(self, one: str, over: str) -> Vector:
+        return self.seconds[one] / self.seconds[over]
