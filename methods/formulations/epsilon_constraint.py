@@ -77,12 +77,15 @@ def _caps(goals: int, count: int, rng: Generator) -> list[tuple[int, Vector]]:
     """For each program the goal to minimise, and the others' caps as shares of their widths.
 
     The goals take turns, so that steep and flat parts of the front are both covered. The caps
-    form a Latin hypercube, which for two goals is an even grid. The loosest come first.
+    form a Latin hypercube. For two goals they are alternate steps of one even grid, taken from
+    opposite ends, so that on a straight front no two give the same point. The loosest come first.
     """
     plan = []
     for free in range(goals if goals > 1 else 0):
         own = len(range(free, count, goals))
         grid = np.arange(1, own + 1) / (own + 1)
+        if goals == 2:
+            grid = abs(free - np.arange(free + 1, count + 1, 2) / (count + 1))
         # The root leaves the same share of the box under the caps for any number of goals.
         shares: Matrix = np.column_stack([rng.permutation(grid) for _ in range(goals)])
         shares **= 1 / (goals - 1)

@@ -303,6 +303,12 @@ def test_epsilon_constraint_follows_the_hyperbola_of_p1():
     assert len(x) == 10 and np.diff(x[:, 0]).max() < 0.07
 
 
+@pytest.mark.parametrize("points", [3, 8, 11])
+def test_epsilon_constraint_divides_a_straight_front_evenly(points):
+    x = run(line("x <= 2", "x >= 8"), "epsilon_constraint", points=points).x
+    assert x[:, 0] == near(np.linspace(2, 8, points))
+
+
 def test_epsilon_constraint_with_three_goals():
     problem = define(
         variables={name: [0, 1] for name in "xyz"},
