@@ -11,7 +11,7 @@ import pandas as pd
 from benchmarks.files import check_writable, user_path
 from benchmarks.outcomes import carry_out
 from benchmarks.planning import Planner, ProblemLike
-from benchmarks.records import SETTLED, Run, distinct, record
+from benchmarks.records import SETTLED, Run, record
 from benchmarks.store import FORMAT_VERSION, SCHEMAS, read_run, read_runs, save, stored_ids
 from benchmarks.workers import supervised
 from methods.evaluator import Evaluator
@@ -106,6 +106,9 @@ def load_fronts(results: Folder = "results", problem: ProblemLike | None = None)
         log.warning(
             "%s stands for different models in %s. Choose one with problem=.", name, results
         )
+    sources = Counter(name for name, _ in {(run.method, run.provenance["source"]) for run in runs})
+    for name in (name for name, count in sources.items() if count > 1):
+        log.warning("The runs of %s are from different source code. Group by run_id.", name)
     return designs(runs)
 
 
@@ -127,16 +130,23 @@ def _runs_on(problem: str | Problem, runs: list[Run]) -> list[Run]:
 
 
 def designs(runs: list[Run]) -> pd.DataFrame:
-    """The fronts of several runs in one table, each row with the run that it came from."""
-    keys = ["run_id", "problem", "method", "seed"]
+    """The fronts of several runs in one table, each row with the run that it came from.
+
+    A model's own names come first: beside a variable `seed`, the run's is `run_seed`.
+    """
+    fronts = [(run, run.front) for run in runs if len(run.x)]
+    taken = {name for _, front in fronts for name in front.columns}
+    keys = {}
+    for key in ("run_id", "problem", "method", "seed"):
+        column = key
+        while column in taken:
+            column = f"run_{column}"
+        keys[column] = key
     tables = []
-    for run in runs:
-        if len(run.x):
-            front = run.front
-            front.columns = pd.Index(distinct([*keys, *front.columns])[len(keys) :])
-            origin = pd.DataFrame({key: getattr(run, key) for key in keys}, index=front.index)
-            tables.append(pd.concat([origin, front], axis=1))
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=keys)
+    for run, front in fronts:
+        origin = {column: getattr(run, key) for column, key in keys.items()}
+        tables.append(pd.concat([pd.DataFrame(origin, index=front.index), front], axis=1))
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(keys))
 
 
 def _stored(results: Folder) -> list[Run]:

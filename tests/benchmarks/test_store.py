@@ -151,7 +151,16 @@ def test_columns_keep_apart_when_names_meet(tmp_path):
     problem = define(variables={"seed": [1, 2], "x": [3, 4]}, goals={"x": "10*x <= 0"})
     run = solve(problem, "random_search", seed=7, budget=9, results=tmp_path)
     row = load_fronts(tmp_path).iloc[0]
-    assert (row["seed"], row["seed_"], row["x"], row["x_"]) == (7, *run.x[0], 10 * run.x[0, 1])
+    assert row[["run_seed", "seed", "x", "x_"]].tolist() == [7, *run.x[0], 10 * run.x[0, 1]]
+
+
+def test_fronts_from_two_versions_of_a_method_come_with_a_warning(tmp_path, caplog):
+    run = solve("p1", "random_search", budget=99, results=tmp_path)
+    load_fronts(tmp_path)
+    assert not caplog.text
+    save(tmp_path, replace(run, run_id="0" * 24, provenance=run.provenance | {"source": "old"}))
+    assert len(load_fronts(tmp_path)) == 2 * len(run.x)
+    assert "random_search are from different source code" in caplog.text
 
 
 def test_loading_from_the_wrong_place_says_so(tmp_path):
