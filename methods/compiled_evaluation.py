@@ -1,4 +1,4 @@
-"""`Evaluation` in compiled loops: the same values, to the last bit, in about a third of the time.
+"""`Evaluation` in compiled loops: the same values, to the last bit, but sooner.
 
 Loading numba costs more than it saves in a short run, so this is only for the methods that
 load it anyway. Powers, logarithms and the like stay with NumPy, which has its own rounding of them.
