@@ -14,15 +14,15 @@ _ROUNDING = 1e-10  # a difference below this share of a value, or of a range, is
 _MOST_RANKED_GOALS = 255  # moocore's limit
 _SLIGHT_LAG, _CLEAR_LEAD = 1e-3, 1e-2  # as shares of the front's range
 _MOST_SOLVED = 200
-_MOST_REMEMBERED = 200_000
 
 
 class Archive:
-    def __init__(self, sample: Points, capacity: int) -> None:
+    def __init__(self, sample: Points, capacity: int, remembered: int) -> None:
+        """It thins the front to `capacity` points, and knows up to `remembered` designs again."""
         self.front = sample[:0]  # feasible, and distinct in objective
         self.population = sample[:0]
         self.solved = sample[:0]  # where local solves ended, on or near the front
-        self._capacity = capacity
+        self._capacity, self._remembered = capacity, remembered
         self._seen: set[int] = set()
         # How much each criterion varies over the box: its scale while the front has no range.
         self._usual: Vector = np.ones(sample.f.shape[1])
@@ -46,6 +46,18 @@ class Archive:
             self._set_front(known[known.feasible])
         if breeders:
             self._set_population(Points.join([self.population, *breeders]))
+        if len(self.front) == 1:
+            self.scale = self._usual * self._zoom()
+
+    def step(self, wanted: float) -> float:
+        """The share of a variable's size for finite differences, given the one that is wanted.
+
+        It is less where the front is a speck in the box, and more where a criterion is so large
+        beside its changes that rounding would swamp them. Both take the criteria for parabolas.
+        """
+        speck = np.sqrt((self.scale / self._usual).min())
+        rounding = np.finfo(float).eps * abs(self.front.f).max(axis=0, initial=0.0) / self._usual
+        return float(max(wanted * np.clip(1e3 * speck, 1e-4, 1), min(rounding.max() ** 0.5, 1e-3)))
 
     def add_solved(self, points: Points) -> int:
         """Take feasible ends of local solves, and say how many of them the front does not beat."""
@@ -69,7 +81,7 @@ class Archive:
 
     def unseen(self, designs: Matrix) -> list[int]:
         """The rows that have not been through here before."""
-        if len(self._seen) > _MOST_REMEMBERED:
+        if len(self._seen) > self._remembered:
             self._seen.clear()
         rows = []
         for row, design in enumerate(designs + 0.0):
@@ -84,6 +96,16 @@ class Archive:
         if not len(self.front):
             return self.population[:1]
         return self.front[spread(self.levels(self.front.objective), count, closest)]
+
+    def _zoom(self) -> float:
+        """How near the runners-up are to a front of one point, beside the criteria's usual changes.
+
+        Without this, solves in a wide box would stop long before the front could open out.
+        """
+        rivals = self.population.objective[self.population.feasible]
+        behind = ((rivals - self.ideal) / self._usual).max(axis=1)
+        least = max(_ROUNDING * (abs(self.front.f) / self._usual).max(), _ROUNDING**2)
+        return float(np.sort(np.append(behind[behind > least], [1.0] * 2))[1])
 
     def _lags(self, points: Points) -> Vector:
         return lags(self.levels(points.objective), self.levels(self.front.objective))

@@ -16,11 +16,15 @@ class Box:
         self.space = space
         self.lower, self.upper = space.lower, space.upper
         self.span: Vector = space.upper - space.lower
+        self.span[self.span < np.finfo(float).tiny] = 0.0  # Any share of it would round to 0.
         self.movable: Indices = np.flatnonzero(self.span > 0)
         self.continuous: Indices = np.flatnonzero((self.span > 0) & ~space.discrete)
         # Bounds that keep a variable off zero say that small values of it differ.
         off_zero = (self.lower > 0) | (self.upper < 0)
         self._least = np.minimum(self.span, 1.0) * np.where(off_zero, 1e-4, 1.0)
+        # The share of its size that moves a variable well clear of rounding.
+        far = np.maximum(abs(self.lower), abs(self.upper))
+        self.grain: Vector = 64 * np.spacing(far) / np.maximum(self.span, 640 * np.spacing(far))
 
     def size(self, x: Matrix) -> Matrix:
         """The change in each variable that counts as large, at these values."""

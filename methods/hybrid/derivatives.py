@@ -22,6 +22,16 @@ class Tangent:
     columns: Indices
     slopes: Matrix  # a row for each side, a column for each of `columns`
 
+    def joins_smoothly(self, other: "Tangent") -> bool:
+        """Do all sides change by the mean of their two slopes, as along a parabola?
+
+        Across a kink they do so only if it lies about halfway.
+        """
+        move = (other.point.x - self.point.x)[0, self.columns]
+        first, last = self.slopes @ move, other.slopes @ move
+        error = abs(other.values - self.values - (first + last) / 2)
+        return bool((error <= 0.2 * abs(last - first) + 1e-3 * abs(first)).all())
+
 
 @dataclass(frozen=True)
 class Differences:
@@ -46,27 +56,35 @@ class Differences:
             if np.isfinite(aside.violation[0]):
                 face = yield from self.tangent(aside, columns)
                 return Tangent(point, values, columns, face.slopes)
-        slopes, _ = yield from self._secants(point, values, columns, self.step)
+        shares = self._shares(columns)
+        slopes, _ = yield from self._secants(point, values, columns, shares)
         undefined = ~np.isfinite(slopes).all(axis=0)
         if undefined.any():
-            behind, _ = yield from self._secants(point, values, columns[undefined], -self.step)
+            behind, _ = yield from self._secants(
+                point, values, columns[undefined], -shares[undefined]
+            )
             slopes[:, undefined] = np.where(np.isfinite(behind), behind, 0.0)
         return Tangent(point, values, columns, slopes)
 
     def curvatures(self, at: Tangent) -> Job[Matrix]:
         """A Hessian for each side, with only its diagonal, from a longer step in each variable."""
-        step = min(self.step**0.5, 0.4)
-        secants, moves = yield from self._secants(at.point, at.values, at.columns, step)
+        shares = np.sqrt(self._shares(at.columns))
+        secants, moves = yield from self._secants(at.point, at.values, at.columns, shares)
         diagonals = 2 * (secants - at.slopes) / moves
         diagonals[~np.isfinite(diagonals)] = 0.0
         return diagonals[:, :, None] * np.eye(len(at.columns))
 
+    def _shares(self, columns: Indices) -> Vector:
+        """The step, but more than rounding would swallow where a narrow range lies far from 0."""
+        shares: Vector = np.maximum(self.step, self.box.grain[columns])
+        return shares
+
     def _secants(
-        self, point: Points, values: Vector, columns: Indices, share: float
+        self, point: Points, values: Vector, columns: Indices, shares: Vector
     ) -> Job[tuple[Matrix, Vector]]:
         x = point.x[0, columns]
         lower, upper = self.box.lower[columns], self.box.upper[columns]
-        moves = share * self.box.size(point.x[0])[columns]
+        moves = shares * self.box.size(point.x[0])[columns]
         ahead = x + moves
         ahead = np.where((lower <= ahead) & (ahead <= upper), ahead, x - moves)
         designs = point.x.repeat(len(columns), axis=0)
@@ -79,7 +97,7 @@ class Differences:
 def learn_curvature(hessians: Matrix, move: Vector, changes: Matrix, size: Vector) -> None:
     """Update each Hessian, in place, to the change in its side's slopes over a move.
 
-    This is the symmetric rank-one update. A Hessian that proved too large is first shrunk as a
+    This is the symmetric rank-one update. A Hessian that proved far too large is first shrunk as a
     whole, because too much curvature in a direction not yet tried would end a solve early.
     """
     count = len(move)
@@ -90,7 +108,7 @@ def learn_curvature(hessians: Matrix, move: Vector, changes: Matrix, size: Vecto
             expected[row] = (hessian[row] * move).sum()
         seen, foreseen = abs((changes[side] * move).sum()), abs((expected * move).sum())
         # Shrinking to an exact fit would leave the update a denominator of zero.
-        shrink = max(0.7 * seen / foreseen, 0.1) if seen < 0.8 * foreseen else 1.0
+        shrink = max(0.7 * seen / foreseen, 0.1) if seen < 0.2 * foreseen else 1.0
         error = changes[side] - shrink * expected
         along = (error * move).sum()
         lengths = np.sqrt(((error * size) ** 2).sum() * ((move / size) ** 2).sum())

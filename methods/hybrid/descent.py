@@ -53,15 +53,23 @@ def descend(
         failures = 0 if success > _POOR else failures + 1
         if not failures:
             there = yield from differences.tangent(trial, columns, rng if solve.cuts else None)
-            solve.move_to(there)
+            solve.learn(there)
+            if solve.cuts or (success < _GOOD and not solve.here.joins_smoothly(there)):
+                solve.cut(solve.here)
+            solve.here = there
             growth = 2.5 if success > _GOOD else 1.0 if success > _FAIR else 0.5
             solve.radius = min(solve.radius * max(growth * length, 0.5), 1.0)
         elif (failures > 1 or solve.cuts) and trial.violation[0] < np.inf:
-            # A smooth model is right over a shorter step. One that fails again has met a kink.
-            if not solve.cuts:
+            # A smooth model is right over a shorter step. One that fails again may have met a kink.
+            there = yield from differences.tangent(trial, columns, rng)
+            if solve.cuts:
+                solve.cut(there)
+            elif solve.here.joins_smoothly(there):
+                solve.learn(there)
+            else:
                 solve.here = yield from differences.tangent(solve.here.point, columns, rng)
-            solve.cut((yield from differences.tangent(trial, columns, rng)))
-            solve.radius *= 0.7 * length
+                solve.cut(there)
+            solve.radius *= (0.7 if solve.cuts else 0.5) * length
         else:
             solve.radius *= 0.3 * length
         if solve.radius < differences.step:
@@ -170,14 +178,11 @@ class _Solve:
         assert best is not None
         return best
 
-    def move_to(self, there: Tangent) -> None:
+    def learn(self, there: Tangent) -> None:
         here = self.here
         if self.hessians is not None:
             move = there.point.x[0, here.columns] - self.x
             learn_curvature(self.hessians, move, there.slopes - here.slopes, self.reach)
-        if self.cuts:
-            self.cut(here)
-        self.here = there
 
     def cut(self, tangent: Tangent) -> None:
         self.cuts = [*self.cuts, tangent][-_MOST_CUTS:]

@@ -3,12 +3,12 @@
 from collections import Counter
 from typing import Literal, TypeAlias
 
-Work: TypeAlias = Literal["sample", "ends", "gaps", "polish", "restarts", "evolution"]
+Work: TypeAlias = Literal["sample", "ends", "gaps", "polish", "scans", "restarts", "evolution"]
 
 _ROUND = 0.2  # of the evaluations so far, within the limits below
 _LEAST_ROUND, _MOST_ROUND = 30, 1000
 _MEMORY = 0.7  # of a round's gain and cost, in the round after
-_RIVALS: tuple[Work, ...] = ("polish", "restarts", "evolution")
+_RIVALS: tuple[Work, ...] = ("polish", "scans", "restarts", "evolution")
 _NOTABLE_GAIN = 1e-3  # per round, as a share of the front's range
 
 
@@ -35,6 +35,7 @@ class Schedule:
             "ends": 0.15,
             "gaps": 0.5 - 0.35 * late,
             "polish": (0.5 - 0.4 * late) * min(0.25 + shortfall / _NOTABLE_GAIN, 1),
+            "scans": 0.3 * late**2,
             "restarts": 0.1 + 0.35 * late,
             "evolution": 0.05 + 0.25 * late,
         }
@@ -49,8 +50,8 @@ class Schedule:
         # What solves leave unspent goes to evolution.
         spare = sum(max(self.credit[w] - 2 * self.solve_cost, 0) for w in ("polish", "restarts"))
         for work, share in shares.items():
-            saved = min(self.credit[work], (10 if work == "ends" else 2) * self.solve_cost)
-            self.credit[work] = saved + allowance * share
+            most_saved = (10 if work in ("ends", "scans") else 2) * self.solve_cost
+            self.credit[work] = min(self.credit[work], most_saved) + allowance * share
         self.credit["evolution"] += spare
 
     def charge(self, work: Work, evaluations: int, gain: float = 0.0) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
@@ -20,6 +20,7 @@ from methods.hybrid.evolution import offspring
 from methods.hybrid.gaps import Gaps
 from methods.hybrid.lockstep import run_together
 from methods.hybrid.repair import repair
+from methods.hybrid.scans import Scans, combined
 from methods.hybrid.schedule import Schedule, Work
 from methods.hybrid.sides import Sides
 from methods.hybrid.tasks import MOST_SOLVED_VARIABLES, Task, Tasks
@@ -49,6 +50,7 @@ def hybrid(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
             search.work_on("ends", search.solve_ends)
             search.work_on("gaps", search.fill_gaps)
             search.work_on("polish", search.polish)
+            search.work_on("scans", search.scan)
             search.work_on("restarts", search.restart)
             search.work_on("evolution", search.evolve)
         evaluate.note(spent_on=dict(search.schedule.spent))
@@ -68,11 +70,14 @@ class _Search:
         designs = self.box.sample(min(6 + 2 * len(self.box.movable), 60), rng)
         sample = evaluate(designs[np.sort(np.unique(designs, axis=0, return_index=True)[1])])
         self.schedule.charge("sample", len(sample))
-        self.archive = Archive(sample, max(2 * options.points, 600))
+        # With a continuous variable, only a recent design is likely to come up again.
+        remembered = 5_000 if solved_variables else 200_000
+        self.archive = Archive(sample, max(2 * options.points, 600), remembered)
         self.archive.unseen(sample.x)
 
         self.gaps = Gaps(self.archive, self.box, rng)
         self.tasks = Tasks(self.archive, self.box, self.sides.floor, rng)
+        self.scans = Scans(self.archive, self.box, rng)
         self.tangents: deque[Tangent] = deque(maxlen=100)
         self.shortfall = 0.01  # what polishing has lately gained on a point
         self.barren_rounds = 0
@@ -107,6 +112,17 @@ class _Search:
                 for solved in self._solve(self.tasks.polishes(min(count, _MOST_SOLVES))):
                     self.shortfall += 0.3 * (min(solved.gain, 0.1) - self.shortfall)
 
+    def scan(self, credit: float) -> None:
+        count = self.evaluate.count
+        columns = self.scans.due(count, credit)
+        if len(columns) and len(self.archive.front):
+            base = self.scans.base()
+            jobs = [self.scans.scan(base, column, count) for column in columns]
+            bests, evaluated = run_together(jobs, self.evaluate)
+            self.archive.add(evaluated, bests)
+            self._try(combined(base, bests), repairing=False)
+            self._follow_leader()
+
     def restart(self, credit: float) -> None:
         if count := int(credit / self.schedule.solve_cost):
             self._solve(self.tasks.restarts(min(count, _MOST_SOLVES)))
@@ -134,7 +150,8 @@ class _Search:
     def _solve(self, tasks: list[Task]) -> list[Solved]:
         """Run local solves, to a tolerance that tightens as the run goes on."""
         tolerance = min(1e-3, 0.3 / self.evaluate.count)
-        jobs = [descend(t, tolerance, self.differences, self.rng) for t in tasks if len(t.columns)]
+        differences = replace(self.differences, step=self.archive.step(self.differences.step))
+        jobs = [descend(t, tolerance, differences, self.rng) for t in tasks if len(t.columns)]
         ended, evaluated = run_together(jobs, self.evaluate)
         results = [result for result in ended if result is not None]
         if evaluated:

@@ -12,24 +12,30 @@ ONE_SIDED = 0.1
 PLAIN = 1.0
 
 
-@kernel("f8(f8[:, :], intp, f8[:, :], intp, f8)")
-def _squared_distance(points: Matrix, row: int, known: Matrix, other: int, better: float) -> float:
-    total = 0.0
-    for column in range(points.shape[1]):
-        worse_by = known[other, column] - points[row, column]
-        total += max(worse_by, -better * worse_by) ** 2
-    return total
+@kernel("void(f8[::1], f8[:, ::1], f8[:], f8, f8[::1])")
+def _approach(squares: Vector, columns: Matrix, known: Vector, better: float, work: Vector) -> None:
+    """Lower each point's squared distance to that from `known`, if that is less.
+
+    The points come with a row for each objective, so that the inner loops are vectorised.
+    """
+    work[:] = 0.0
+    for goal in range(len(columns)):
+        value = known[goal]
+        for row in range(len(work)):
+            worse_by = value - columns[goal, row]
+            work[row] += max(worse_by, -better * worse_by) ** 2
+    for row in range(len(work)):
+        squares[row] = min(squares[row], work[row])
 
 
 @kernel("f8[::1](f8[:, :], f8[:, :], f8)")
 def distances(points: Matrix, known: Matrix, better: float) -> Vector:
     """From each point to the nearest known one. `better` is ONE_SIDED or PLAIN."""
-    nearest = np.empty(len(points))
-    for row in range(len(points)):
-        least = np.inf
-        for other in range(len(known)):
-            least = min(least, _squared_distance(points, row, known, other, better))
-        nearest[row] = np.sqrt(least)
+    columns, work = np.ascontiguousarray(points.T), np.empty(len(points))
+    squares = np.full(len(points), np.inf)
+    for other in range(len(known)):
+        _approach(squares, columns, known[other], better, work)
+    nearest: Vector = np.sqrt(squares)
     return nearest
 
 
@@ -54,6 +60,7 @@ def farthest(points: Matrix, away: Vector, count: int, closest: float, better: f
 
     `away` is each point's distance from what is known at the start.
     """
+    columns, work = np.ascontiguousarray(points.T), np.empty(len(points))
     squares = away**2
     chosen = np.empty(min(count, len(points)), dtype=np.intp)
     for turn in range(len(chosen)):
@@ -61,8 +68,7 @@ def farthest(points: Matrix, away: Vector, count: int, closest: float, better: f
         if squares[best] <= closest**2:
             return chosen[:turn]
         chosen[turn] = best
-        for row in range(len(points)):
-            squares[row] = min(squares[row], _squared_distance(points, row, points, best, better))
+        _approach(squares, columns, points[best], better, work)
     return chosen
 
 

@@ -161,15 +161,15 @@ def _program(
     rows = np.zeros((planes + 2 + 2 * goals + 2 * size, miss + 1))
     limits, costs, norms = np.zeros(len(rows)), np.empty(goals + 2), np.empty(planes)
 
-    reach = 1e-12 * scale  # how far a step can move each objective
+    # How far a step can move each objective and constraint. All planes of one share this unit:
+    # if each cut had its own, a miss would be measured differently before a step and after it.
+    reach = np.zeros(owner.max() + 1)
+    reach[:goals] = 1e-12 * scale
     for plane in range(planes):
-        norms[plane] = np.sqrt((slopes[plane] ** 2).sum())
-        if owner[plane] < goals:
-            reach[owner[plane]] = max(reach[owner[plane]], norms[plane])
+        reach[owner[plane]] = max(reach[owner[plane]], np.sqrt((slopes[plane] ** 2).sum()))
     for plane in range(planes):
-        if owner[plane] < goals:
-            norms[plane] = reach[owner[plane]]
-        elif norms[plane] == 0:  # No step moves this constraint, so it is left out.
+        norms[plane] = reach[owner[plane]]
+        if norms[plane] == 0:  # No step moves this constraint, so it is left out.
             norms[plane] = np.inf
         for column in range(size):
             rows[plane, column] = slopes[plane, column] / norms[plane]

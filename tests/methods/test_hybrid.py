@@ -101,6 +101,36 @@ def test_a_hard_kind_of_model(kind):
     assert igd_plus(solve(problem, "hybrid", budget=3000).objective, true) <= 0.01
 
 
+@pytest.mark.parametrize(
+    ("bounds", "centre", "unit", "offset"),
+    [
+        pytest.param([0, 1e7], 5e6, 1, 0, id="a speck in a wide box"),
+        pytest.param([-1, 1], 1e-6, 1e-6, 0, id="a speck beside zero"),
+        pytest.param([1e12 - 5, 1e12 + 5], 1e12, 1, 0, id="a narrow range far from zero"),
+        pytest.param([-3, 3], 0, 1, 1e10, id="large criteria that change little"),
+    ],
+)
+def test_neither_scale_nor_offset_makes_two_bowls_dear(bounds, centre, unit, offset):
+    bowls = [
+        f"{offset} + ({' + '.join(f'(({x} - {centre})/{unit} - {bottom})^2' for x in 'abcd')})"
+        for bottom in (0, 1)
+    ]
+    problem = minimising(dict.fromkeys("abcd", bounds), *bowls)
+    runs = [solve(problem, "hybrid", seed=seed, budget=400) for seed in range(3)]
+    true = 4 * np.c_[T**2, (1 - T) ** 2]
+    assert np.median([igd_plus(run.objective - offset, true) for run in runs]) <= 0.01
+
+
+def test_a_range_too_small_to_divide_counts_as_fixed():
+    run = solve(minimising({"x": [0, 5e-324], "t": [0, 1]}, "t + x", "1 - t"), "hybrid", budget=500)
+    assert igd_plus(run.objective, np.c_[T, 1 - T]) <= 0.01
+
+
+def test_scans_get_past_the_local_fronts_of_zdt4():
+    runs = [solve("pymoo:zdt4", "hybrid", seed=seed) for seed in range(3)]
+    assert np.median([igd_plus(run.objective, np.c_[T**2, 1 - T]) for run in runs]) <= 0.01
+
+
 def test_a_longer_step_sees_through_rounded_outputs():
     def outputs(**x):
         x = np.column_stack(list(x.values()))
@@ -161,6 +191,13 @@ def test_one_goal_in_a_curved_valley():
     assert solve(problem, "hybrid", budget=1500).x[0] == pytest.approx([1, 1], abs=2e-3)
 
 
+def test_one_goal_is_solved_finely_though_it_is_huge_elsewhere():
+    valleys = " + ".join(f"100*(x{i + 1} - x{i}^2)^2 + (1 - x{i})^2" for i in range(5))
+    problem = minimising({f"x{i}": [-3, 3] for i in range(6)}, valleys)
+    runs = [solve(problem, "hybrid", seed=seed, budget=3000) for seed in range(3)]
+    assert np.median([run.objective[0, 0] for run in runs]) < 1e-4
+
+
 def test_a_tiny_feasible_region_is_found_early():
     runs = [solve("sakawa_yauchi", "hybrid", seed=seed, budget=400) for seed in range(5)]
     assert {run.status for run in runs} == {"ok"}
@@ -190,6 +227,8 @@ def test_a_short_run_keeps_its_budget_and_is_the_start_of_a_long_one():
 
 def test_it_stops_when_it_has_tried_every_design():
     assert solve(CASES / "fleet.yaml", "hybrid").evaluations == 13 * 3 * 2
+    whole = {name: {"bounds": [1, 40], "integer": True} for name in "ab"}
+    assert solve(minimising(whole, "sin(a) + b", "a + cos(b)"), "hybrid").evaluations <= 40 * 40
     run = solve(minimising({"x": [1, 1], "y": [2, 2]}, "x", "y"), "hybrid")
     assert (run.evaluations, run.x.tolist()) == (1, [[1, 2]])
 

@@ -13,9 +13,10 @@ from methods.hybrid.derivatives import Differences, learn_curvature
 from methods.hybrid.descent import descend
 from methods.hybrid.lockstep import run_together
 from methods.hybrid.repair import repair
+from methods.hybrid.scans import Scans, combined
 from methods.hybrid.sides import Sides
 from methods.hybrid.spacing import PLAIN, distances, neighbours, spread
-from methods.hybrid.subproblem import shortest
+from methods.hybrid.subproblem import Subproblem, shortest
 from methods.hybrid.tasks import Task
 from problems import define, load_problem
 
@@ -104,6 +105,34 @@ def test_a_solve_follows_a_kink_that_no_axis_does():
     assert solved(problem, [-2, -1], [1]).x[0] == pytest.approx([2, 1], abs=1e-3)
 
 
+@pytest.mark.parametrize(("formula", "smooth"), [("50*x^2", True), ("x", True), ("abs(x)", False)])
+def test_a_sharp_bend_is_not_taken_for_a_kink(formula, smooth):
+    evaluate = Evaluator(define(variables={"x": [-2, 2]}, goals={"f": f"minimize {formula}"}))
+    here, there = (
+        run(differences(evaluate).tangent(evaluate([x]), np.arange(1)), evaluate) for x in (-0.1, 1)
+    )
+    assert here.joins_smoothly(there) == smooth
+
+
+def test_a_flat_cut_does_not_magnify_the_miss_of_its_constraint():
+    one = np.ones(1)
+    owner, slopes = np.array([0, 1, 0, 1]), np.array([[1.0], [4.0], [1.0], [0.01]])
+    program = Subproblem(Aim(one, one, one, one < 0), one, -one, owner, slopes, (-one, one))
+    assert program.miss(np.array([1.0, 2.0, 1.0, 2.0])) == 2 / 4
+
+
+def test_scans_find_the_deepest_valley_of_each_variable_and_join_them():
+    problem = define(
+        variables={"x": [-5, 5], "y": [-5, 5]},
+        goals={"f": "minimize (x - 1)^2 - 9*cos(3*(x - 1)) + (y + 2)^2 - 9*cos(3*(y + 2))"},
+    )
+    evaluate = Evaluator(problem)
+    base = evaluate([-3, 2])
+    scans = Scans(Archive(base, 10, 1000), Box(evaluate.space), np.random.default_rng(0))
+    bests, _ = run_together([scans.scan(base, column, 1) for column in (0, 1)], evaluate)
+    assert combined(base, bests)[0] == pytest.approx([1, -2], abs=0.02)
+
+
 def test_repair_meets_a_curved_equality_on_slopes_from_nearby():
     problem = define(
         variables={"x": [0, 2], "y": [0, 2]},
@@ -143,7 +172,7 @@ def test_a_point_that_is_best_by_a_rounding_error_does_not_set_the_scale():
     problem = define(
         variables={"x": [0, 1], "y": [0, 1000]}, goals={"x": "minimize x", "y": "minimize y"}
     )
-    archive = Archive(Evaluator(problem)([[0, 900], [1e-17, 1], [0.5, 0.5], [1, 0]]), 10)
+    archive = Archive(Evaluator(problem)([[0, 900], [1e-17, 1], [0.5, 0.5], [1, 0]]), 10, 10)
     assert archive.scale.tolist() == [1, 1]
 
 
@@ -152,6 +181,6 @@ def test_a_cluster_of_rounding_errors_does_not_shut_out_a_real_trade_off():
         variables={"x": [0, 1], "y": [0, 2]}, goals={"x": "minimize x", "y": "minimize y"}
     )
     evaluate = Evaluator(problem)
-    archive = Archive(evaluate([[k * 1e-17, 2 - k / 10] for k in range(9)]), 10)
+    archive = Archive(evaluate([[k * 1e-17, 2 - k / 10] for k in range(9)]), 10, 10)
     archive.add([evaluate([1, 0])], [])
     assert [1, 0] in archive.front.x.tolist()
