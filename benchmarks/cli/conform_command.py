@@ -4,6 +4,8 @@ goalbench conform method=NAME [--config-dir DIR]
 """
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from benchmarks.api import solve
@@ -19,11 +21,11 @@ def main(arguments: list[str]) -> int:
     method = read_settings(words, {"method": ""})[1]["method"]
     if not method:
         raise InputError("No method is given. Add method=NAME, and --config-dir DIR for your own.")
-    logging.getLogger("benchmarks.api").setLevel(logging.ERROR)  # some runs are meant to be empty
     faults = skipped = 0
     for check in CHECKS:
         try:
-            check(partial(solve, method=method, config_dir=config_dir))
+            with _no_warnings():
+                check(partial(solve, method=method, config_dir=config_dir))
         except Fault as fault:
             faults += 1
             say(f"FAILED   {check.__name__}: {fault}")
@@ -35,3 +37,15 @@ def main(arguments: list[str]) -> int:
     if skipped == len(CHECKS):
         say("No check could be made.")
     return 1 if faults or skipped == len(CHECKS) else 0
+
+
+@contextmanager
+def _no_warnings() -> Iterator[None]:
+    """Some runs are meant to be empty."""
+    log = logging.getLogger("benchmarks.api")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
