@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from methods.hybrid.derivatives import Differences, Tangent, learn_curvature
+from methods.hybrid.edges import edge_near
 from methods.hybrid.lockstep import Job
 from methods.hybrid.repair import repair
 from methods.hybrid.subproblem import Step, Subproblem
@@ -56,9 +57,14 @@ def descend(
             solve.learn(there)
             if solve.cuts or (success < _GOOD and not solve.here.joins_smoothly(there)):
                 solve.cut(solve.here)
-            solve.here = there
+            solve.here, solve.edge = there, None
             growth = 2.5 if success > _GOOD else 1.0 if success > _FAIR else 0.5
             solve.radius = min(solve.radius * max(growth * length, 0.5), 1.0)
+        elif trial.violation[0] == np.inf and solve.edge is None:
+            solve.edge = yield from edge_near(solve.here.point, columns, 2 * solve.reach, solve.box)
+            failures = 0
+            if not solve.edge.any():
+                solve.radius *= 0.3 * length
         elif (failures > 1 or solve.cuts) and trial.violation[0] < np.inf:
             # A smooth model is right over a shorter step. One that fails again may have met a kink.
             there = yield from differences.tangent(trial, columns, rng)
@@ -95,6 +101,7 @@ class _Solve:
         self.hessians: Matrix | None = None  # measured only once a step looks worth taking
         self.multipliers: Vector = np.zeros(len(here.values))
         self.cuts: list[Tangent] = []  # from the other faces of kinks
+        self.edge: Vector | None = None  # of the region with values, once a step from here left it
 
     def plan(self) -> Step | None:
         """Set up the subproblem for the present point and radius, and solve it."""
@@ -110,6 +117,8 @@ class _Solve:
         self.program = Subproblem(
             self.task.aim, objective, self.sides.floor, owner, self.slopes, (low, high)
         )
+        if self.edge is not None:
+            self.program.fence(self.edge * self.reach)
         self.miss = self.program.miss(self.values)
         # The curvature rests on the multipliers, so solve again if they have changed much.
         for _ in range(2):
@@ -137,7 +146,7 @@ class _Solve:
         tolerance = self.tolerance * max(self.origin - value, 1.0)
         if self.task.must_beat_centre:
             tolerance = max(tolerance, 0.03 * value)
-        if abs(step.z).max() > 0.99:  # A longer step may gain more.
+        if abs(step.z).max() > 0.99 and self.edge is None:  # A longer step may gain more.
             tolerance *= max(self.radius, 0.01)
         close = self.here.point.violation[0] == 0 or self.miss * self.radius < 1e-3
         return bool(close and abs(step.gain) + step.price * self.miss < tolerance)
@@ -161,7 +170,14 @@ class _Solve:
             )
             trial = yield design
             if not np.isfinite(trial.violation[0]):
-                return best or (trial, -np.inf)
+                if best or self.edge is None or not self.edge.any() or not corrections_left:
+                    return best or (trial, -np.inf)
+                # The edge may curve inwards from its plane.
+                inner = self.program.solve(values, retreat=0.4 / corrections_left**2)
+                if inner is None or inner.gain <= 0:
+                    return trial, -np.inf
+                z = inner.z
+                continue
             found = self.sides(trial)[0]
             after = aim(trial.objective[0]) + penalty * self.program.miss(found[self.side])
             success = (before - after) / promised

@@ -133,9 +133,10 @@ class _Search:
         repairing = not self.sides.one_sided.all()  # next to no child meets an equality unaided
         generation = max(_LEAST_GENERATION, self.evaluate.count // 25)
         while (count := min(stop - self.evaluate.count, generation)) >= _LEAST_BROOD:
-            children = offspring(self.archive.population, count, self.box, self.rng)
-            spent = self._try(children, repairing)
-            if spent < count / 4:  # Most were known, so the population's surroundings are used up.
+            parents, spent = self.archive.population, 0
+            if np.isfinite(parents.violation).any():
+                spent = self._try(offspring(parents, count, self.box, self.rng), repairing)
+            if spent < count / 4:  # No parent has a value, or their surroundings are used up.
                 spent += self._try(self.box.sample(count - spent, self.rng), repairing)
             self.barren_rounds = 0 if spent else self.barren_rounds + 1
             if not spent:

@@ -75,7 +75,7 @@ class Subproblem:
         slopes: Matrix,
         room: tuple[Vector, Vector],
     ) -> None:
-        self._room = room
+        self._room, self._fence_slope = room, 0.0
         self._planes, self._size = slopes.shape
         self._rows, self._limits, self._costs, self.norms = _program(
             (objective - aim.centre) / aim.scale,
@@ -89,6 +89,12 @@ class Subproblem:
         )
         self._hard = owner >= len(objective)
         self._present = np.append(objective, 0.0)[np.minimum(owner, len(objective))]
+
+    def fence(self, row: Vector) -> None:
+        """Allow only steps with row @ z <= 1. Call this before `bend`."""
+        self._rows = np.vstack([self._rows, np.append(row, np.zeros(len(self._costs)))])
+        self._limits = np.append(self._limits, 1.0)
+        self._fence_slope = float(np.linalg.norm(row))
 
     def bend(self, hessian: Matrix | None) -> None:
         """Take the Lagrangian's curvature, without its negative part. Call this before `solve`."""
@@ -106,12 +112,13 @@ class Subproblem:
         """The distance to the farthest constraint, where the planes have these values."""
         return max([0.0, *(values / self.norms)[self._hard].tolist()])
 
-    def solve(self, values: Vector) -> "Step | None":
-        """The best step, if the planes have these values at z = 0."""
+    def solve(self, values: Vector, retreat: float = 0.0) -> "Step | None":
+        """The best step, if the planes have these values at z = 0, `retreat` inside any fence."""
         miss, planes, size = self.miss(values), self._planes, self._size
         limits = self._shifted.copy()
         limits[:planes] += (self._present - values) / self.norms + miss * self._hard
         limits[planes] += miss
+        limits[-1] -= retreat * self._fence_slope
         found = shortest(self._turned, limits)
         if found is None:
             return None

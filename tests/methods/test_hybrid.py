@@ -84,6 +84,14 @@ HARD = {
         minimising({"t": [-1, 1], "a": [-1, 1]}, "t + a + 0*sqrt(a) + 0*sqrt(t)", "1 - t"),
         np.c_[T, 1 - T],
     ),
+    "no value beyond a slanting edge": (
+        minimising(
+            {name: [0, 1] for name in "abcde"},
+            "a + 0*log(a + b + c + d + e - 2.5)",
+            "b + (c + d + e)/10",
+        ),
+        np.c_[T, 0.25 - T / 10],
+    ),
     "whole numbers too": (
         minimising(
             {"t": [0, 1], "k": {"bounds": [0, 40], "integer": True}, "v": {"values": [1, 2, 7]}},
@@ -236,6 +244,12 @@ def test_it_stops_when_it_has_tried_every_design():
 def test_a_model_with_no_value_anywhere_is_infeasible():
     run = solve(minimising({"x": [1, 2]}, "sqrt(-x)", "x"), "hybrid", budget=500)
     assert (run.status, run.evaluations) == ("infeasible", 500)
+
+
+def test_it_samples_afresh_until_a_design_has_a_value():
+    # One design in 400 has one, so 4000 random designs miss them all once in 20,000 runs.
+    problem = minimising({"x": [0, 1], "y": [0, 1]}, "sqrt(0.025 - abs(x - 0.3))", "log(y - 0.95)")
+    assert {solve(problem, "hybrid", seed=s, budget=4000).status for s in range(3)} == {"ok"}
 
 
 def test_the_options_limit_evaluations_and_points():

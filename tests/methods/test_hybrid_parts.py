@@ -11,6 +11,7 @@ from methods.hybrid.archive import Archive
 from methods.hybrid.box import Box
 from methods.hybrid.derivatives import Differences, learn_curvature
 from methods.hybrid.descent import descend
+from methods.hybrid.edges import edge_near
 from methods.hybrid.lockstep import run_together
 from methods.hybrid.repair import repair
 from methods.hybrid.scans import Scans, combined
@@ -72,6 +73,15 @@ def test_slopes_at_a_bound_and_at_the_edge_of_the_defined_region():
     with np.errstate(invalid="ignore"):
         at = run(differences(evaluate).tangent(evaluate([2, 1]), np.arange(2)), evaluate)
     assert at.slopes[0] == pytest.approx([12, 5], rel=1e-5)
+
+
+def test_the_edge_of_the_defined_region_is_measured_along_the_axes():
+    problem = define(
+        variables={name: [-1, 1] for name in "xyz"}, goals={"f": "minimize sqrt(1 - 5*x + 40*y)"}
+    )
+    evaluate = Evaluator(problem)
+    job = edge_near(evaluate([0, 0, 1]), np.arange(3), np.full(3, 0.5), Box(evaluate.space))
+    assert run(job, evaluate) == pytest.approx([5, -40, 0], rel=0.16)
 
 
 def test_an_updated_hessian_explains_the_last_change_in_slope():
