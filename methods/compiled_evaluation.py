@@ -1,4 +1,4 @@
-"""`Evaluation` in compiled loops: the same values, to the last bit, but sooner.
+"""`Evaluation` in compiled loops: the same values, but sooner.
 
 Loading numba costs more than it saves in a short run, so this is only for the methods that
 load it anyway. Powers, logarithms and the like stay with NumPy, which has its own rounding of them.
@@ -18,7 +18,7 @@ from problems.expressions import NUMPY
 from problems.goals import objective_limits
 from problems.model import Indices, Mask, Matrix, Problem, Vector
 from problems.points import Points
-from problems.tape import Operation
+from problems.tape import Operation, Tape
 
 _EXACT = ("+", "-", "*", "/", "sqrt", "negate", "abs", "copy")  # IEEE 754 fixes their results
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _SQRT, _NEGATE, _ABS, _COPY = range(len(_EXACT))
@@ -32,11 +32,8 @@ def _play(operations: NDArray[np.intp], numbers: Vector, slots: Matrix) -> None:
         code, a, b, result = operations[place]
         if a < 0 or b < 0:
             slots[spare] = numbers[-1 - min(a, b)]
-        one, other, out = (
-            slots[a if a >= 0 else spare],
-            slots[b if b >= 0 else spare],
-            slots[result],
-        )
+        one, other = slots[a if a >= 0 else spare], slots[b if b >= 0 else spare]
+        out = slots[result]
         if code == _ADD:
             for i in range(designs):
                 out[i] = one[i] + other[i]
@@ -111,9 +108,9 @@ def _within(x: Matrix, lower: Vector, upper: Vector) -> Mask:
 class CompiledEvaluation(Evaluation):
     """For a problem of formulas alone."""
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        tape = self._tape
+    def __init__(self, problem: Problem, tape: Tape | None = None) -> None:
+        super().__init__(problem, tape)
+        tape = self.tape
         # A criterion, constraint or step that is only a number is copied to a slot of its own.
         fixed = [slot for slot in dict.fromkeys(tape.wanted) if slot < 0]
         own = {slot: place for place, slot in enumerate(fixed, tape.slots)}
@@ -141,7 +138,7 @@ class CompiledEvaluation(Evaluation):
             stretch(slots)
         f, objective = np.empty((count, len(goals))), np.empty((count, len(goals)))
         residual, violation = np.empty((count, len(constraints))), np.zeros(count)
-        tolerance = self._problem.tolerance
+        tolerance = self.problem.tolerance
         _judge(
             slots, self._wanted, goals, constraints, tolerance, f, objective, residual, violation
         )

@@ -1,6 +1,6 @@
 """A changing set of objective vectors that answers questions of dominance without a full scan."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,19 @@ from numpy.typing import NDArray
 from problems.model import Indices, Mask, Matrix
 
 _LEAF = 256
+_PART = 16
 
 
 def dominates(one: Matrix, other: Matrix) -> Mask:
     """No worse in any objective, and better in one. The objectives run along the first axis."""
     beats: Mask = np.logical_and.reduce(one <= other) & np.logical_or.reduce(one < other)
     return beats
+
+
+def _in_parts(objective: Matrix) -> Iterator[tuple[int, Matrix]]:
+    """A few rows at a time, to bound the memory, shaped to be compared with a row of places."""
+    for start in range(0, len(objective), _PART):
+        yield start, objective[start : start + _PART].T[:, :, None]
 
 
 class DominanceIndex:
@@ -40,45 +47,47 @@ class DominanceIndex:
 
     def dominate(self, objective: Matrix) -> Mask:
         """For each row, whether a vector of the set dominates it."""
-        asked = objective.T[:, :, None]
-        rows, leaves = dominates(self._low[:, None], asked).nonzero()
         beaten = np.zeros(len(objective), dtype=bool)
-        beaten[rows[dominates(self._values[:, leaves], asked[:, rows]).any(axis=1)]] = True
+        for start, asked in _in_parts(objective):
+            rows, leaves = dominates(self._low[:, None], asked).nonzero()
+            found = dominates(self._values[:, leaves], asked[:, rows]).any(axis=1)
+            beaten[start + rows[found]] = True
         return beaten
 
     def remove_dominated(self, by: Matrix) -> list[Any]:
         """Take out the vectors that a row of `by` dominates, and give their keys."""
-        asked = by.T[:, :, None]
-        rows, leaves = dominates(asked, self._high[:, None]).nonzero()
-        pairs, places = dominates(asked[:, rows], self._values[:, leaves]).nonzero()
         keys = []
-        for leaf, place in dict.fromkeys(zip(leaves[pairs].tolist(), places.tolist(), strict=True)):
-            keys.append(self._keys[leaf, place])
-            self._values[:, leaf, place], self._keys[leaf, place] = np.nan, None
-            self._free[leaf].append(place)
+        for _, asked in _in_parts(by):
+            rows, leaves = dominates(asked, self._high[:, None]).nonzero()
+            pairs, places = dominates(asked[:, rows], self._values[:, leaves]).nonzero()
+            found = zip(leaves[pairs].tolist(), places.tolist(), strict=True)
+            for leaf, place in dict.fromkeys(found):
+                keys.append(self._keys[leaf, place])
+                self._values[:, leaf, place], self._keys[leaf, place] = np.nan, None
+                self._free[leaf].append(place)
         return keys
 
     def add(self, objective: Matrix, keys: Sequence[Any]) -> None:
-        for vector, key, leaf in zip(objective, keys, self._nearest(objective), strict=True):
+        leaves = (leaf for _, asked in _in_parts(objective) for leaf in self._nearest(asked))
+        for vector, key, leaf in zip(objective, keys, leaves, strict=True):
             if not self._free[leaf]:
                 self._split(leaf)
-                (leaf,) = self._nearest(vector[None], among=[leaf, len(self._free) - 1])
+                (leaf,) = self._nearest(vector[:, None, None], among=[leaf, len(self._free) - 1])
             place = self._free[leaf].pop()
             self._values[:, leaf, place], self._keys[leaf, place] = vector, key
             np.minimum(self._low[:, leaf], vector, out=self._low[:, leaf])
             np.maximum(self._high[:, leaf], vector, out=self._high[:, leaf])
 
     @np.errstate(all="ignore")  # with huge values any leaf will do
-    def _nearest(self, objective: Matrix, among: list[int] | None = None) -> list[int]:
-        """For each row, the leaf whose box it is least outside, or deepest inside."""
+    def _nearest(self, asked: Matrix, among: list[int] | None = None) -> list[int]:
+        """For each vector, the leaf whose box it is least outside, or deepest inside."""
         if len(self._free) == 1:
-            return [0] * len(objective)
+            return [0] * asked.shape[1]
         leaves: Indices = np.arange(len(self._free)) if among is None else np.array(among)
         low, high = (
             self._low.take(leaves, axis=1)[:, None],
             self._high.take(leaves, axis=1)[:, None],
         )
-        asked = objective.T[:, :, None]
         outside = np.maximum(low - asked, asked - high) / self._spans()[:, None, None]
         return list(leaves[outside.max(axis=0).argmin(axis=1)].tolist())
 

@@ -48,7 +48,7 @@ class Evaluator:
         self.details: dict[str, Any] = {}
         self.trace = Trace(len(problem.goals))
         self.nearest: Points | None = None  # the evaluated point of least violation
-        self.setup_seconds = 0.0  # spent on reading bounds and linear constraints, with imports
+        self.setup_seconds = 0.0  # spent on bounds, linear constraints, imports and compiling
         self._problem = problem
         self._fingerprints: list[NDArray[np.uint64]] = []  # of a simulation's points
         self._evaluation = Evaluation(problem)
@@ -81,7 +81,7 @@ class Evaluator:
     def default_budget(self, evaluations: int) -> None:
         """Set the method's own limit, unless the run was given a budget."""
         if self.budget is None:
-            self.budget = evaluations
+            self.budget = max(evaluations, self.count)
 
     def note(self, **findings: Any) -> None:
         """Keep the method's own findings, which are stored as the run's `details`."""
@@ -94,8 +94,9 @@ class Evaluator:
     def confirm(self, front: Points) -> None:
         """Raise unless the feasible points are as evaluated: a method may alter one by a slip."""
         if self.has_formulas:
-            self._check(front.x)
-            true = self._evaluation(front.x)
+            x = front.x.astype(float)
+            self._check(x)
+            true = self._evaluation(x)
             same = (
                 np.allclose(front.f, true.f, rtol=1e-9, atol=1e-12)
                 and np.allclose(front.objective, true.objective, rtol=1e-9, atol=1e-12)
@@ -119,7 +120,9 @@ class Evaluator:
     def _speed_up(self, evaluation: type[Evaluation], improving_pairs: Filter) -> None:
         """For our own methods: take quicker ways to the same values and the same trace."""
         if self.has_formulas:
-            self._evaluation = evaluation(self._problem)
+            start = time.perf_counter()
+            self._evaluation = evaluation(self._problem, self._evaluation.tape)
+            self.setup_seconds += time.perf_counter() - start
         if len(self.goals) == 2:
             self.trace.improving = improving_pairs
 

@@ -1,7 +1,6 @@
 """Work out a problem's criteria and constraints for whole populations."""
 
 import sys
-from functools import cached_property
 
 import numpy as np
 
@@ -23,9 +22,9 @@ class Evaluation:
     [[2.0, 5.0]]
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, tape: Tape | None = None) -> None:
         constraints = problem.constraints
-        self._problem = problem
+        self.problem, self.tape = problem, tape or _recorded(problem)
         self._names = [variable.name for variable in problem.variables]
         self._outputs = problem.simulation.outputs if problem.simulation else ()
         self._lower = np.array([max(v.lower, -sys.float_info.max) for v in problem.variables])
@@ -38,14 +37,14 @@ class Evaluation:
 
     @np.errstate(all="ignore")
     def __call__(self, x: Matrix) -> Points:
-        goals = len(self._problem.goals)
-        table = self._tape(self._input_rows(x))
+        goals = len(self.problem.goals)
+        table = self.tape(self._input_rows(x))
         f = table[:goals].T
         miss = (table[goals : goals + len(self._bound)] - self._bound) / self._scale
         residual = miss.T.copy()
         if self._equalities:
             miss[self._equalities] = abs(miss[self._equalities])
-        miss[miss <= self._problem.tolerance] = 0.0
+        miss[miss <= self.problem.tolerance] = 0.0
         points = Points(x, f.copy(), self._objective(f).copy(), residual, np.add.reduce(miss))
         if np.count_nonzero(finite := np.isfinite(table)) < table.size:
             undefined = ~finite.all(axis=0)
@@ -65,29 +64,29 @@ class Evaluation:
         """Which values are finite and within their variable's bounds."""
         return (self._lower <= x) & (x <= self._upper)
 
-    @cached_property
-    def _tape(self) -> Tape:
-        """It gives a row for each criterion, each constraint, and then each output and step.
-
-        The last two are there because a design is undefined where one of them is not finite.
-        """
-        problem = self._problem
-        wanted = [goal.criterion for goal in problem.goals]
-        wanted += [constraint.expression for constraint in problem.constraints]
-        wanted += map(Name, [*self._outputs, *(name for name, _ in problem.steps)])
-        return Tape([*self._names, *self._outputs], problem.steps, wanted)
-
     def _input_rows(self, x: Matrix) -> Matrix:
         """A row for each variable and each output of the simulation; a column for each design."""
-        simulation = self._problem.simulation
+        simulation = self.problem.simulation
         if len(x) == 0:
             return np.empty((len(self._names) + len(self._outputs), 0))
         if x.shape[1] != len(self._names):
             raise ValueError(f"A design has {len(self._names)} values, not {x.shape[1]}.")
         if simulation is None:
-            return np.ascontiguousarray(x.T)
+            return np.ascontiguousarray(x.T, dtype=float)
         outputs = simulate(simulation, self._names, x)
         return np.array([*x.T, *(outputs[name] for name in self._outputs)])
+
+
+def _recorded(problem: Problem) -> Tape:
+    """It gives a row for each criterion, each constraint, and then each output and step.
+
+    The last two are there because a design is undefined where one of them is not finite.
+    """
+    outputs = problem.simulation.outputs if problem.simulation else ()
+    wanted = [goal.criterion for goal in problem.goals]
+    wanted += [constraint.expression for constraint in problem.constraints]
+    wanted += map(Name, [*outputs, *(name for name, _ in problem.steps)])
+    return Tape([*(v.name for v in problem.variables), *outputs], problem.steps, wanted)
 
 
 def _column(values: list[float]) -> Matrix:

@@ -97,3 +97,9 @@ def test_a_long_sum_keeps_only_a_few_rows_at_a_time(kind):
     tracemalloc.stop()
     assert (f == 2000 * 2001 / 2).all()
     assert peak < 30 * x.nbytes
+
+
+@pytest.mark.parametrize("kind", [Evaluation, CompiledEvaluation])
+def test_whole_numbers_do_not_overflow(kind):
+    problem = define(variables={"x": [0, 2**41]}, goals={"g": "minimize x^2"})
+    assert kind(problem)(np.array([[2**40]])).f.tolist() == [[2.0**80]]

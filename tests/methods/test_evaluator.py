@@ -91,3 +91,10 @@ def test_a_point_that_a_method_altered_is_refused(simulated, array):
 
     with pytest.raises(ValueError, match="differ from those evaluated"):
         run_method(method, None, Evaluator(problem), 0)
+
+
+def test_a_late_default_budget_leaves_no_negative_remainder():
+    evaluate = Evaluator(load_problem("p1"))
+    evaluate([[0.2, 5]] * 3)
+    evaluate.default_budget(2)
+    assert evaluate.remaining == 0
