@@ -1,6 +1,5 @@
 """Whole commands, each in a process of its own."""
 
-import os
 import subprocess
 import sys
 import time
@@ -9,20 +8,23 @@ from pathlib import Path
 
 from speed.timing import Race, Row
 
+# A process starts with its parent's peak memory as its own, so a small parent goes between.
+_PEAK = (
+    "import resource, subprocess, sys; subprocess.check_call([sys.executable, *sys.argv[1:]]);"
+    " print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
 
-def _python(folder: Path, *words: str, status: int = 0) -> tuple[float, int]:
-    """The seconds and the peak memory of one command."""
+
+def _python(folder: Path, *words: str, status: int = 0) -> tuple[float, bytes]:
+    """The seconds and the output of one command."""
     start = time.perf_counter()
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen([sys.executable, *words], cwd=folder, stdout=quiet, stderr=quiet)
-    _, ending, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(ending)
-    if process.returncode != status:
-        raise RuntimeError(f"{' '.join(words)} exited with {process.returncode}.")
-    return time.perf_counter() - start, usage.ru_maxrss
+    ended = subprocess.run([sys.executable, *words], cwd=folder, capture_output=True, check=False)
+    if ended.returncode != status:
+        raise RuntimeError(f"{' '.join(words)} exited with {ended.returncode}: {ended.stderr!r}")
+    return time.perf_counter() - start, ended.stdout
 
 
-def _goalbench(folder: Path, words: str, status: int = 0) -> tuple[float, int]:
+def _goalbench(folder: Path, words: str, status: int = 0) -> tuple[float, bytes]:
     return _python(folder, "-m", "benchmarks", *words.split(), status=status)
 
 
@@ -69,10 +71,12 @@ def model_growth(scratch: Path) -> Iterator[Row]:
         goals = f"  sum: {total} <= 0\n  first: x0 >= 1\n"
         (scratch / f"{count}.yaml").write_text(f"variables:\n{variables}goals:\n{goals}")
     code = "from benchmarks import solve; solve('{}.yaml', 'nsga', budget=2000).x[0]"
-    tiny, small, large = (
-        min(_python(scratch, "-c", code.format(count)) for _ in range(3))
-        for count in (1, 1000, 10_000)
-    )
+
+    def cost(count: int) -> tuple[float, int]:
+        seconds, peak = _python(scratch, "-c", _PEAK, "-c", code.format(count))
+        return seconds, int(peak)
+
+    tiny, small, large = (min(cost(count) for _ in range(3)) for count in (1, 1000, 10_000))
     seconds, memory = ((large[i] - tiny[i]) / (small[i] - tiny[i]) for i in (0, 1))
     measure = "nsga on 10,000 variables and 50,000 terms, over a tenth of that"
     yield Row(measure, seconds, "about 10", f"peak memory × {memory:.1f}")

@@ -83,7 +83,10 @@ def method_costs(scratch: Path) -> Iterator[Row]:
 
 
 def budget_growth(scratch: Path) -> Iterator[Row]:
-    """MOTS stops by itself on the beam. On the plane it goes on, and lists most of its designs."""
+    """The plane is the hard case: most of its designs are non-dominated, so most are stored.
+
+    MOTS stops by itself on the beam.
+    """
     plane = define(
         variables={name: [0, 1] for name in "abc"},
         goals={"a": "minimize a", "b": "minimize b", "rest": "minimize 2 - a - b + c/100"},
@@ -91,7 +94,8 @@ def budget_growth(scratch: Path) -> Iterator[Row]:
     )
     for method in ("nsga", "hybrid", "pymoo_nsga2", "deap_nsga2", "random_search", "fuzzy"):
         yield _growth(peers.BEAM, method)
-    yield _growth(plane, "mots")
+    for method in ("nsga", "mots", "hybrid", "random_search"):
+        yield _growth(plane, method)
 
 
 def _growth(problem: Problem, method: str) -> Row:
