@@ -31,7 +31,7 @@ def _quality(fronts: list[Matrix]) -> str:
     reference = find_reference(peers.BEAM.digest, None)
     assert reference is not None
     yardstick = Yardstick.of(reference.objective, reference.f)
-    scores = [yardstick.igd_plus(peers.EVALUATION(x).front().objective) for x in fronts]
+    scores = [yardstick.igd_plus(peers.PLAIN(x).front().objective) for x in fronts]
     return f"{median(scores):.4f}"
 
 
@@ -54,10 +54,12 @@ def method_costs(scratch: Path) -> Iterator[Row]:
         "nsga": lambda seed: _ours("nsga", seed).x,
         "evaluations": partial(peers.evaluations_alone, _GENERATIONS),
         "store": store,
-        "DEAP": partial(peers.deap_nsga2, _GENERATIONS),
+        "DEAP": partial(peers.deap_nsga2, peers.COMPILED, _GENERATIONS),
+        "pymoo": partial(peers.pymoo_nsga2, peers.COMPILED, _GENERATIONS),
+        "plain DEAP": partial(peers.deap_nsga2, peers.PLAIN, _GENERATIONS),
         "deap_nsga2": lambda seed: _ours("deap_nsga2", seed, budget=_BUDGET).x,
         "pymoo_nsga2": lambda seed: _ours("pymoo_nsga2", seed, budget=_BUDGET).x,
-        "pymoo": partial(peers.pymoo_nsga2, _GENERATIONS),
+        "plain pymoo": partial(peers.pymoo_nsga2, peers.PLAIN, _GENERATIONS),
         **{method: partial(counted, method) for method in counts},
     }
     race = Race(rivals, _ROUNDS)
@@ -70,12 +72,14 @@ def method_costs(scratch: Path) -> Iterator[Row]:
         yield versus(peer, "nsga", f"{peer}'s NSGA-II over nsga, 100 × 500", target)
     yield Row("nsga over its evaluations alone", race.ratios("nsga", "evaluations"), "")
     for adapter, peer in (("pymoo_nsga2", "pymoo"), ("deap_nsga2", "DEAP")):
-        yield versus(adapter, peer, f"{adapter} over {peer} called directly", "at most 1.1")
+        yield versus(
+            adapter, f"plain {peer}", f"{adapter} over {peer} called directly", "at most 1.1"
+        )
     for method, own in counts.items():
         name = "GENOCOP" if method == "fuzzy" else method
         yield Row(
             f"{name} over pymoo's NSGA-II, for each evaluation",
-            race.ratios(method, "pymoo") * _BUDGET / np.array(own[1:]),
+            race.ratios(method, "plain pymoo") * _BUDGET / np.array(own[1:]),
             "" if method == "hybrid" else "at most 1",
             "one answer" if method == "fuzzy" else f"IGD+ {_quality(race.results[method])}",
         )

@@ -12,36 +12,40 @@ from pymoo.optimize import minimize
 
 from methods.compiled_evaluation import CompiledEvaluation
 from problems import load_problem
+from problems.evaluation import Evaluation
 from problems.model import Matrix, Vector
 
 SIZE = 100
 BEAM = load_problem("welded_beam")
-EVALUATION = CompiledEvaluation(BEAM)  # the quickest that any of our methods has
+# A peer gets the evaluation of the method that it is compared with.
+COMPILED = CompiledEvaluation(BEAM)  # nsga's
+PLAIN = Evaluation(BEAM)  # the adapters'
 LOWER = [variable.lower for variable in BEAM.variables]
 UPPER = [variable.upper for variable in BEAM.variables]
 
 
-def _penalised(x: Matrix) -> Matrix:
+def _penalised(evaluation: Evaluation, x: Matrix) -> Matrix:
     """For libraries with no constraints: every infeasible point ranks after the feasible ones."""
-    points = EVALUATION(x)
+    points = evaluation(x)
     return np.where(points.feasible[:, None], points.objective, 1e6 + points.violation[:, None])
 
 
 def evaluations_alone(generations: int, seed: int) -> Matrix:
     x = np.random.default_rng(seed).uniform(LOWER, UPPER, (SIZE, len(LOWER)))
     for _ in range(generations + 1):
-        EVALUATION(x)
+        COMPILED(x)
     return x
 
 
 class _PymooBeam(Problem):  # type: ignore[misc]
     def _evaluate(self, x: Matrix, out: dict[str, Any]) -> None:
-        points = EVALUATION(x)
+        points = self.data["evaluation"](x)
         out["F"], out["G"] = points.objective, points.violation
 
 
-def pymoo_nsga2(generations: int, seed: int) -> Matrix:
+def pymoo_nsga2(evaluation: Evaluation, generations: int, seed: int) -> Matrix:
     problem = _PymooBeam(len(LOWER), 2, n_ieq_constr=1, xl=np.array(LOWER), xu=np.array(UPPER))
+    problem.data["evaluation"] = evaluation
     result = minimize(problem, NSGA2(pop_size=SIZE), ("n_gen", generations + 1), seed=seed)
     return np.asarray(result.pop.get("X"))
 
@@ -51,7 +55,7 @@ class _PygmoBeam:
         return self.batch_fitness(x)
 
     def batch_fitness(self, x: Vector) -> Vector:
-        return _penalised(x.reshape(-1, len(LOWER))).ravel()
+        return _penalised(COMPILED, x.reshape(-1, len(LOWER))).ravel()
 
     def get_bounds(self) -> tuple[list[float], list[float]]:
         return LOWER, UPPER
@@ -76,12 +80,12 @@ class _Individual(list[float]):
     fitness: _Fitness
 
 
-def deap_nsga2(generations: int, seed: int) -> Matrix:
+def deap_nsga2(evaluation: Evaluation, generations: int, seed: int) -> Matrix:
     """With DEAP's faster sorting and no deep copies, as our adapter has."""
 
     def evaluated(individuals: list[_Individual]) -> list[_Individual]:
         for one, values in zip(
-            individuals, _penalised(np.array(individuals)).tolist(), strict=True
+            individuals, _penalised(evaluation, np.array(individuals)).tolist(), strict=True
         ):
             one.fitness = _Fitness(values)
         return individuals
