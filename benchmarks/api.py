@@ -2,7 +2,6 @@
 
 import logging
 import os
-from collections import Counter
 from dataclasses import fields
 from typing import Any
 
@@ -11,7 +10,7 @@ import pandas as pd
 from benchmarks.files import check_writable, user_path
 from benchmarks.outcomes import carry_out
 from benchmarks.planning import Planner, ProblemLike
-from benchmarks.records import SETTLED, Run, record
+from benchmarks.records import SETTLED, Run, ambiguous, record
 from benchmarks.store import FORMAT_VERSION, SCHEMAS, read_run, read_runs, save, stored_ids
 from benchmarks.workers import supervised
 from methods.evaluator import Evaluator
@@ -101,13 +100,11 @@ def load_fronts(results: Folder = "results", problem: ProblemLike | None = None)
         problem = load_problem(problem)
     if problem is not None:
         runs = _runs_on(problem, runs)
-    contents = Counter(name for name, _ in {(run.problem, run.model["digest"]) for run in runs})
-    for name in (name for name, count in contents.items() if count > 1):
+    for name in ambiguous((run.problem, run.model["digest"]) for run in runs):
         log.warning(
             "%s stands for different models in %s. Choose one with problem=.", name, results
         )
-    sources = Counter(name for name, _ in {(run.method, run.provenance["source"]) for run in runs})
-    for name in (name for name, count in sources.items() if count > 1):
+    for name in ambiguous((run.method, run.provenance["source"]) for run in runs):
         log.warning("The runs of %s are from different source code. Group by run_id.", name)
     return designs(runs)
 

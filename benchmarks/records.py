@@ -4,6 +4,7 @@ import json
 import math
 import platform
 import subprocess
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -113,6 +114,16 @@ def distinct(names: Iterable[str]) -> list[str]:
             name += "_"
         taken[name] = None
     return list(taken)
+
+
+def ambiguous(versions: Iterable[tuple[str, str]]) -> list[str]:
+    """Of pairs of a name and a hash of its content, the names that come with several hashes.
+
+    >>> ambiguous([("a", "1"), ("b", "1"), ("a", "2"), ("b", "1")])
+    ['a']
+    """
+    counts = Counter(name for name, _ in set(versions))
+    return sorted(name for name, count in counts.items() if count > 1)
 
 
 def stored_goals(model: dict[str, Any]) -> list[Goal]:

@@ -7,7 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 from benchmarks.cli.terminal import print_table, say
-from benchmarks.records import SETTLED
+from benchmarks.records import SETTLED, ambiguous
 from benchmarks.store import read_run
 from benchmarks.tasks import Setup, Task
 
@@ -70,9 +70,9 @@ def _labels(setups: Sequence[Setup]) -> dict[Setup, tuple[str, str]]:
     for setup in dict.fromkeys(setups):
         siblings[setup.problem.name, setup.problem.digest, setup.method].append(setup)
     labels = {}
-    contents = Counter(name for name, _ in {key[:2] for key in siblings})
+    shared = ambiguous(key[:2] for key in siblings)
     for (name, _, method), group in siblings.items():
-        problem = name if contents[name] == 1 else group[0].origin or name
+        problem = (group[0].origin or name) if name in shared else name
         settings = [{**setup.options, "budget": setup.budget} for setup in group]
         varied = [key for key in settings[0] if any(s[key] != settings[0][key] for s in settings)]
         for setup, own in zip(group, settings, strict=True):
