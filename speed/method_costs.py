@@ -48,7 +48,7 @@ def method_costs(scratch: Path) -> Iterator[Row]:
         save(scratch / "stored", runs[seed])
         return runs[seed].x
 
-    # Rivals that are close in a ratio are close in time, too.
+    # The pairs with the narrowest margins run back to back, so that they meet the same load.
     rivals: dict[str, Callable[[int], Matrix]] = {
         "pygmo": partial(peers.pygmo_nsga2, _GENERATIONS),
         "nsga": lambda seed: _ours("nsga", seed).x,
