@@ -4,7 +4,7 @@ import itertools
 from collections import OrderedDict, deque
 from collections.abc import Container
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from annotated_types import Ge, Gt, Le
@@ -27,6 +27,8 @@ class Options:
     iterations: Annotated[int, Ge(1)]
     steps: tuple[Annotated[float, Gt(0)], ...] | None
     draws: Annotated[int, Ge(1)]
+    at_bounds: Literal["redraw", "clip"] = "redraw"
+    move: Literal["all", "one"] = "all"
 
 
 class Lists:
@@ -73,7 +75,7 @@ def _key(x: Vector) -> bytes:
 
 def mots(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
     """The flowchart of figure 2."""
-    moves = Moves(evaluate.space, options.steps)
+    moves = Moves(evaluate.space, options.steps, options.at_bounds == "clip", options.move == "one")
     seed = feasible_start(evaluate, moves, options, rng)
     lists = Lists(len(evaluate.goals))
     if seed.feasible[0]:
@@ -103,34 +105,46 @@ def mots(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
 class Moves:
     """The four moves of equation 6, on the variables' codes.
 
-    A move that would leave the bounds is drawn again before it is evaluated, which is the same as
-    drawing within them. The paper does not say which zero-one variables flip. Were it always all
-    of them, most combinations could never be reached, so about one of them does.
+    The paper does not say what becomes of a move that would leave the bounds. With `clip` it stops
+    at the bound. Otherwise it is drawn again, which is the same as drawing within them.
+
+    Nor does it say which variables move: all of them, or `only_one` at random. Were all zero-one
+    variables to flip, most combinations could never be reached, so about one of them does.
     """
 
-    def __init__(self, space: Space, steps: tuple[float, ...] | None) -> None:
+    def __init__(
+        self,
+        space: Space,
+        steps: tuple[float, ...] | None,
+        clip: bool = False,
+        only_one: bool = False,
+    ) -> None:
         if steps is not None and len(steps) != len(space):
             raise NotApplicable(f"method.steps needs {len(space)} numbers, one per variable.")
         tenth = (space.upper - space.lower) / 10
         # integer[] cuts towards zero, so a discrete move is always shorter than its step.
         default = np.where(space.discrete, np.ceil(tenth) + 1, tenth)
         self.steps: Vector = default if steps is None else np.array(steps)
-        self._space = space
+        self._space, self._clip, self._only_one = space, clip, only_one
         self._binary = np.array([variable.kind == "binary" for variable in space.variables])
-        self._flip_chance = 1 / max(2, self._binary.sum())
+        self._flip_chance = 1 if only_one else 1 / max(2, self._binary.sum())
 
     def draw(self, x: Matrix, count: int, rng: Generator, scale: float = 1.0) -> Matrix:
         """`count` neighbours of the one row of `x`. `scale` shortens the continuous moves."""
         space = self._space
         code = space.encode(x)
         steps = self.steps if scale == 1 else np.where(space.discrete, 1, scale) * self.steps
-        back = np.maximum(-steps, space.lower - code - space.discrete)
-        forth = np.minimum(steps, space.upper - code + space.discrete)
+        back, forth = -steps, steps
+        if not self._clip:
+            back = np.maximum(back, space.lower - code - space.discrete)
+            forth = np.minimum(forth, space.upper - code + space.discrete)
         draws = rng.random((count, len(space)))
         shift = back + draws * (forth - back)
         if space.any_discrete:
             shift = np.where(space.discrete, np.trunc(shift), shift)
             shift = np.where(self._binary, (draws < self._flip_chance) * (1 - 2 * code), shift)
+        if self._only_one:
+            shift *= rng.integers(len(space), size=(count, 1)) == np.arange(len(space))
         return space.decode(code + shift)
 
 

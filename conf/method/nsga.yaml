@@ -9,3 +9,4 @@ eta_c: 30            # distribution index of the crossover
 eta_m: 100           # distribution index of the mutation in the first generation
 eta_m_growth: 1      # added to eta_m in each generation
 penalties: null      # bracket penalty for each goal; null ranks feasible points first
+keep_population: false  # store the whole last population in the run's details

@@ -36,6 +36,7 @@ class Options:
     eta_m: Annotated[float, Ge(0)]
     eta_m_growth: Annotated[float, Ge(0)]
     penalties: tuple[Annotated[float, Ge(0)], ...] | None
+    keep_population: bool = False
 
 
 def nsga(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
@@ -63,6 +64,8 @@ def nsga(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
             children = Points.join([children, population[len(children) :]])
         population = children
     evaluate.note(iterations=generations, sigma_share=radius)
+    if options.keep_population:
+        evaluate.note(last_population=population.x.tolist())
     return population
 
 

@@ -98,3 +98,30 @@ def test_a_start_is_found_where_random_points_are_not_feasible(seed):
 
 def test_the_wrong_number_of_steps_is_named():
     assert "needs 2 numbers" in solve("p1", "mots", steps=[1]).message
+
+
+def _moved(**reading):
+    variables = {"switch": "binary", "near": [0, 10], "far": [0, 10]}
+    space = Evaluator(define(variables=variables, goals={"g": "minimize near"})).space
+    start = np.array([[1.0, 9, 5]])
+    return start, Moves(space, (1, 2, 2), **reading).draw(start, 6000, np.random.default_rng(0))
+
+
+def test_a_clipped_move_stops_at_the_bound():
+    # A quarter of the moves from 9, which reach from 7 to 11, would pass 10.
+    assert np.mean(_moved(clip=True)[1][:, 1] == 10) == pytest.approx(0.25, abs=0.02)
+    assert (_moved()[1][:, 1] < 10).all()
+
+
+def test_one_variable_moves_at_a_time_and_each_as_often():
+    start, moved = _moved(only_one=True)
+    assert ((moved != start).sum(axis=1) == 1).all()
+    assert (moved != start).mean(axis=0) == pytest.approx([1 / 3] * 3, abs=0.02)
+
+
+def test_only_clipping_reaches_the_bound_on_which_p2s_front_lies():
+    redrawn, clipped = (
+        solve("p2", "mots", iterations=50, at_bounds=way).x[:, 1] for way in ("redraw", "clip")
+    )
+    assert (redrawn > 0).all()
+    assert np.median(clipped) == 0

@@ -118,3 +118,11 @@ def test_p3_ends_near_its_one_solution():
 def test_both_regions_of_p4_are_found_in_most_seeds():
     runs = [solve("p4", "nsga", seed=seed).x[:, 0] for seed in range(11)]
     assert sum((x1 < 0.26).any() and (x1 > 0.74).any() for x1 in runs) >= 6
+
+
+def test_the_last_population_is_kept_on_request_and_holds_the_answer():
+    plain, kept = (solve("p3", "nsga", keep_population=keep) for keep in (False, True))
+    assert "last_population" not in plain.details
+    assert len(kept.details["last_population"]) == 50
+    assert plain.x.tolist() == kept.x.tolist()
+    assert kept.x[0].tolist() in kept.details["last_population"]
