@@ -1,6 +1,5 @@
 """The rules of the model format: from a document to a `Problem`, or to a clear error."""
 
-import hashlib
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -8,6 +7,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from problems import limits
+from problems.digest import model_digest
 from problems.document import Entry
 from problems.errors import quoted
 from problems.expressions import Expression, Number, difference
@@ -57,9 +57,7 @@ def build(
 
     outputs = tuple(scope.outputs)
     simulation = Simulation(function, outputs, vectorized, scope.taken()) if function else None
-    # Certified fronts, users' stored ones too, are found by this hash: it must never change.
-    content = repr((variables, steps, goals, constraints, tolerance))
-    return Problem(
+    problem = Problem(
         name=name,
         variables=variables,
         goals=goals,
@@ -67,10 +65,11 @@ def build(
         steps=steps,
         tolerance=tolerance,
         simulation=simulation,
-        digest=hashlib.sha256(content.encode()).hexdigest(),
+        digest="",
         title=parts["title"].text("the title"),
         source=parts["source"].text("the source"),
     )
+    return replace(problem, digest=model_digest(problem))
 
 
 def _check_nesting(entry: Entry) -> None:

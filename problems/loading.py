@@ -1,6 +1,5 @@
 """From a name, a path or Python values to a `Problem`."""
 
-import hashlib
 import inspect
 import os
 import unicodedata
@@ -14,6 +13,7 @@ from typing import Any
 from problems import limits
 from problems.building import build
 from problems.decoding import read_text
+from problems.digest import python_model_digest
 from problems.document import from_python, from_yaml
 from problems.errors import InputError, quoted, suggestion
 from problems.model import Problem
@@ -117,10 +117,7 @@ def _from_python_file(path: Path) -> Problem:
     problem = getattr(code.module, "problem", None)
     if not isinstance(problem, Problem):
         raise InputError(f'{path} defines no problem. Add "problem = problems.define(...)".')
-    # The file may compute its bounds or targets, so what it stated counts beside its source.
-    content = repr((problem.variables, problem.steps, problem.goals, problem.constraints))
-    content += repr(problem.tolerance) + code.digest
-    digest = hashlib.sha256(content.encode()).hexdigest()
+    digest = python_model_digest(problem, code.digest)
     simulation = problem.simulation and replace(problem.simulation, running=code.running)
     return replace(
         problem, name=_name_of(path), simulation=simulation, digest=digest, builtin=False

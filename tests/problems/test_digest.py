@@ -1,0 +1,41 @@
+"""A model keeps the hash that the first release gave it. The expected values are that release's."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from problems import define, load_problem
+from problems.digest import python_model_digest
+
+ROOT = Path(__file__).parents[2]
+RELEASED = json.loads((ROOT / "tests" / "formats" / "digests.json").read_text())
+
+EVERY_FORM = {
+    "variables": {
+        "é": ["-inf", -0.0],
+        "one": {"values": [3]},
+        "n": {"bounds": [0.5, "inf"], "integer": True},
+        "on": "binary",
+    },
+    "let": {"s": "-é^2/max(one, n, 1e-300) - 0*-1"},
+    "goals": {
+        'it\'s "so"\\': {"goal": "1 <= s <= 2", "range": [0, 1e22], "under": 0, "priority": 2},
+        "g": {"goal": "maximise sin(on)", "priority": 1},
+    },
+    "constraints": ["0 <= s + on <= n"],
+    "tolerance": 0,
+}
+
+
+@pytest.mark.parametrize("model", RELEASED)
+def test_a_model_file_keeps_its_hash(model):
+    assert load_problem(ROOT / model if "/" in model else model).digest == RELEASED[model]
+
+
+def test_every_form_keeps_its_hash():
+    problem = define(**EVERY_FORM)
+    assert problem.digest == "5d672d3394bb453aa770056d9c07198c651e606296ef14a575f7dfc75830aba3"
+    assert python_model_digest(problem, "code") == (
+        "58b63ceaa44c3c103266f22c3c5778799718574e461e94241517a440f716efba"
+    )
