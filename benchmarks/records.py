@@ -19,7 +19,7 @@ from benchmarks.outcomes import as_json
 from benchmarks.tasks import Task
 from methods.running import Outcome, Status
 from problems.expressions import Name
-from problems.goals import goals_met, implied_weights, memberships
+from problems.goals import implied_weights, memberships
 from problems.model import Goal, Indices, Mask, Matrix, Problem, Vector
 from problems.user_code import ROOT
 
@@ -57,6 +57,7 @@ class Run:
     violation: Vector
     weight: Matrix | None
     membership: Matrix | None
+    met: Mask
     # One row for each point that improved the archive:
     trace_evaluation: Indices
     trace_objective: Matrix
@@ -64,10 +65,6 @@ class Run:
     def __repr__(self) -> str:
         ending = f"{len(self.x)} designs" if self.status == "ok" else self.message
         return f"<Run {self.method} on {self.problem}, seed {self.seed}: {self.status}, {ending}>"
-
-    @property
-    def met(self) -> Mask:
-        return goals_met(stored_goals(self.model), self.f, self.model["tolerance"])
 
     @property
     def front(self) -> "pd.DataFrame":
@@ -179,6 +176,7 @@ def record(task: Task, outcome: Outcome) -> Run:
         violation=np.empty(0) if outcome.largest_miss is None else outcome.largest_miss,
         weight=implied_weights(problem.goals, f) if len(f) else None,
         membership=memberships(problem.goals, f, spans) if len(f) and all(spans) else None,
+        met=none.astype(bool) if outcome.met is None else outcome.met,
         trace_evaluation=numbers,
         trace_objective=improvements,
     )

@@ -16,11 +16,12 @@ import pyarrow.parquet as pq
 from filelock import FileLock
 
 from benchmarks.files import write_file, writing
-from benchmarks.records import SETTLED, Run
+from benchmarks.records import SETTLED, Run, stored_goals
 from problems.errors import InputError
-from problems.model import Matrix
+from problems.goals import near_targets
+from problems.model import Mask, Matrix
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _JSON = ("config", "model", "details", "provenance")
 _NUMBERS = pa.list_(pa.float64())
@@ -36,6 +37,7 @@ SCHEMAS = {
             *_KEYS,
             ("violation", pa.float64()),
             *[(name, _NUMBERS) for name in ("x", "f", "objective", "weight", "membership")],
+            ("met", pa.list_(pa.bool_())),  # since version 2
         ]
     ),
     "traces": pa.schema([_KEYS[0], ("evaluation", pa.int64()), ("objective", _NUMBERS)]),
@@ -114,10 +116,16 @@ def read_run(results: Path, run_id: str, quiet: bool = False) -> Run | None:
         name: _matrix(points[name], goals) if points[name].null_count < len(points) else None
         for name in ("weight", "membership")
     }
+    f, model = _matrix(points["f"], goals), values["model"]
+    if "met" in points.column_names:
+        met = _matrix(points["met"], goals).astype(bool)
+    else:
+        met = near_targets(stored_goals(model), f, model["tolerance"])
     return Run(
         **values,
         x=_matrix(points["x"], variables),
-        f=_matrix(points["f"], goals),
+        f=f,
+        met=met,
         objective=_matrix(points["objective"], goals),
         violation=np.array(points["violation"]),
         trace_evaluation=np.array(trace["evaluation"], dtype=np.intp),
@@ -141,7 +149,8 @@ def _read(results: Path, folder: str, run_id: str) -> pa.Table:
             raise _Damaged(path)
         if (version := table["format_version"][0].as_py()) > FORMAT_VERSION:
             raise InputError(f"{path} has format version {version}. Upgrade goalbench to read it.")
-    whole = table.schema.equals(SCHEMAS[folder]) and len(table) == file.metadata.num_rows
+    first = pa.schema(field for field in SCHEMAS[folder] if field.name != "met")
+    whole = table.schema in (SCHEMAS[folder], first) and len(table) == file.metadata.num_rows
     if not whole or (len(table) and table["run_id"][0].as_py() != run_id):
         raise _Damaged(path)
     return table
@@ -154,7 +163,7 @@ def _matrix(column: pa.ChunkedArray, width: int) -> Matrix:
 def _columns(run: Run) -> dict[str, list[Any]]:
     keys = [getattr(run, name) for name, _ in _KEYS]
     count = len(run.x)
-    tables = (run.x, run.f, run.objective, run.weight, run.membership)
+    tables = (run.x, run.f, run.objective, run.weight, run.membership, run.met)
     row = [*keys, run.status, run.message, run.evaluations, run.seconds]
     row += [*(json.dumps(getattr(run, name)) for name in _JSON), FORMAT_VERSION]
     return {
@@ -172,7 +181,7 @@ def _columns(run: Run) -> dict[str, list[Any]]:
     }
 
 
-def _lists(table: Matrix) -> pa.Array:
+def _lists(table: Matrix | Mask) -> pa.Array:
     offsets = np.arange(len(table) + 1, dtype=np.int32) * table.shape[1]
     return pa.ListArray.from_arrays(offsets, table.ravel())
 

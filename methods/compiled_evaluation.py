@@ -16,9 +16,9 @@ from methods.compiling import kernel
 from problems.evaluation import Evaluation
 from problems.expressions import NUMPY
 from problems.goals import objective_limits
+from problems.graph import Operation
 from problems.model import Indices, Mask, Matrix, Problem, Vector
 from problems.points import Points
-from problems.tape import Operation, Tape
 
 _EXACT = ("+", "-", "*", "/", "sqrt", "negate", "abs", "copy")  # IEEE 754 fixes their results
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _SQRT, _NEGATE, _ABS, _COPY = range(len(_EXACT))
@@ -64,7 +64,7 @@ def _play_in_numpy(operations: list[Operation], numbers: list[Any], slots: Matri
 
 
 @kernel(
-    "void(float64[:, ::1], intp[::1], float64[:, ::1], float64[:, ::1], float64,"
+    "boolean(float64[:, ::1], intp[::1], float64[:, ::1], float64[:, ::1], float64[::1],"
     " float64[:, ::1], float64[:, ::1], float64[:, ::1], float64[::1])"
 )
 def _judge(
@@ -72,13 +72,17 @@ def _judge(
     wanted: Indices,
     goals: Matrix,
     constraints: Matrix,
-    tolerance: float,
+    doubtful_below: Vector,
     f: Matrix,
     objective: Matrix,
     residual: Matrix,
     violation: Vector,
-) -> None:
-    """Fill the last four from the `wanted` slots: the criteria, the constraints, then the steps."""
+) -> bool:
+    """Fill the last four from the `wanted` slots: the criteria, the constraints, then the steps.
+
+    Returns whether any miss is small enough that it may be forgiven.
+    """
+    doubt = False
     for j in range(len(goals)):
         (lower, upper, floor), values = goals[j], slots[wanted[j]]
         for i in range(len(f)):
@@ -89,11 +93,13 @@ def _judge(
         for i in range(len(f)):
             residual[i, j] = own = (values[i] - bound) / scale
             miss = abs(own) if equality else own
-            violation[i] += miss if miss > tolerance else 0.0
+            violation[i] += miss if miss > 0 else 0.0
+            doubt |= 0 < miss <= doubtful_below[j]
     for slot in wanted:
         for i in range(len(f)):
             if not np.isfinite(slots[slot, i]):
                 f[i], objective[i], residual[i], violation[i] = np.nan, np.inf, np.inf, np.inf
+    return doubt
 
 
 @kernel("boolean[:, ::1](float64[:, :], float64[::1], float64[::1])")
@@ -108,8 +114,8 @@ def _within(x: Matrix, lower: Vector, upper: Vector) -> Mask:
 class CompiledEvaluation(Evaluation):
     """For a problem of formulas alone."""
 
-    def __init__(self, problem: Problem, tape: Tape | None = None) -> None:
-        super().__init__(problem, tape)
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
         tape = self.tape
         # A criterion, constraint or step that is only a number is copied to a slot of its own.
         fixed = [slot for slot in dict.fromkeys(tape.wanted) if slot < 0]
@@ -138,11 +144,12 @@ class CompiledEvaluation(Evaluation):
             stretch(slots)
         f, objective = np.empty((count, len(goals))), np.empty((count, len(goals)))
         residual, violation = np.empty((count, len(constraints))), np.zeros(count)
-        tolerance = self.problem.tolerance
-        _judge(
-            slots, self._wanted, goals, constraints, tolerance, f, objective, residual, violation
-        )
-        return Points(x, f, objective, residual, violation)
+        points, below = Points(x, f, objective, residual, violation), self._doubtful_below(x)
+        if _judge(
+            slots, self._wanted, goals, constraints, below, f, objective, residual, violation
+        ):
+            self._forgive(points)
+        return points
 
     def within_bounds(self, x: Matrix) -> Mask:
         return _within(x, self._lower, self._upper)

@@ -15,7 +15,7 @@ from methods.space import Space
 from methods.trace import Filter, Trace
 from problems.evaluation import Evaluation
 from problems.expressions import Name
-from problems.model import Matrix, Problem, Variable
+from problems.model import Mask, Matrix, Problem, Variable
 from problems.points import Points
 
 if TYPE_CHECKING:
@@ -91,6 +91,14 @@ class Evaluator:
         """By how much each point misses each constraint, over the constraint's size."""
         return self._evaluation.misses(points.residual)
 
+    def broken(self, points: Points) -> Mask:
+        """Which constraints each point misses by more than is forgiven."""
+        return self._evaluation.broken(points)
+
+    def met(self, points: Points) -> Mask:
+        """Which goals each point meets."""
+        return self._evaluation.met(points)
+
     def confirm(self, front: Points) -> None:
         """Raise unless the feasible points are as evaluated: a method may alter one by a slip."""
         if self.has_formulas:
@@ -100,7 +108,7 @@ class Evaluator:
             same = (
                 np.allclose(front.f, true.f, rtol=1e-9, atol=1e-12)
                 and np.allclose(front.objective, true.objective, rtol=1e-9, atol=1e-12)
-                and self.misses(true).max(initial=0) <= self.tolerance + 1e-12
+                and (true.feasible.all() or self._nearly_feasible(x))
             )
         else:
             same = bool(np.isin(_fingerprints(front), np.concatenate(self._fingerprints)).all())
@@ -109,6 +117,11 @@ class Evaluator:
                 "The method returned points that differ from those evaluated. Copy an array of"
                 " Points before you change it."
             )
+
+    def _nearly_feasible(self, x: Matrix) -> bool:
+        """A search can end on the very edge of what is forgiven, where the last bit decides."""
+        lenient = replace(self._problem, tolerance=1.001 * self.tolerance + 1e-15)
+        return bool(Evaluation(lenient)(x).feasible.all())
 
     def formulas(self) -> Problem:
         """The problem itself, for a solver that reads it. The run then says that it did."""
@@ -121,7 +134,7 @@ class Evaluator:
         """For our own methods: take quicker ways to the same values and the same trace."""
         if self.has_formulas:
             start = time.perf_counter()
-            self._evaluation = evaluation(self._problem, self._evaluation.tape)
+            self._evaluation = evaluation(self._problem)
             self.setup_seconds += time.perf_counter() - start
         if len(self.goals) == 2:
             self.trace.improving = improving_pairs

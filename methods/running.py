@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from methods.errors import Infeasible, NotApplicable
 from methods.evaluator import Evaluator
-from problems.model import Indices, Matrix, Vector
+from problems.model import Indices, Mask, Matrix, Vector
 from problems.points import Points
 
 Method: TypeAlias = Callable[[Evaluator, Generator, Any], Points]
@@ -27,6 +27,7 @@ class Outcome:
     front: Points | None = None  # only when the status is ok
     largest_miss: Vector | None = None  # of any constraint, for each point of the front
     trace: tuple[Indices, Matrix] | None = None
+    met: Mask | None = None  # which goals each point of the front meets
 
 
 def run_method(method: Method, options: Any, evaluate: Evaluator, seed: int) -> Outcome:
@@ -51,7 +52,10 @@ def run_method(method: Method, options: Any, evaluate: Evaluator, seed: int) -> 
     trace = evaluate.trace.rows()
     seconds = time.perf_counter() - start - evaluate.setup_seconds
     miss = None if front is None else evaluate.misses(front).max(axis=1, initial=0.0) + 0.0
-    return Outcome(status, message, evaluate.count, seconds, evaluate.details, front, miss, trace)
+    met = None if front is None else evaluate.met(front)
+    return Outcome(
+        status, message, evaluate.count, seconds, evaluate.details, front, miss, trace, met
+    )
 
 
 def why_infeasible(evaluate: Evaluator, returned: Points) -> str:
@@ -63,10 +67,10 @@ def why_infeasible(evaluate: Evaluator, returned: Points) -> str:
         return opening
     if np.isnan(best.f).any():
         return f"{opening} At every point tried, a formula or an output has no finite value."
-    misses = evaluate.misses(best)[0]
+    misses = evaluate.misses(best)[0] * evaluate.broken(best)[0]
     worst = [
         f'"{evaluate.constraints[i].name}" by {misses[i] * evaluate.constraints[i].size:.6g}'
         for i in np.argsort(-misses, kind="stable")[:3]
-        if misses[i] > evaluate.tolerance
+        if misses[i]
     ]
     return f"{opening} The best attempt misses constraint {', and '.join(worst)}."

@@ -4,12 +4,15 @@ import sys
 
 import numpy as np
 
-from problems.expressions import Name
+from problems.feasibility import Limit
 from problems.goals import objective_function
-from problems.model import Mask, Matrix, Problem
+from problems.graph import Graph
+from problems.model import Mask, Matrix, Problem, Vector
 from problems.points import Points
 from problems.simulating import simulate
 from problems.tape import Tape
+
+_FIRST_REACH = 1e6  # any number gives the same verdicts
 
 
 class Evaluation:
@@ -22,11 +25,20 @@ class Evaluation:
     [[2.0, 5.0]]
     """
 
-    def __init__(self, problem: Problem, tape: Tape | None = None) -> None:
-        constraints = problem.constraints
-        self.problem, self.tape = problem, tape or _recorded(problem)
+    def __init__(self, problem: Problem) -> None:
+        self.problem, constraints = problem, problem.constraints
         self._names = [variable.name for variable in problem.variables]
         self._outputs = problem.simulation.outputs if problem.simulation else ()
+        self.graph = graph = Graph([*self._names, *self._outputs], problem.steps)
+        self.criteria = [graph.add(goal.criterion) for goal in problem.goals]  # slots of the graph
+        self.sides = [graph.add(constraint.expression) for constraint in constraints]
+        # A design is undefined where an output or a step is not finite, even an unused one.
+        named = [graph.slots[name] for name in (*self._outputs, *dict(problem.steps))]
+        self.tape = Tape(graph, [*self.criteria, *self.sides, *named])
+        self.limits = [
+            Limit(problem, graph, slot, constraint.bound)
+            for slot, constraint in zip(self.sides, constraints, strict=True)
+        ]
         self._lower = np.array([max(v.lower, -sys.float_info.max) for v in problem.variables])
         self._upper = np.array([min(v.upper, sys.float_info.max) for v in problem.variables])
         self._objective = objective_function(problem.goals)
@@ -34,6 +46,8 @@ class Evaluation:
         self._bound = _column([constraint.bound for constraint in constraints])
         self._scale = _column([-c.size if c.relation == ">=" else c.size for c in constraints])
         self._equalities = [i for i, c in enumerate(constraints) if c.relation == "=="]
+        self._largest = float(np.maximum(-self._lower, self._upper).max())
+        self._reach, self._doubtful = -1.0, np.empty(0)
 
     @np.errstate(all="ignore")
     def __call__(self, x: Matrix) -> Points:
@@ -44,14 +58,40 @@ class Evaluation:
         residual = miss.T.copy()
         if self._equalities:
             miss[self._equalities] = abs(miss[self._equalities])
-        miss[miss <= self.problem.tolerance] = 0.0
+        miss[miss < 0] = 0.0
         points = Points(x, f.copy(), self._objective(f).copy(), residual, np.add.reduce(miss))
         if np.count_nonzero(finite := np.isfinite(table)) < table.size:
             undefined = ~finite.all(axis=0)
             points.f[undefined] = np.nan
             for values in (points.objective, points.residual, points.violation):
                 values[undefined] = np.inf
+        if np.count_nonzero((miss > 0) & (miss <= self._doubtful_below(x)[:, None])):
+            self._forgive(points)
         return points
+
+    def broken(self, points: Points) -> Mask:
+        """Which constraints each design misses by more than is forgiven."""
+        miss = self.misses(points.residual)
+        broken: Mask = miss > 0
+        doubtful = broken & (miss <= self._doubtful_below(points.x)) & np.isfinite(miss)
+        for column in np.flatnonzero(doubtful.any(axis=0)):
+            rows = doubtful[:, column]
+            excess = points.residual[rows, column] * self._scale[column]
+            broken[rows, column] = ~self.limits[column].forgives(points.x[rows], excess)
+        return broken
+
+    def met(self, points: Points) -> Mask:
+        """Which goals each design meets, by the rule for constraints. None without a target."""
+        met = np.zeros(points.f.shape, dtype=bool)
+        for column, goal in enumerate(self.problem.goals):
+            nearest = points.f[:, column].clip(goal.lower, goal.upper)
+            excess = points.f[:, column] - nearest
+            met[:, column] = (excess == 0) & bool(goal.targets)
+            for target in goal.targets:
+                if (rows := (nearest == target) & (excess != 0)).any():
+                    limit = Limit(self.problem, self.graph, self.criteria[column], target)
+                    met[rows, column] = limit.forgives(points.x[rows], excess[rows])
+        return met
 
     def misses(self, residual: Matrix) -> Matrix:
         """By how much each constraint is missed, over its size. Zero where there is room."""
@@ -64,6 +104,20 @@ class Evaluation:
         """Which values are finite and within their variable's bounds."""
         return (self._lower <= x) & (x <= self._upper)
 
+    def _forgive(self, points: Points) -> None:
+        points.violation[:] = self.misses(points.residual).sum(axis=1, where=self.broken(points))
+        points.violation[np.isnan(points.f[:, 0])] = np.inf
+
+    def _doubtful_below(self, x: Matrix) -> Vector:
+        """For each constraint, the residual beyond which these designs need no closer look."""
+        if self._reach < self._largest and self.limits:
+            largest = float(abs(x).max(initial=0.0))
+            if largest > self._reach:
+                self._reach = min(max(_FIRST_REACH, 1e3 * largest), self._largest)
+                below = [limit.doubtful_below(self._reach) for limit in self.limits]
+                self._doubtful = np.array(below) / abs(self._scale[:, 0])
+        return self._doubtful
+
     def _input_rows(self, x: Matrix) -> Matrix:
         """A row for each variable and each output of the simulation; a column for each design."""
         simulation = self.problem.simulation
@@ -75,18 +129,6 @@ class Evaluation:
             return np.ascontiguousarray(x.T, dtype=float)
         outputs = simulate(simulation, self._names, x)
         return np.array([*x.T, *(outputs[name] for name in self._outputs)])
-
-
-def _recorded(problem: Problem) -> Tape:
-    """It gives a row for each criterion, each constraint, and then each output and step.
-
-    The last two are there because a design is undefined where one of them is not finite.
-    """
-    outputs = problem.simulation.outputs if problem.simulation else ()
-    wanted = [goal.criterion for goal in problem.goals]
-    wanted += [constraint.expression for constraint in problem.constraints]
-    wanted += map(Name, [*outputs, *(name for name, _ in problem.steps)])
-    return Tape([*(v.name for v in problem.variables), *outputs], problem.steps, wanted)
 
 
 def _column(values: list[float]) -> Matrix:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from problems.feasibility import most_forgiven
 from problems.model import Goal, Mask, Matrix, Vector
 
 # Closer than this to a target, relative to its size, is the target itself but for rounding.
@@ -32,13 +33,16 @@ def objectives(goals: Sequence[Goal], f: Matrix) -> Matrix:
     return objective_function(goals)(f)
 
 
-def goals_met(goals: Sequence[Goal], f: Matrix, tolerance: float) -> Mask:
-    """Whether each goal is met, by the rule for constraints. One with no target never is."""
+def near_targets(goals: Sequence[Goal], f: Matrix, tolerance: float) -> Mask:
+    """Whether each goal is met, as far as can be told with no formulas. One with no target is not.
+
+    `Evaluation.met` is the sharper test.
+    """
     met = np.zeros(f.shape, dtype=bool)
     for column, goal in enumerate(goals):
         if goal.targets:
-            low = goal.lower - tolerance * max(1.0, abs(goal.targets[0]))
-            high = goal.upper + tolerance * max(1.0, abs(goal.targets[-1]))
+            low = goal.lower - most_forgiven(goal.targets[0], tolerance)
+            high = goal.upper + most_forgiven(goal.targets[-1], tolerance)
             met[:, column] = (low <= f[:, column]) & (f[:, column] <= high)
     return met
 
@@ -92,4 +96,4 @@ def _share_lost(miss: Vector, target: float, room: float) -> Vector:
         return np.zeros_like(miss)
     if room > 0:
         return np.clip(miss / room, 0, 1)
-    return (miss > _ON_TARGET * max(1.0, abs(target))).astype(float)
+    return (miss > most_forgiven(target, _ON_TARGET)).astype(float)

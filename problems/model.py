@@ -66,7 +66,7 @@ class Constraint:
 
     @property
     def size(self) -> float:
-        """What a miss is measured against."""
+        """The unit of its residual. It has no say in whether the constraint holds."""
         return max(1.0, abs(self.bound))
 
 

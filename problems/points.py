@@ -23,7 +23,7 @@ class Points:
     f: Matrix  # the criteria, with their own signs
     objective: Matrix  # what is minimised
     residual: Matrix  # of each constraint, over its size: at most 0, or 0 for an equality
-    violation: Vector  # the sum of the misses that pass the tolerance: 0 only if feasible
+    violation: Vector  # the sum of the misses that are not forgiven: 0 only if feasible
 
     def __len__(self) -> int:
         return len(self.x)

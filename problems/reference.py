@@ -47,6 +47,8 @@ class ReferenceFront:
     gap: Vector
     floors: Matrix
     certificate: Certificate
+    complete: bool = False  # the front is finite, and each of its objective vectors is here
+    outdated: bool = False  # it has format 1, whose floors can be wrong on a badly scaled model
 
     def __len__(self) -> int:
         return len(self.x)
@@ -117,6 +119,7 @@ def _from_version_1(stored: dict[str, Any]) -> ReferenceFront:
         gap=_matrix([[point["gap"]] for point in points], 1)[:, 0],
         floors=_matrix(stored["floors"], goals),
         certificate=certificate,
+        outdated=stored["format_version"] == 1,
     )
     whole = len(front) and len(certificate.scale) == goals and min(certificate.scale) > 0
     if not (whole and np.isfinite(np.hstack([front.x, front.f, front.objective])).all()):

@@ -133,11 +133,12 @@ class RoundingBox:
             return self.outside
         if np.isnan(self._nearest.f).any():
             return ["a formula or an output has no finite value"]
-        misses = self._evaluation.misses(self._nearest.residual)[0]
+        broken = self._evaluation.broken(self._nearest)[0]
+        misses = self._evaluation.misses(self._nearest.residual)[0] * broken
         return [
             f'it misses "{constraint.name}" by {miss * constraint.size:.4g}'
             for constraint, miss in zip(self._problem.constraints, misses, strict=True)
-            if miss > self._problem.tolerance
+            if miss
         ]
 
     def span(self, goal: int) -> tuple[float, float]:

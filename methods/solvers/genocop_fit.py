@@ -8,7 +8,7 @@ from numpy.random import Generator
 from methods.errors import NotApplicable
 from methods.evaluator import Evaluator
 from methods.solvers.program import Program
-from problems.goals import goals_met
+from problems.goals import near_targets
 
 _NUDGE = 1e-4  # of a target's size: a goal that may not move this far is held as an equality
 
@@ -41,7 +41,7 @@ def _held_on_target(evaluate: Evaluator, program: Program) -> list[int]:
     if program.known is None or not program.constraints:
         return []
     point = program.known[program.score(program.known)[1] == 0][:1]
-    met = goals_met(evaluate.goals, point.f, _NUDGE / 10)
+    met = near_targets(evaluate.goals, point.f, _NUDGE / 10)
     held = []
     for place, goal in enumerate(evaluate.goals):
         if met[:, place].any() and goal.lower == goal.upper:
@@ -49,7 +49,7 @@ def _held_on_target(evaluate: Evaluator, program: Program) -> list[int]:
             nudge = (
                 np.outer([-1, 1], np.eye(len(evaluate.goals))[place])
                 * _NUDGE
-                * max(1, abs(goal.lower))
+                * (abs(goal.lower) or 1)
             )
             if program.score(replace(pair, f=pair.f + nudge))[1].all():
                 held.append(place)

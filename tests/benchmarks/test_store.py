@@ -34,7 +34,8 @@ def test_pandas_alone_reads_any_mix_of_problems(tmp_path):
         " provenance format_version"
     )
     assert (
-        " ".join(fronts) == "run_id problem method seed violation x f objective weight membership"
+        " ".join(fronts)
+        == "run_id problem method seed violation x f objective weight membership met"
     )
     assert " ".join(traces) == "run_id evaluation objective"
     assert sorted(runs.status) == ["infeasible", "not_applicable", "ok", "ok"]

@@ -3,7 +3,7 @@ import pytest
 
 from problems import define, load_problem
 from problems.evaluation import Evaluation
-from problems.goals import goals_met, implied_weights, memberships
+from problems.goals import implied_weights, memberships, near_targets
 from problems.points import nondominated
 
 
@@ -35,10 +35,10 @@ def test_there_are_no_implied_weights_without_targets():
     assert implied_weights(goals("x <= 1", "minimize x"), np.ones((1, 2))) is None
 
 
-def test_a_goal_is_met_by_the_rule_for_constraints():
+def test_with_no_formulas_a_goal_is_met_within_a_share_of_its_target():
     stated = goals("x <= 1000", "x >= 0", "x == 10", "minimize x")
     f = np.array([[1000.0009, -9e-7, 10.000009, 0], [1000.0011, -2e-6, 9.999989, 0]])
-    assert goals_met(stated, f, 1e-6).tolist() == [[True] * 3 + [False], [False] * 4]
+    assert near_targets(stated, f, 1e-6).tolist() == [[True] * 3 + [False], [False] * 4]
 
 
 def test_memberships_are_those_of_lis_table_1():
