@@ -1,6 +1,7 @@
 """Judge rows of results: feasibility, the given criteria, dominance, and the reference front.
 
-Nothing is held against a row that some rounding of its printed numbers explains.
+Nothing is held against a row that some rounding of its printed numbers explains, and no
+floor is held against a row unless the file's feasible designs leave the certificate standing.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,6 +11,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from benchmarks.analysis.indicators import Yardstick
+from benchmarks.checking.floors import floor_above, in_words, refuted_floor
 from benchmarks.checking.reading import Entry
 from benchmarks.checking.rounding import RoundingBox, output_interval
 from problems.evaluation import Evaluation
@@ -38,7 +40,10 @@ class Audit:
 
     faults: tuple[Fault, ...]
     feasible_if_rounded: tuple[int, ...]  # the lines that miss a limit only as printed
+    refuting: dict[int, str]  # the lines of feasible designs under a floor, with what it rules out
+    under_doubtful_floor: tuple[int, ...]  # other lines under a floor that cannot be trusted
     compared: int  # how many given values were recomputed
+    wrong_in_sign: tuple[int, ...]  # goals whose wrong values mostly follow with the other sign
     lines: Indices
     dominated_by: Indices  # the line of a row that is better whatever the rounding, or 0
     dominated_as_printed: Mask
@@ -67,62 +72,70 @@ def audit(
     evaluation = Evaluation(problem)
     faults: list[Fault] = []
     rounded, standing, compared = [], [], 0
+    refuting, sign_votes = {}, np.zeros(len(problem.goals))
+    sizes = [
+        max(abs(c.value) for c in cells) for cells in zip(*(e.x for e in entries), strict=True)
+    ]
     for done, entry in enumerate(entries):
         report(done, len(entries))
         if not entry.x:
             standing.append(_criteria(entry, None, []))
             continue
-        box = RoundingBox(problem, entry.x, evaluation)
+        box = RoundingBox(problem, entry.x, evaluation, sizes)
         if breaches := box.breaches():
             faults.append(Fault(entry.line, "infeasible", "; ".join(breaches)))
         if not box.can_evaluate or (breaches and np.isnan(box.probes.f).all()):
             continue
-        wrong = [goal for goal, given in enumerate(entry.f) if given and not box.gives(goal, given)]
-        compared += sum(given is not None for given in entry.f)
+        given = {goal: cell for goal, cell in enumerate(entry.f) if cell}
+        wrong = [goal for goal, cell in given.items() if not box.gives(goal, cell)]
+        compared += len(given)
+        sign_votes[wrong] += [1 if box.gives(goal, -given[goal]) else -1 for goal in wrong]
         faults += [_wrong_value(problem, entry, box, goal) for goal in wrong]
-        if not breaches:
-            standing.append(_criteria(entry, box, wrong))
-            rounded += [] if _feasible_as_printed(problem, entry, box) else [entry.line]
+        if breaches:
+            continue
+        standing.append(row := _criteria(entry, box, wrong))
+        rounded += [] if box.feasible_as_printed else [entry.line]
+        if reference is not None:
+            floor = refuted_floor(box, _at_worst(problem.goals, row), reference)
+            if floor is not None:
+                refuting[entry.line] = in_words(problem.goals, floor)
 
-    lines = np.array([row.line for row in standing], dtype=np.intp)
-    value, low, high, error = (
-        np.array([getattr(row, name) for row in standing]).reshape(-1, len(problem.goals))
-        for name in ("value", "low", "high", "error")
-    )
-    if reference is not None:
-        at_worst = _objective_intervals(problem.goals, low - error, high + error)[1]
-        faults += (impossible := _impossible(problem.goals, lines, at_worst, reference))
+    under = _under_floors(problem.goals, standing, reference) if reference is not None else {}
+    if reference is not None and not reference.outdated and not refuting:
+        for line, ruled_out in under.items():
+            evidence = f"it is proved that no feasible design has {ruled_out}"
+            faults.append(Fault(line, "beats the proved front", evidence))
         # No design has such criteria, so they must not dominate a row or improve the IGD+.
-        possible = ~np.isin(lines, [fault.line for fault in impossible])
-        lines, value, low, high = (part[possible] for part in (lines, value, low, high))
+        standing, under = [row for row in standing if row.line not in under], {}
+    lines = np.array([row.line for row in standing], dtype=np.intp)
+    value, low, high = (
+        np.array([getattr(row, name) for row in standing]).reshape(-1, len(problem.goals))
+        for name in ("value", "low", "high")
+    )
     objective = objectives(problem.goals, value)
     best, worst = _objective_intervals(problem.goals, low, high)
     behind = np.zeros(len(lines), dtype=bool)
     distance, igd_plus = np.full(len(lines), np.nan), np.nan
     if reference is not None:
-        yardstick = Yardstick.of(reference.objective, reference.f)
-        distance, igd_plus = yardstick.distances(objective), yardstick.igd_plus(objective)
+        scale = np.array(reference.certificate.scale)  # a yardstick takes tiny ranges for noise
+        yardstick = Yardstick.of(reference.objective / scale, reference.f / scale)
+        distance = yardstick.distances(objective / scale)
+        igd_plus = yardstick.igd_plus(objective / scale)
         behind = _dominators(best - _negligible(reference), _cleaned(reference), best) >= 0
     better = _dominators(best, worst, best)
     return Audit(
         faults=tuple(sorted(faults, key=lambda fault: fault.line)),
         feasible_if_rounded=tuple(rounded),
+        refuting=refuting,
+        under_doubtful_floor=tuple(line for line in under if line not in refuting),
         compared=compared,
+        wrong_in_sign=tuple(np.flatnonzero(sign_votes > 0).tolist()),
         lines=lines,
         dominated_by=np.where(better >= 0, lines[better], 0),
         dominated_as_printed=~nondominated(objective),
         behind_reference=behind,
         distance=distance,
         igd_plus=igd_plus,
-    )
-
-
-def _feasible_as_printed(problem: Problem, entry: Entry, box: RoundingBox) -> bool:
-    """The box moves its centre into the bounds, so they are checked here."""
-    return bool(box.centre.feasible[0]) and all(
-        max(variable.lower - cell.value, cell.value - variable.upper)
-        <= problem.tolerance * max(1.0, abs(cell.value))
-        for variable, cell in zip(problem.variables, entry.x, strict=True)
     )
 
 
@@ -184,35 +197,15 @@ def _cleaned(reference: ReferenceFront) -> Matrix:
     return np.where(abs(reference.objective) <= noise, 0.0, reference.objective)
 
 
-def _impossible(
-    goals: Sequence[Goal], lines: Indices, worst: Matrix, reference: ReferenceFront
-) -> list[Fault]:
-    """The rows that lie under a floor, even at the worst end of their rounding."""
-    faults = []
-    for line, row in zip(lines.tolist(), worst, strict=True):
-        under = reference.floors[(row <= reference.floors).all(axis=1)]
-        if len(under):
-            # The floor that it clears by most makes the plainest evidence.
-            floor = under[((under - row) / reference.certificate.scale).min(axis=1).argmax()]
-            wishes = [
-                _in_words(goal, level)
-                for goal, level in zip(goals, floor, strict=True)
-                if np.isfinite(level)
-            ]
-            evidence = f"it is proved that no feasible design has {' and '.join(wishes)}"
-            faults.append(Fault(line, "beats the proved front", evidence))
-    return faults
+def _at_worst(goals: Sequence[Goal], row: _Criteria) -> Vector:
+    """The greatest objectives that a row's printed numbers allow."""
+    worst: Vector = objectives(goals, np.array([row.low - row.error, row.high + row.error])).max(0)
+    return worst
 
 
-def _in_words(goal: Goal, level: float) -> str:
-    """The values of a criterion at which its objective is at most `level`."""
-    match goal.kind:
-        case "minimize":
-            return f"{goal.name} <= {level:.8g}"
-        case "maximize":
-            return f"{goal.name} >= {-level:.8g}"
-        case "at_most":
-            return f"{goal.name} <= {goal.upper + level:.8g}"
-        case "at_least":
-            return f"{goal.name} >= {goal.lower - level:.8g}"
-    return f"{goal.lower - level:.8g} <= {goal.name} <= {goal.upper + level:.8g}"
+def _under_floors(
+    goals: Sequence[Goal], rows: Sequence[_Criteria], reference: ReferenceFront
+) -> dict[int, str]:
+    """The lines that lie under a floor however they were rounded, with what it rules out."""
+    floors = {row.line: floor_above(_at_worst(goals, row), reference) for row in rows}
+    return {line: in_words(goals, floor) for line, floor in floors.items() if floor is not None}

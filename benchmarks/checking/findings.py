@@ -1,5 +1,6 @@
 """An audit in words, and as a table with a row for each row of the file."""
 
+import shlex
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, get_args
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from benchmarks.checking.audit import Audit, FaultKind
 from benchmarks.checking.reading import Results
+from benchmarks.checking.rows import listed
 from problems.errors import quoted
 from problems.model import Problem
 from problems.reference import ReferenceFront
@@ -18,7 +20,11 @@ _MOST_SHOWN = 20  # of each kind
 
 
 def summary(
-    problem: Problem, results: Results, found: Audit, reference: ReferenceFront | None
+    problem: Problem,
+    results: Results,
+    found: Audit,
+    reference: ReferenceFront | None,
+    warnings: Sequence[str],
 ) -> Iterator[str]:
     yield from results.notes
     yield ""
@@ -36,8 +42,48 @@ def summary(
         yield from (f"line {f.line}: {kind}: {f.evidence}" for f in faults[:_MOST_SHOWN])
         if len(faults) > _MOST_SHOWN:
             yield f"and {len(faults) - _MOST_SHOWN} more like these. reports=DIR writes them all."
+    yield from warnings
     faulty, rows = len({fault.line for fault in found.faults}), _rows(len(results.entries))
     yield f"Faults in {faulty} of {rows}." if faulty else f"No fault found in {rows}."
+
+
+def on_certificate(found: Audit, reference: ReferenceFront | None, certify: str) -> Iterator[str]:
+    """Why the front's floors were held against no row. `certify` is the command that mends it."""
+    if found.refuting:
+        line, ruled_out = next(iter(found.refuting.items()))
+        others = list(found.refuting)[1:]
+        more = f" So {'does' if len(others) == 1 else 'do'} {_lines(others)}." if others else ""
+        yield (
+            f"The certificate is wrong. It says that no feasible design has {ruled_out}, but line"
+            f" {line} holds one.{more} That is no fault of the file, and no row was judged by the"
+            " certificate's floors."
+        )
+    elif reference is not None and reference.outdated:
+        yield (
+            "The reference front was certified by an earlier release, whose floors can be wrong,"
+            " so no row was judged by them."
+        )
+    else:
+        return
+    if doubtful := found.under_doubtful_floor:
+        yield f"Under a floor, and so in doubt: {_lines(doubtful)}."
+    yield f"Certify the model again: {certify}"
+
+
+def on_signs(problem: Problem, suspects: Sequence[int], turned: Sequence[int]) -> Iterator[str]:
+    """Advice on the goals that look negated, after those in `turned` were read so."""
+    if not suspects:
+        return
+    names = [problem.goals[goal].name for goal in suspects]
+    wanted = [problem.goals[goal].name for goal in sorted({*suspects} ^ {*turned})]
+    key = f"give {shlex.quote('negated=' + ','.join(wanted))}" if wanted else "leave out negated="
+    if {*suspects} <= {*turned}:
+        yield f"The values of {listed(names)} look right as the file has them. If so, {key}."
+    else:
+        yield (
+            f"The values of {listed(names)} look negated, as a tool that only minimises writes"
+            f" them. If so, the findings above are wrong: {key} to have them read that way."
+        )
 
 
 def row_table(results: Results, found: Audit) -> "pd.DataFrame":
@@ -51,6 +97,8 @@ def row_table(results: Results, found: Audit) -> "pd.DataFrame":
     better = pd.Series(found.dominated_by, found.lines, dtype="Int64")
     table["dominated_by_line"] = table["line"].map(better[better > 0])
     table["distance"] = table["line"].map(pd.Series(found.distance, found.lines))
+    table["refutes_certificate"] = table["line"].isin(list(found.refuting))
+    table["under_doubtful_floor"] = table["line"].isin(found.under_doubtful_floor)
     return table
 
 
@@ -104,6 +152,8 @@ def _front(problem: Problem, found: Audit, reference: ReferenceFront | None) -> 
     behind = found.lines[found.behind_reference].tolist()
     which = f": {_lines(behind)}" if behind else ""
     yield f"{_rows(len(behind))} dominated by a reference point{which}"
+    if reference.complete and not reference.outdated and not found.refuting:
+        yield "the reference front is complete: there are no points between its own"
     if unproved := int((~reference.proved).sum()):
         yield f"{unproved} of the {len(reference)} reference points are best known, not proved"
 

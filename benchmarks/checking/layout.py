@@ -1,33 +1,15 @@
-"""Split a file into rows, and find which of its columns hold a model's variables and criteria."""
+"""Find a table's header, and by it the columns that hold a model's variables and criteria."""
 
-import csv
-import io
-import re
-import unicodedata
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Literal, TypeAlias
 
 from benchmarks.checking.cells import has_number
-from problems.errors import InputError, quoted
-from problems.model import Problem
+from benchmarks.checking.names import Names, Spelling
+from benchmarks.checking.rows import Misread, Row, as_names, is_comment, listed, rows_of
+from problems.errors import quoted
 
-Holds: TypeAlias = Literal["x", "f"]
-HOLDS: tuple[Holds, ...] = ("x", "f")
-
-SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
-_HEADER_WITHIN = 200  # rows
-_LONGEST_NAME = 1000  # characters
-_EXACT, _LOOSE, _WITH_UNIT = range(3)  # how a cell spells a name
-_UNIT = re.compile(r"(.+?)(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\])")  # after a name
-
-
-@dataclass(frozen=True, slots=True)
-class Row:
-    line: int
-    cells: list[str]  # trimmed, with no empty ones at the end
+OPENING_ROWS = 200  # a header is looked for in these
 
 
 @dataclass(frozen=True)
@@ -37,180 +19,151 @@ class Layout:
     variables: dict[int, int]
     goals: dict[int, int]
     width: int
-    header: Row | None
+    header: list[str] | None  # a row with these cells is no result, wherever it stands
+    header_line: int | None
     first_line: int  # no row above it holds values
-    with_units: tuple[str, ...] = ()  # the header's cells that were matched without their units
+    notes: tuple[str, ...]
+    span: int = 0  # of the header. A row with as many cells may fill the unnamed ones at its end.
+    by_comment: bool = False  # no plain header names the columns, so comments have a say
+    of_trials: bool = False  # the columns that are read have a tool's names, not the model's
+
+    @property
+    def columns(self) -> list[int]:
+        return sorted({*self.variables.values(), *self.goals.values()})
 
 
-class Misread(InputError):
-    """Why one reading of a file fails. The reading that got furthest is the one to report."""
+@dataclass(frozen=True)
+class Header:
+    row: Row
+    named: int  # how many of its cells stand for one of the model's names
+    commented: bool
+    split_alike: bool  # by the separator of the numbers
 
-    def __init__(self, message: str, line: int | None = None, progress: int = 0) -> None:
-        super().__init__(message)
-        self.line = line
-        self.progress = progress
+    @property
+    def rank(self) -> tuple[bool, int]:
+        return self.split_alike, self.named
 
 
-class Ambiguous(Misread):
-    """All was read but for a number with two meanings, so no other reading may win in silence."""
-
-
-def rows_of(text: str, separator: str) -> Iterator[Row]:
-    """The rows that are not empty."""
-    if separator == " ":
-        text = text.replace("\t", " ")
-    else:  # Padding after a closing quote would be an error, and so would tabs before one.
-        padding = " " if separator == "\t" else r" \t"
-        text = re.sub(rf'(?<=")[{padding}]+(?=[{separator}\n]|$)', "", text)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    line = 1
+def best_header(text: str, separator: str, names: Names) -> Header | None:
+    """The row above some numbers that has most of the names. A plain row outranks a comment."""
+    rows: list[Row] = []
+    cut_short = False
     try:
-        for record in reader:
-            cells = [cell.strip() for cell in record]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield Row(line, cells)
-            line = reader.line_num + 1
-    except csv.Error:
+        rows.extend(islice(rows_of(text, separator), OPENING_ROWS))
+    except Misread:
+        cut_short = True  # reading it in full will say what is wrong
+    best = confirmed = None
+    for place, row in enumerate(rows):
+        header = _as_header(row, rows[place + 1 :], separator, names)
+        is_words = not has_number(row.cells)
+        if header and best and not confirmed and _are_rivals(header, best, names):
+            return None
+        if header and (best is None or header.named > best.named):
+            best = header
+        elif header and best and best is not confirmed and is_words:
+            best = header if _supersedes(header, best, names) else best
+        elif not is_words and not (is_comment(row) and best and best.commented):
+            confirmed = best
+    return best if cut_short else confirmed
+
+
+def named_layout(header: Header, names: Names) -> Layout:
+    cells, line, holds = header.row.cells, header.row.line, names.holds
+    columns, matches = names.columns(cells, line), names.matches(cells)
+    if holds == "f":  # a goal may have a variable's name, and so its column
+        by_name = {names.all[place]: column for place, column in columns.items()}
+        columns = {p: by_name[names.all[p]] for p in names.goals if names.all[p] in by_name}
+    variables = {p: c for p, c in columns.items() if p in names.variables}
+    goals = {p: c for p, c in columns.items() if p in names.goals and holds != "x"}
+    all_goals = len(goals) == len(names.goals)
+    spelled = {p for p, c in columns.items() if matches[c].spelling < Spelling.PREFIXED}
+    if not holds and spelled == set(names.goals) and len(variables) < len(names.variables):
+        variables = {}  # a stray params_NAME beside the goals' own names
+    with_variables = holds in ("x", "xf") or bool(variables)
+    wanted = names.variables if with_variables else names.goals
+    if missing := [names.all[place] for place in wanted if place not in columns]:
+        alone = ", or give columns=f to check the criteria alone" * (with_variables and all_goals)
         raise Misread(
-            "a cell that opens with a quote does not end with one, or is far too long. Mend it.",
+            f"the header has no column for {listed(missing)}. It has {listed(cells)}. Name a"
+            f" column after each {'variable' if with_variables else 'goal'}{alone}.",
             line,
-        ) from None
-
-
-def is_comment(row: Row) -> bool:
-    """A # and a space, so that "#N/A" is not taken for one. A Markdown fence counts too."""
-    return row.cells[0] == "#" or row.cells[0].startswith(("# ", "#\t", "##", "```"))
-
-
-class Names:
-    """Matches a header's cells with a model's names, whatever their case, spacing and units."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._names = _names(problem)
-        self._variables = len(problem.variables)
-        self._places: dict[str, list[int]] = defaultdict(list)
-        for place, name in enumerate(self._names):
-            self._places[_key(name)].append(place)
-
-    def best_header(self, text: str, separator: str) -> tuple[int, Row | None]:
-        """The first row above some numbers that has most of the names, and how many it has."""
-        best: tuple[int, Row | None] = (0, None)
-        confirmed = best
-        try:
-            for row in islice(rows_of(text, separator), _HEADER_WITHIN):
-                count = sum(bool(self._match(cell)[1]) for cell in row.cells)
-                if count > best[0]:
-                    best = (count, row)
-                elif best is not confirmed and has_number(row.cells):
-                    confirmed = best
-        except Misread:
-            return best  # reading it in full will say what is wrong
-        return confirmed
-
-    def layout(self, header: Row, separator: str, holds: Holds | None) -> Layout:
-        # Between spaces, a # before the names is no column of its own.
-        cells = header.cells[1:] if (header.cells[0], separator) == ("#", " ") else header.cells
-        columns = self._columns(cells, header.line)
-        count = self._variables
-        if holds == "f":  # a goal may have a variable's name, and so its column
-            by_name = {self._names[place]: column for place, column in columns.items()}
-            columns = {p: by_name[name] for p, name in enumerate(self._names) if name in by_name}
-        variables = {p: c for p, c in columns.items() if p < count and holds != "f"}
-        goals = {p - count: c for p, c in columns.items() if p >= count and holds != "x"}
-        with_variables = holds == "x" or bool(variables)
-        wanted = range(count) if with_variables else range(count, len(self._names))
-        if missing := [self._names[place] for place in wanted if place not in columns]:
-            all_goals = with_variables and len(goals) == len(self._names) - count
-            raise Misread(
-                f"the header has no column for {listed(missing)}. It has {listed(cells)}. Name a"
-                f" column after each {'variable' if with_variables else 'goal'}"
-                f"{', or give columns=f to check the criteria alone' if all_goals else ''}.",
-                header.line,
-            )
-        used = [cells[column] for column in sorted({*variables.values(), *goals.values()})]
-        with_units = tuple(cell for cell in used if self._match(cell)[0] == _WITH_UNIT)
-        row = Row(header.line, cells)
-        return Layout(variables, goals, len(cells), row, header.line + 1, with_units)
-
-    def _columns(self, cells: list[str], line: int) -> dict[int, int]:
-        """Each name's column. Of several, the one that spells it most closely is taken."""
-        matches = [self._match(cell) for cell in cells]
-        columns: dict[int, int] = {}
-        for column in sorted(range(len(cells)), key=lambda column: matches[column][0]):
-            cell, (closeness, places) = cells[column], matches[column]
-            free = [place for place in places if place not in columns]
-            if len({self._names[place] for place in free}) > 1:
-                choices = listed([self._names[place] for place in free])
-                raise Misread(f"{quoted(cell)} could be any of {choices}. Spell it so.", line)
-            if free:  # a variable comes before the goal that has its name
-                columns[free[0]] = column
-            elif places and closeness == matches[columns[places[0]]][0]:
-                raise Misread(
-                    f"columns {columns[places[0]] + 1} and {column + 1} both stand for"
-                    f" {quoted(self._names[places[0]])}. Rename or remove one.",
-                    line,
-                )
-        return columns
-
-    def _match(self, cell: str) -> tuple[int, list[int]]:
-        """How closely a cell spells a name, and the places of the names that it may stand for."""
-        unit = None if _key(cell) in self._places else _UNIT.fullmatch(_plain(cell))
-        name = unit[1].strip() if unit else cell
-        places = self._places.get(_key(name), [])
-        exact = [place for place in places if self._names[place] in (name, name.lstrip("#' "))]
-        return _WITH_UNIT if unit else _EXACT if exact else _LOOSE, exact or places
-
-
-def positional_layout(text: str, separator: str, problem: Problem, holds: Holds | None) -> Layout:
-    """The layout of a file in which no row names the model's variables or goals."""
-    above = None
-    for row in rows_of(text, separator):
-        if has_number(row.cells) and not is_comment(row):
-            break
-        above = row
-    else:
-        raise Misread("it has no rows of numbers.")
-    width, variables, goals = len(row.cells), len(problem.variables), len(problem.goals)
-    header = above if above and len(above.cells) == width > 1 else None
-    fits = [kind for kind, count in (("x", variables), ("f", goals)) if count == width]
-    names = listed(_names(problem))
-    progress = sum(has_number([cell]) for cell in row.cells)
-    if not fits or (holds and holds not in fits):
-        opening = f"no header names the model's columns, and this row has {width} of them"
-        raise Misread(
-            f"{opening}, where {problem.name} has {variables} for its variables (columns=x) and"
-            f" {goals} for its criteria (columns=f). Add a header with its names: {names}.",
-            row.line,
-            progress,
         )
-    if holds is None and (header or len(fits) > 1):
-        cause = f"its header has none of the names {names}" if header else "it has no header"
-        meaning = {"x": "the variables", "f": "the criteria"}
-        choices = ", or ".join(f"columns={kind} if it holds {meaning[kind]}" for kind in fits)
-        raise Misread(f"{cause}. Give {choices}, in the model's order.", progress=progress)
-    columns = {place: place for place in range(width)}
-    with_variables = (holds or fits[0]) == "x"
+    used = {column: place for place, column in sorted((variables | goals).items())}
+    notes = []
+    if unused := [cell for column, cell in enumerate(cells) if cell and column not in used]:
+        notes.append(f"Columns passed over: {listed(unused)}.")
+    if units := [cells[c] for c in sorted(used) if matches[c].spelling == Spelling.WITH_UNIT]:
+        notes.append(f"Taken to be in the model's own units: {listed(units)}.")
+    if inferred := [
+        f"{quoted(cells[column])} as {quoted(names.all[place])}"
+        for column, place in used.items()
+        if matches[column].spelling >= Spelling.NUMBERED
+    ]:
+        notes.append(f"Read {', '.join(inferred[:12])}{', ...' if inferred[12:] else '.'}")
+    goals = {place - names.goals.start: column for place, column in goals.items()}
     return Layout(
-        columns if with_variables else {}, {} if with_variables else columns, width, None, row.line
+        variables=variables,
+        goals=goals,
+        width=len(cells),
+        header=cells,
+        header_line=line,
+        first_line=line + 1,
+        notes=tuple(notes),
+        span=header.row.span,
+        by_comment=header.commented,
+        of_trials=any(matches[column].spelling >= Spelling.PREFIXED for column in used),
     )
 
 
-def listed(names: list[str]) -> str:
-    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
-    return ", ".join(map(quoted, names[:12])) + more
+def _are_rivals(one: Header, other: Header, names: Names) -> bool:
+    """Comments on both the variables and the goals do not say which of them the columns hold."""
+    first, second = (
+        {place for match in names.matches(header.row.cells) for place in match.places}
+        for header in (one, other)
+    )
+    return one.commented and other.commented and first.isdisjoint(second) and not names.holds
 
 
-def _names(problem: Problem) -> list[str]:
-    return [v.name for v in problem.variables] + [goal.name for goal in problem.goals]
+def _supersedes(later: Header, earlier: Header, names: Names) -> bool:
+    """Of the rows above the same numbers the last is their header, but no comment on a header."""
+    if earlier.commented:
+        return _has_needed(later.row.cells, len(later.row.cells), names)
+    return not later.commented and later.named == earlier.named
 
 
-def _plain(name: str) -> str:
-    return unicodedata.normalize("NFKC", name[:_LONGEST_NAME])
+def _as_header(row: Row, below: Sequence[Row], separator: str, names: Names) -> Header | None:
+    """The row as a header, unless it has no name, or is a comment or title that mentions some."""
+    commented = is_comment(row)
+    # Between spaces, a mark before the names is no column of its own.
+    cells = row.cells[1:] if (row.cells[0], separator) == ("#", " ") else row.cells
+    named = _count(cells, names)
+    if not (named or commented):
+        return None
+    numbers = (each for each in below if not is_comment(each) and has_number(each.cells))
+    width = next((len(each.cells) for each in numbers), len(cells))
+    # Empty cells at a row's end do not show, but between spaces there are none.
+    fits = len(cells) == width or (len(cells) > width and separator != " ")
+    suffices = _has_needed(cells, width, names)
+    if commented:
+        is_header = (fits and suffices) or (len(cells) == width and 2 * named > width)
+    else:
+        is_header = fits or (named == len(cells) if separator == " " else suffices)
+    if is_header:
+        return Header(replace(row, cells=cells), named, commented, split_alike=True)
+    if (split := as_names(row, separator, width)) and _has_needed(split, width, names):
+        return Header(Row(row.line, split), _count(split, names), commented, split_alike=False)
+    return None
 
 
-def _key(name: str) -> str:
-    """An apostrophe guards a name against a spreadsheet, and NumPy puts # before a header."""
-    folded = _plain(name).casefold().replace("−", "-")
-    return re.sub(r"[\s_]+", "", folded.lstrip("#' ")) or name
+def _count(cells: list[str], names: Names) -> int:
+    return sum(bool(match.places) for match in names.matches(cells))
+
+
+def _has_needed(cells: list[str], width: int, names: Names) -> bool:
+    """Whether the first `width` cells name all variables, or else all goals."""
+    matches = names.matches(cells)
+    found = {place for match in matches[:width] for place in match.places}
+    has_variables = any(place in names.variables for match in matches for place in match.places)
+    holds = names.holds or ("x" if has_variables else "f")
+    needed = names.goals if holds == "f" else names.variables
+    return found.issuperset(needed)

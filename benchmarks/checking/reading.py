@@ -4,21 +4,13 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from benchmarks.checking import optuna
 from benchmarks.checking.cells import MARKS, Mark, has_no_value, has_number, read_number
-from benchmarks.checking.layout import (
-    SEPARATORS,
-    Ambiguous,
-    Holds,
-    Layout,
-    Misread,
-    Names,
-    Row,
-    is_comment,
-    listed,
-    positional_layout,
-    rows_of,
-)
+from benchmarks.checking.layout import Layout, best_header, named_layout
+from benchmarks.checking.names import Holds, Names
+from benchmarks.checking.positions import positional_layout, refuse_another_order
 from benchmarks.checking.rounding import Printed
+from benchmarks.checking.rows import SEPARATORS, Ambiguous, Misread, Row, is_comment, rows_of
 from problems.decoding import read_text
 from problems.errors import InputError, quoted
 from problems.model import Problem
@@ -44,32 +36,42 @@ class Results:
 
 
 def read_results(
-    path: Path, problem: Problem, holds: Holds | None = None, mark: Mark | None = None
+    path: Path,
+    problem: Problem,
+    holds: Holds | None = None,
+    mark: Mark | None = None,
+    has_header: bool | None = None,
 ) -> Results:
-    return parse_results(read_text(path, MOST_CHARACTERS), str(path), problem, holds, mark)
+    text = read_text(path, MOST_CHARACTERS)
+    return parse_results(text, str(path), problem, holds, mark, has_header)
 
 
 def parse_results(
-    text: str, origin: str, problem: Problem, holds: Holds | None = None, mark: Mark | None = None
+    text: str,
+    origin: str,
+    problem: Problem,
+    holds: Holds | None = None,
+    mark: Mark | None = None,
+    has_header: bool | None = None,
 ) -> Results:
     """Try each separator, and accept the file if all those that work give the same numbers."""
     separators = list(SEPARATORS)
     if stated := re.match(r'"?sep=([,;\t|])"?[,; \t]*(?=\n)', text, re.IGNORECASE):  # Excel's hint
         separators, text = [stated[1]], text[stated.end() :]
-    names = Names(problem)
-    headers = {separator: names.best_header(text, separator) for separator in separators}
-    most = max(count for count, _ in headers.values())
+    names = Names(problem, holds)
+    headers = {separator: best_header(text, separator, names) for separator in separators}
+    best = max((header.rank for header in headers.values() if header), default=None)
     readings: dict[str, Results] = {}
     failures = []
-    for separator, (count, header) in headers.items():
-        if count < most:
+    for separator, header in headers.items():
+        if (header.rank if header else None) != best:
             continue
         try:
             if header:
-                layout = names.layout(header, separator, holds)
+                layout = named_layout(header, names)
             else:
-                layout = positional_layout(text, separator, problem, holds)
-            readings[separator] = _read(text, separator, layout, problem, mark)
+                layout = positional_layout(text, separator, problem, names, has_header)
+            readings[separator] = _read(text, separator, layout, names, mark)
         except Misread as failure:
             failures.append(failure)
     ambiguous = [failure for failure in failures if isinstance(failure, Ambiguous)]
@@ -87,12 +89,13 @@ def parse_results(
     return results
 
 
-def _read(
-    text: str, separator: str, layout: Layout, problem: Problem, mark: Mark | None
-) -> Results:
-    columns = sorted({*layout.variables.values(), *layout.goals.values()})
-    rows, skipped = _value_rows(text, separator, layout, columns)
-    mark, on_mark = (mark, []) if mark else _decimal_mark(rows, columns, separator)
+def _read(text: str, separator: str, layout: Layout, names: Names, mark: Mark | None) -> Results:
+    rows, remarks = _value_rows(text, separator, layout)
+    for remark in remarks:
+        if layout.by_comment and remark.line > layout.first_line:
+            refuse_another_order(remark, separator, layout, names)
+    rows, unfinished = _finished_trials(rows, layout)
+    mark, on_mark = (mark, []) if mark else _decimal_mark(rows, layout.columns, separator)
 
     def number(row: Row, column: int, name: str) -> Printed:
         cell = row.cells[column]
@@ -110,36 +113,39 @@ def _read(
         column = layout.goals.get(place)
         if column is None or (layout.variables and has_no_value(row.cells[column])):
             return None
-        return number(row, column, problem.goals[place].name)
+        return number(row, column, names.all[names.goals[place]])
 
-    variables = [(layout.variables[p], problem.variables[p].name) for p in sorted(layout.variables)]
+    variables = [(layout.variables[p], names.all[p]) for p in sorted(layout.variables)]
     entries = tuple(
         Entry(
             row.line,
             tuple(number(row, column, name) for column, name in variables),
-            tuple(criterion(row, place) for place in range(len(problem.goals))),
+            tuple(criterion(row, place) for place in range(len(names.goals))),
         )
         for row in rows
     )
-    return Results(entries, (*_notes(layout, columns, skipped), *on_mark))
+    on_lines = _passed_over("Lines passed over, as no results", remarks)
+    on_trials = _passed_over("Lines passed over, as trials that did not finish", unfinished)
+    return Results(entries, (*layout.notes, *on_lines, *on_trials, *on_mark))
 
 
-def _value_rows(
-    text: str, separator: str, layout: Layout, columns: list[int]
-) -> tuple[list[Row], list[int]]:
-    """The rows of values, filled to the table's width, and the lines that hold none."""
+def _value_rows(text: str, separator: str, layout: Layout) -> tuple[list[Row], list[Row]]:
+    """The rows of values, filled to the table's width, and the rows that hold none."""
     rows: list[Row] = []
-    skipped = []
+    remarks = []
+    header, columns = layout.header, layout.columns
     for row in rows_of(text, separator):
-        if layout.header and layout.header.cells in (row.cells, row.cells[1:]):
+        if row.line == layout.header_line or (header and header in (row.cells, row.cells[1:])):
             continue  # files that were joined repeat it
         cells = row.cells + [""] * (layout.width - len(row.cells))
         if row.line < layout.first_line:
             if not is_comment(row) and all(has_number([cells[column]]) for column in columns):
                 raise Misread("these numbers stand above the header. Move them below.", row.line)
-            skipped.append(row.line)
-        elif _is_remark(row, cells, columns, under_header=not rows):
-            skipped.append(row.line)
+            remarks.append(row)
+        elif _is_remark(row, cells, columns, layout.width, under_header=not rows):
+            remarks.append(row)
+        elif separator != " " and row.span == layout.span:
+            rows.append(Row(row.line, cells))
         # Between spaces an empty cell leaves no trace, so the others would move up.
         elif len(row.cells) > layout.width or (separator == " " and len(row.cells) < layout.width):
             hint = " Decimal commas need semicolons between the columns." * (separator == ",")
@@ -154,13 +160,31 @@ def _value_rows(
             rows.append(Row(row.line, cells))
     if not rows:
         raise Misread("it has no rows of numbers.")
-    return rows, skipped
+    return rows, remarks
 
 
-def _is_remark(row: Row, cells: list[str], columns: list[int], under_header: bool) -> bool:
+def _finished_trials(rows: list[Row], layout: Layout) -> tuple[list[Row], list[Row]]:
+    """The rows that count, and those of Optuna's trials that have no result."""
+    header = layout.header or []
+    values = optuna.result_columns(header) if layout.of_trials else []
+    states = [column for column, cell in enumerate(header) if cell.casefold() == "state"]
+    finished: list[Row] = []
+    unfinished: list[Row] = []
+    for row in rows:
+        is_unfinished = any(optuna.is_unfinished(row.cells[column]) for column in states)
+        is_blank = values and all(has_no_value(row.cells[column]) for column in values)
+        (unfinished if is_unfinished or is_blank else finished).append(row)
+    if not finished:
+        raise Misread("none of its trials has finished.", progress=len(rows))
+    return finished, unfinished
+
+
+def _is_remark(
+    row: Row, cells: list[str], columns: list[int], width: int, under_header: bool
+) -> bool:
     """A comment, a row of units, or a row that sums up the others. None of them is a design."""
-    if is_comment(row):  # unless the first column numbers the rows with it
-        return not (columns[0] and has_number([cells[columns[0]]]))
+    if is_comment(row):  # unless the first column labels the rows with such a mark
+        return not (columns[0] and has_number([cells[columns[0]]]) and len(cells) == width)
     if under_header and not has_number(row.cells):
         return not all(has_no_value(cells[c]) or cells[c].startswith("#") for c in columns)
     return _SUMMARY.fullmatch(next(cell for cell in row.cells if cell)) is not None
@@ -207,21 +231,6 @@ def _progress(failed: Row, rows: list[Row]) -> int:
     return before + sum(has_number([cell]) for cell in failed.cells)
 
 
-def _notes(layout: Layout, columns: list[int], skipped: list[int]) -> tuple[str, ...]:
-    notes = []
-    if layout.header is None:
-        held = "variables" if layout.variables else "criteria"
-        notes.append(f"The columns were taken as the {held}, in the model's order.")
-    else:
-        used = set(columns)
-        cells = enumerate(layout.header.cells)
-        if unused := [cell for column, cell in cells if cell and column not in used]:
-            notes.append(f"Columns passed over: {listed(unused)}.")
-    if layout.with_units:
-        notes.append(f"Taken to be in the model's own units: {listed(list(layout.with_units))}.")
-    if skipped:
-        more = f" and {len(skipped) - 12} more" if len(skipped) > 12 else ""
-        notes.append(
-            f"Lines passed over, as no results: {', '.join(map(str, skipped[:12]))}{more}."
-        )
-    return tuple(notes)
+def _passed_over(opening: str, rows: list[Row]) -> list[str]:
+    more = f" and {len(rows) - 12} more" if len(rows) > 12 else ""
+    return [f"{opening}: {', '.join(str(row.line) for row in rows[:12])}{more}."] if rows else []

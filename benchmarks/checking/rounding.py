@@ -1,29 +1,30 @@
 """What printed numbers stand for, and what follows from a printed design within its rounding.
 
-A printed continuous input stands for every value that rounds to it. Integer and listed values are
-exact. A printed output may be off by one in its last place.
+A printed input stands for every value of its variable that rounds to it. A printed output may be
+off by one in its last place. Every allowance is a share of some size, so units do not matter.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
+from benchmarks.checking.box import Box, Terms, Test
 from problems.evaluation import Evaluation
-from problems.model import Matrix, Problem, Variable, Vector
+from problems.model import Problem, Variable, Vector
 from problems.points import Points
+from problems.sensitivity import Sensitivity
 
 Quantity = Callable[[Points], Vector]
 
 _INPUT_NOISE = 1e-12  # relative: digits beyond this differ with the order of operations
 _OUTPUT_NOISE = 1e-6  # relative: another program may have worked in single precision
 _SEARCH_ERROR = 1e-3  # of a span's width: a search can stop this short of an extreme at a kink
-_SAMPLES, _STARTS = 64, 3
-_STEP = 1e-4  # of the box's width, for finite differences
+_OTHER_ARITHMETIC = 16  # times our rounding error: another program arranges a formula its own way
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +33,9 @@ class Printed:
 
     value: float
     unit: float
+
+    def __neg__(self) -> "Printed":
+        return Printed(0.0 - self.value, self.unit)
 
     @property
     def low(self) -> float:
@@ -66,7 +70,7 @@ def printed(text: str) -> Printed:
 
 def output_interval(output: Printed) -> tuple[float, float]:
     """`Printed.as_output`, with room for another program's floating-point error."""
-    noise = _OUTPUT_NOISE * abs(output.value) + _INPUT_NOISE
+    noise = _OUTPUT_NOISE * abs(output.value)
     low, high = output.as_output
     return min(low, output.value - noise), max(high, output.value + noise)
 
@@ -86,45 +90,60 @@ class RoundingBox:
     """
 
     def __init__(
-        self, problem: Problem, cells: Sequence[Printed], evaluation: Evaluation | None = None
+        self,
+        problem: Problem,
+        cells: Sequence[Printed],
+        evaluation: Evaluation | None = None,
+        sizes: Sequence[float] | None = None,
     ) -> None:
-        """Pass the problem's `evaluation` to save compiling it for each of many designs."""
+        """Pass the problem's `evaluation` to save compiling it for each of many designs.
+
+        `sizes` are the variables' largest values in the table, which stand in for an open range.
+        """
         self._problem = problem
         self._evaluation = evaluation or Evaluation(problem)
-        sides = [_side(v, cell, problem) for v, cell in zip(problem.variables, cells, strict=True)]
-        self.lower: Vector = np.array([low for low, _, _ in sides])
-        self.upper: Vector = np.array([high for _, high, _ in sides])
-        self.outside = [fault for _, _, fault in sides if fault]  # values that no design has
-        self._x = np.clip([cell.value for cell in cells], self.lower, self.upper)
-        self._free = np.flatnonzero(self.upper > self.lower)
+        columns = zip(problem.variables, cells, sizes or [0.0] * len(cells), strict=True)
+        self._sides = sides = [
+            _continuous_side(variable, cell, _overstep(variable, cell, size, problem), problem)
+            if variable.kind == "continuous"
+            else _discrete_side(variable, cell)
+            for variable, cell, size in columns
+        ]
+        self.lower: Vector = np.array([side.low for side in sides])
+        self.upper: Vector = np.array([side.high for side in sides])
+        self.outside = [side.fault for side in sides if side.fault]  # values that no design has
+        x = np.array([side.nearest for side in sides])
+        self._box = Box(self._evaluation, self.lower, self.upper, x)
+        self._spans: dict[int, tuple[float, float]] = {}
 
     @property
     def can_evaluate(self) -> bool:
         """A simulation is never called for a design that its variables do not allow."""
         return not (self.outside and self._problem.simulation)
 
-    @cached_property
+    @property
     def centre(self) -> Points:
-        """The design as printed."""
-        return self._evaluation(self._x[None])
+        """The design as printed, or the nearest that the variables allow."""
+        return self._box.centre
 
-    @cached_property
+    @property
     def probes(self) -> Points:
-        """The design as printed, its faces, and the corners where each criterion rises or falls."""
-        count = len(self._free)
-        if not count:
-            return self.centre
-        middle = (self._x - self.lower)[self._free] / (self.upper - self.lower)[self._free]
-        axes = np.eye(count, dtype=bool)
-        faces = self._at(np.vstack([np.where(axes, 1.0, middle), np.where(axes, 0.0, middle)]))
-        values = np.column_stack([faces.f, self._sides(faces).max(axis=1, initial=-np.inf)])
-        rising = (values[:count] > values[count:]).T
-        return Points.join(
-            [self.centre, faces, self._at(np.vstack([rising, ~rising]).astype(float))]
-        )
+        """The centre, the faces, and the corners where each criterion rises or falls."""
+        return self._box.probes
+
+    @property
+    def feasible_as_printed(self) -> bool:
+        return all(side.as_printed for side in self._sides) and bool(self.centre.feasible[0])
+
+    def feasible_design(self, wishes: Terms, is_wanted: Test) -> Points | None:
+        """As `Box.feasible_design`, but never a miss, and no bound is overstepped."""
+        lower, upper = np.array([(v.lower, v.upper) for v in self._problem.variables]).T
+        low, high, x = np.clip([self.lower, self.upper, self._nearest.x[0]], lower, upper)
+        found = replace(self._box, lower=low, upper=high, x=x).feasible_design(wishes, is_wanted)
+        return found if found.feasible[0] and is_wanted(found)[0] else None
 
     def least_violation(self) -> Points:
-        """A design that meets the constraints, or else the one whose largest miss is least."""
+        """A design that meets the constraints, or else the one that comes nearest."""
         return self._nearest
 
     def breaches(self) -> list[str]:
@@ -143,12 +162,14 @@ class RoundingBox:
 
     def span(self, goal: int) -> tuple[float, float]:
         """The least and greatest value of a goal's criterion. NaN if it has none in the box."""
-        return self.span_of(lambda points: points.f[:, goal])
+        if goal not in self._spans:
+            self._spans[goal] = self.span_of(lambda points: points.f[:, goal])
+        return self._spans[goal]
 
     def span_of(self, quantity: Quantity) -> tuple[float, float]:
         """The same for anything that follows from a design, such as a deviation or a weight."""
-        least = self._least(lambda points: quantity(points)[:, None], -np.inf)
-        greatest = self._least(lambda points: -quantity(points)[:, None], -np.inf)
+        least = self._box.least(lambda points: quantity(points)[:, None])
+        greatest = self._box.least(lambda points: -quantity(points)[:, None])
         return float(quantity(least)[0]), float(quantity(greatest)[0])
 
     def gives(self, goal: int, output: Printed) -> bool:
@@ -156,7 +177,8 @@ class RoundingBox:
         low, high = output_interval(output)
         if low <= self.centre.f[0, goal] <= high:
             return True
-        values = self.probes.f[:, goal]
+        error = _OTHER_ARITHMETIC * self._rounding_error(goal)
+        low, high, values = low - error, high + error, self.probes.f[:, goal]
         if (values <= high).any() and (values >= low).any():
             return True
         least, greatest = self.span(goal)
@@ -165,105 +187,70 @@ class RoundingBox:
 
     @cached_property
     def _nearest(self) -> Points:
-        if self.centre.feasible[0]:
-            return self.centre
-        return self._least(self._sides, self._problem.tolerance)
+        return self.centre if self.centre.feasible[0] else self._box.feasible_design()
 
-    def _sides(self, points: Points) -> Matrix:
-        """What must be at most 0: each residual, that of an equality with both signs, and 0."""
-        equal = [constraint.relation == "==" for constraint in self._problem.constraints]
-        defined = np.where(np.isnan(points.f[:, :1]), np.inf, 0.0)
-        return np.hstack([points.residual, -points.residual[:, equal], defined])
-
-    def _at(self, shares: Matrix) -> Points:
-        """The designs at these shares of the way along each side of the box that has a width."""
-        x = np.tile(self._x, (len(shares), 1))
-        x[:, self._free] = self.lower[self._free] + shares * (self.upper - self.lower)[self._free]
-        return self._evaluation(np.clip(x, self.lower, self.upper))
-
-    @cached_property
-    def _samples(self) -> Points:
-        shares = np.random.default_rng(0).uniform(-0.25, 1.25, (_SAMPLES, len(self._free)))
-        return Points.join([self.probes, self._at(shares.clip(0, 1))])
-
-    def _least(self, terms: Callable[[Points], Matrix], enough: float) -> Points:
-        """The design whose largest term is least, or the first for which that is `enough`."""
-
-        def largest(points: Points) -> Vector:
-            values: Vector = terms(points).max(axis=1)
-            return np.where(np.isfinite(values), values, np.inf)
-
-        best = self.probes[[int(largest(self.probes).argmin())]]
-        if largest(best)[0] <= enough or not len(self._free):
-            return best
-        values = largest(self._samples)
-        order = np.argsort(values, kind="stable")[: np.isfinite(values).sum()]
-        if not len(order):
-            return best
-        best = self._samples[order[:1]]
-        spread = float(values[order[-1]] - values[order[0]])
-        for row in order[:_STARTS] if spread else ():
-            if largest(best)[0] <= enough:
-                break
-            both = Points.join([best, self._descend(terms, self._samples[[row]], spread)])
-            best = both[[int(largest(both).argmin())]]
-        return best
-
-    def _descend(self, terms: Callable[[Points], Matrix], start: Points, spread: float) -> Points:
-        """Minimise a ceiling on the terms by SQP. Its variables are the shares and the ceiling."""
-        count, origin = len(self._free), terms(start).max()
-
-        def scaled(shares: Matrix) -> Matrix:
-            with np.errstate(all="ignore"):
-                values = (terms(self._at(shares)) - origin) / spread
-            return np.where(np.isfinite(values), values, 10.0)  # worse than any sample
-
-        def slopes(point: Vector) -> Matrix:
-            steps = _STEP * np.eye(count)
-            ahead, behind = (point[:-1] + steps).clip(0, 1), (point[:-1] - steps).clip(0, 1)
-            values = scaled(np.vstack([ahead, behind]))
-            slope = (values[:count] - values[count:]).T / (ahead - behind).diagonal()
-            return np.column_stack([-slope, np.ones(len(slope))])
-
-        shares = (start.x[0] - self.lower)[self._free] / (self.upper - self.lower)[self._free]
-        answer = minimize(
-            lambda point: point[-1],
-            np.append(shares.clip(0, 1), 0.0),
-            jac=lambda point: np.eye(1, count + 1, count)[0],
-            method="SLSQP",
-            bounds=[(0, 1)] * count + [(None, None)],
-            constraints={
-                "type": "ineq",
-                "fun": lambda point: point[-1] - scaled(point[None, :-1])[0],
-                "jac": slopes,
-            },
-            options={"maxiter": 50, "ftol": 1e-10},
-        )
-        return self._at(answer.x[None, :-1]) if np.isfinite(answer.x).all() else start
+    @np.errstate(all="ignore")
+    def _rounding_error(self, goal: int) -> float:
+        """Of a criterion. Where its terms cancel, that is far more than a share of its value."""
+        graph, slot = self._evaluation.graph, self._evaluation.criteria[goal]
+        formula = Sensitivity(graph, slot, self._problem.variables)
+        error = 0.0 if formula.uses_simulation else float(formula.rounding(self.centre.x)[0])
+        return error if math.isfinite(error) else 0.0
 
 
-def _side(variable: Variable, cell: Printed, problem: Problem) -> tuple[float, float, str]:
-    """The ends of one side of the box, and what is wrong if the variable cannot lie there."""
-    opening = f"{variable.name} = {cell.value:.12g}"
-    if variable.kind == "continuous":
-        margin = max(cell.unit / 2, _INPUT_NOISE * abs(cell.value))
-        low, high = cell.value - margin, cell.value + margin
-    else:
-        allowed = variable.values or (float(round(cell.value)),)
-        low = high = min(allowed, key=lambda value: abs(value - cell.value))
-        size = abs(low) if variable.values else 1.0
-        if abs(low - cell.value) > _OUTPUT_NOISE * size:
-            wanted = "one of its listed values" if variable.values else "a whole number"
-            return cell.value, cell.value, f"{opening} is not {wanted}"
+class _Side(NamedTuple):
+    """The values of one variable that round to a printed one."""
+
+    low: float
+    high: float
+    nearest: float
+    as_printed: bool = False  # the variable can have the printed value itself
+    fault: str = ""  # why it can have none of them
+
+
+def _overstep(variable: Variable, cell: Printed, size: float, problem: Problem) -> float:
+    """How far a solver may have passed the nearer bound. A bound of 0 has no size of its own."""
+    bound = min(variable.lower, variable.upper, key=lambda end: abs(end - cell.value))
+    width = variable.upper - variable.lower
+    size = abs(bound) or min(1.0, width if math.isfinite(width) else size)
+    return min(problem.tolerance, _OUTPUT_NOISE) * size
+
+
+def _continuous_side(variable: Variable, cell: Printed, overstep: float, problem: Problem) -> _Side:
+    margin = max(cell.unit / 2, _INPUT_NOISE * abs(cell.value))
+    low, high = cell.value - margin, cell.value + margin
+    within = min(max(cell.value, variable.lower), variable.upper)
+    as_printed = abs(within - cell.value) <= overstep
     if low <= variable.upper and variable.lower <= high:
-        return max(low, variable.lower), min(high, variable.upper), ""
-    side, bound, miss = (
-        ("below", variable.lower, variable.lower - high)
-        if high < variable.lower
-        else ("above", variable.upper, low - variable.upper)
-    )
-    overstep = min(problem.tolerance, _OUTPUT_NOISE)
-    if variable.kind != "continuous" or miss > overstep * max(1.0, abs(bound)):
-        return low, high, f"{opening} is {side} its bound of {bound:.12g}"
-    # Solvers overstep bounds by a little, but a simulation is not called there.
-    return (bound, bound, "") if problem.simulation else (min(low, bound), max(high, bound), "")
+        return _Side(max(low, variable.lower), min(high, variable.upper), within, as_printed)
+    if abs(within - cell.value) > margin + max(overstep, _INPUT_NOISE * abs(within)):
+        return _Side(low, high, cell.value, fault=_beyond_a_bound(variable, cell))
+    if problem.simulation:  # Solvers overstep bounds by a little, but it is not called there.
+        return _Side(within, within, within, as_printed)
+    return _Side(min(low, within), max(high, within), cell.value, as_printed)
+
+
+def _discrete_side(variable: Variable, cell: Printed) -> _Side:
+    """A value that the variable can have is exact, unless it is a whole number cut short: 1.2e3."""
+    value, reach = cell.value, cell.unit / 2
+    nearest = min(variable.values or [float(round(value))], key=lambda each: abs(each - value))
+    is_exact = abs(nearest - value) <= _OUTPUT_NOISE * (abs(nearest) if variable.values else 1.0)
+    if variable.values and not is_exact:
+        # A tie may round either way, but a plain 2 is not taken for 1.5 or 2.5.
+        reach += _INPUT_NOISE * abs(value) * (-1 if cell.unit == 1 else 1)
+        if near := [each for each in variable.values if abs(each - value) <= reach]:
+            return _Side(near[0], near[-1], nearest)
+    if not is_exact:
+        wanted = "one of its listed values" if variable.values else "a whole number"
+        return _Side(value, value, value, fault=f"{variable.name} = {value:.12g} is not {wanted}")
+    reach = 0 if variable.values else math.floor(reach)
+    low, high = max(nearest - reach, variable.lower), min(nearest + reach, variable.upper)
+    if low > high:
+        return _Side(nearest, nearest, nearest, fault=_beyond_a_bound(variable, cell))
+    return _Side(low, high, min(max(nearest, low), high), low <= nearest <= high)
+
+
+def _beyond_a_bound(variable: Variable, cell: Printed) -> str:
+    is_below = cell.value < variable.lower
+    side, bound = ("below", variable.lower) if is_below else ("above", variable.upper)
+    return f"{variable.name} = {cell.value:.12g} is {side} its bound of {bound:.12g}"

@@ -1,24 +1,30 @@
 """Audit a table of results: feasibility, the given criteria, dominance, distance from the front.
 
 goalbench check FILE.csv problem=NAME
-  columns=x|f           the file holds the variables, or the criteria, in the model's order.
+  columns=x|f|xf        the file holds the variables, the criteria or both, in the model's order.
                         Not needed when a header has the model's names.
+  negated=NAME,NAME     these goals' values have the opposite sign. true: all maximised goals.
+  header=true|false     needed only where a first row of 0,1,2 may be a header or a result
   decimal=point|comma   needed only where numbers such as 1,234 leave it open
   results=DIR           where certify stored the model's front (default: results)
   reports=DIR           also write the findings for every row there, as CSV
 
 A printed number stands for every value that rounds to it. The exit status is 1 if a design is
-infeasible, a given value is wrong, or a point beats the proved front.
+infeasible, a given value is wrong, or a point beats the proved front. A feasible design that
+beats it is no fault: it shows that the certificate is wrong.
 """
 
+import shlex
 from collections.abc import Sequence
 from typing import TypeVar
 
 from benchmarks.checking.audit import audit
 from benchmarks.checking.cells import MARKS
-from benchmarks.checking.findings import row_table, summary
-from benchmarks.checking.layout import HOLDS
+from benchmarks.checking.findings import on_certificate, on_signs, row_table, summary
+from benchmarks.checking.names import HOLDS
+from benchmarks.checking.negation import looking_negated, named_goals, with_signs_turned
 from benchmarks.checking.reading import read_results
+from benchmarks.checking.rows import listed
 from benchmarks.cli.arguments import read_settings
 from benchmarks.cli.terminal import say
 from benchmarks.files import check_writable, user_path, write_file
@@ -31,7 +37,8 @@ from problems.user_code import describe
 
 Choice = TypeVar("Choice", bound=str)
 
-_DEFAULTS = {"problem": "", "columns": "", "decimal": "", "results": "results", "reports": ""}
+_KEYS = ("problem", "columns", "negated", "header", "decimal", "reports")
+_DEFAULTS = dict.fromkeys(_KEYS, "") | {"results": "results"}
 
 
 def main(arguments: list[str]) -> int:
@@ -40,22 +47,32 @@ def main(arguments: list[str]) -> int:
         raise InputError("Give a file and its problem: check FILE.csv problem=NAME.")
     holds = _choice("columns", settings["columns"], HOLDS)
     mark = _choice("decimal", settings["decimal"], MARKS)
+    header = _choice("header", settings["header"], ("true", "false"))
     if reports := settings["reports"] and user_path(settings["reports"]):
         check_writable(reports)
     problem = load_problem(settings["problem"])
     path = user_path(files[0])
-    results = read_results(path, problem, holds, mark)
+    turned = named_goals(problem, settings["negated"])
+    results = read_results(path, problem, holds, mark, header == "true" if header else None)
+    entries = with_signs_turned(results.entries, turned)
     reference = find_reference(problem.digest, user_path(settings["results"]))
     try:
         with progress("Checking") as report:
-            found = audit(problem, results.entries, reference, report)
+            found = audit(problem, entries, reference, report)
+        suspects = looking_negated(problem, entries, found, reference)
     except (Exception, SystemExit) as error:
         if problem.simulation is None:
             raise
         raise InputError(f"The simulation failed. {describe(error)}") from None
 
     say(f"{path} against {problem.name}")
-    say("\n".join(summary(problem, results, found, reference)))
+    if turned:
+        say(f"Read with the opposite sign: {listed([problem.goals[g].name for g in turned])}.")
+    warnings = [
+        *on_certificate(found, reference, _certify_command(settings)),
+        *on_signs(problem, suspects, turned),
+    ]
+    say("\n".join(summary(problem, results, found, reference, warnings)))
     if reports:
         from benchmarks.reporting.tables import as_csv
 
@@ -65,8 +82,14 @@ def main(arguments: list[str]) -> int:
     return 1 if found.faults else 0
 
 
+def _certify_command(settings: dict[str, str]) -> str:
+    keys = [key for key in ("problem", "results") if settings[key] != _DEFAULTS[key]]
+    return shlex.join(["goalbench", "certify", *(f"{key}={settings[key]}" for key in keys)])
+
+
 def _choice(key: str, word: str, choices: Sequence[Choice]) -> Choice | None:
     chosen = next((choice for choice in choices if choice == word.casefold()), None)
     if word and chosen is None:
-        raise InputError(f"{key} must be {' or '.join(choices)}, not {quoted(word)}.")
+        both = f" For both, give {choices[2]}." if choices[2:] else ""
+        raise InputError(f"{key} must be {' or '.join(choices[:2])}, not {quoted(word)}.{both}")
     return chosen

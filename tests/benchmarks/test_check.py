@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -6,9 +7,12 @@ import pandas as pd
 import pytest
 
 from benchmarks.checking.audit import audit
+from benchmarks.checking.negation import looking_negated
 from benchmarks.checking.reading import parse_results
-from benchmarks.references import find_reference
-from problems import load_problem
+from benchmarks.cli import check_command
+from benchmarks.references import find_reference, reference_path
+from problems import define, load_problem
+from problems.reference import Certificate, ReferenceFront, to_text
 from problems.registry import builtin_models
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -25,10 +29,15 @@ problem = define(variables={"x": [1, 4]}, outputs=analyse, goals={"roomy": "area
 """
 
 
-def audited(name, text):
-    problem = load_problem(name)
+def trusted_front(digest, results=None):
+    front = find_reference(digest, results)
+    return front and replace(front, outdated=False)
+
+
+def audited(name, text, front=None):
+    problem = load_problem(name) if isinstance(name, str | Path) else name
     entries = parse_results(text, "r.csv", problem).entries
-    return audit(problem, entries, find_reference(problem.digest, None))
+    return audit(problem, entries, front or trusted_front(problem.digest))
 
 
 def faults(name, text):
@@ -36,7 +45,9 @@ def faults(name, text):
 
 
 @pytest.fixture
-def run(goalbench):
+def run(goalbench, monkeypatch):
+    monkeypatch.setattr(check_command, "find_reference", trusted_front)
+
     def run(command, text=None):
         if text is not None:
             Path("r.csv").write_text(text, encoding="utf-8")
@@ -152,6 +163,9 @@ def test_a_row_that_beats_the_front_dominates_nothing_and_earns_no_score(run):
     [
         ("check r.csv problem=p1", "columns=x if it holds the variables"),
         ("check r.csv problem=p1 columns=y", 'columns must be x or f, not "y"'),
+        ("check r.csv problem=p1 negated=f3", 'negated: "f3" is no goal'),
+        ("check r.csv problem=p1 negated=true", "p1 has none"),
+        ("check r.csv problem=p1 header=1", "header must be true or false"),
         ("check r.csv", "check FILE.csv problem=NAME"),
         ("check none.csv problem=p1", "Cannot read none.csv"),
         ("certify", "No problem is given"),
@@ -200,3 +214,127 @@ def test_a_simulation_is_checked_within_its_bounds(run):
     assert "line 3: infeasible" in output and "line 4: wrong value" in output
     status, output = run("check r.csv problem=s.py", "x\n1.0\n")
     assert (status, "s.py, line 7: RuntimeError: no mesh" in output) == (2, True)
+
+
+def front_of(problem, x, f, floors):
+    """A front with the floors that a test chooses, right or wrong."""
+    x, f = np.array(x, dtype=float), np.array(f, dtype=float)
+    objective = f * [-1 if goal.kind == "maximize" else 1 for goal in problem.goals]
+    names = [tuple(each.name for each in kind) for kind in (problem.variables, problem.goals)]
+    facts = Certificate(problem.name, problem.digest, *names, "a test", tuple(np.ptp(f, axis=0)))
+    return ReferenceFront(x, f, objective, np.zeros(len(x)), np.array(floors, dtype=float), facts)
+
+
+def hyperbola(unit):
+    """Its true front is g*h = 1 in this unit. The certificate says 2, with a floor at 1.4, 1.4."""
+    goals = {"g": f"minimize {unit}*a", "h": f"minimize {unit}*b"}
+    problem = define(
+        variables={"a": [0.5, 4], "b": [0.5, 4]}, goals=goals, constraints=["a*b >= 1"]
+    )
+    x = np.array([[0.5, 4], [1, 2], [2, 1], [4, 0.5]])
+    return problem, front_of(problem, x, x * unit, [[1.4 * unit, 1.4 * unit]])
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e12])
+def test_a_feasible_design_under_a_floor_refutes_the_certificate(unit):
+    problem, front = hyperbola(unit)
+    found = audited(problem, "a,b\n1.0000,1.0000\n2.0000,1.3500\n0.9000,0.9000\n", front)
+    assert [(fault.line, fault.kind) for fault in found.faults] == [(4, "infeasible")]
+    assert (list(found.refuting), found.dominated_by.tolist()) == ([2], [0, 2])
+    assert found.distance == pytest.approx([0, 0.35 / 3.5])
+
+
+def test_a_refuted_floor_is_held_against_no_other_row():
+    problem, front = hyperbola(1)
+    impossible = "a,b,g,h\n1,1,0.6000,0.6000\n"  # each value follows, but not at a feasible design
+    front = replace(front, floors=np.array([[0.9, 0.9]]))
+    assert [f.kind for f in audited(problem, impossible, front).faults] == [
+        "beats the proved front"
+    ]
+    front = replace(front, floors=np.array([[0.9, 0.9], [3, 0.6]]))
+    found = audited(problem, impossible + "2.5000,0.5500,,\n", front)
+    assert (found.faults, list(found.refuting), found.under_doubtful_floor) == ((), [3], (2,))
+
+
+def test_the_design_that_refutes_a_floor_may_lie_anywhere_in_the_rounding():
+    problem, front = hyperbola(1)
+    front = replace(front, floors=np.array([[1.2501, 0.8001]]))
+    found = audited(problem, "a,b,g,h\n1,1,1.250000,0.800000\n", front)
+    assert (found.faults, list(found.refuting)) == ((), [2])
+
+
+@pytest.mark.parametrize("name", ["resonator", "pressure_vessel"])
+def test_a_wrong_certificate_is_named_with_its_cure(run, name):
+    problem = load_problem(shutil.copy(CASES / "units" / f"{name}.yaml", "."))
+    goals, x = len(problem.goals), np.ones((2, len(problem.variables)))
+    front = front_of(problem, x, [[1] * goals, [2] * goals], [[1e30] * goals])
+    (path := reference_path(problem.digest, Path("old"))).parent.mkdir(parents=True)
+    path.write_text(to_text(front))
+    table = (CASES / "units" / f"{name}.csv").read_text()
+    status, output = run(f"check r.csv problem={name}.yaml results=old reports=out", table)
+    assert (status, "The certificate is wrong" in output) == (0, True)
+    assert f"goalbench certify problem={name}.yaml results=old" in output
+    findings = pd.read_csv("out/r_checked.csv")
+    assert findings["refutes_certificate"].all() and findings["distance"].notna().all()
+
+
+def test_the_floors_of_an_outdated_front_accuse_nobody(run, monkeypatch):
+    front = replace(find_reference(load_problem("p1").digest, None), outdated=True)
+    monkeypatch.setattr(check_command, "find_reference", lambda digest, results: front)
+    status, output = run("check r.csv problem=p1", "f1,f2\n3.000,3.000\n4.000,2.500\n")
+    assert (status, "in doubt: line 2." in output) == (0, True)
+    assert "Certify the model again: goalbench certify problem=p1" in output
+
+
+@pytest.fixture(params=[True, False], ids=["with a front", "without"])
+def plan(request, run):
+    """Checks a table against plan.yaml, whose front has depth = width/6 up to a width of 2."""
+    shutil.copytree(CASES / "tables", ".", dirs_exist_ok=True)
+    if request.param:
+        problem, width = load_problem("plan.yaml"), np.linspace(0, 2, 200)
+        f = np.column_stack([19 / 18 * width**2, 19 / 6 * width])
+        front = front_of(problem, np.column_stack([width, width / 6]), f, f * [1, -1] - 1e-3)
+        (path := reference_path(problem.digest, Path("results"))).parent.mkdir(parents=True)
+        path.write_text(to_text(front))
+    return lambda words, text=None: run(f"check {words} problem=plan.yaml", text)
+
+
+@pytest.mark.parametrize(
+    ("words", "rows"),
+    [
+        ("optuna_params.csv", 8),
+        ("optuna_params.csv columns=x", 8),
+        ("optuna_trials.csv", 7),
+        ("comment.dat columns=f", 4),
+        ("negated.txt columns=f negated=output", 8),
+        ("negated.txt columns=f negated=true", 8),
+    ],
+)
+def test_other_tools_tables_are_on_the_front(plan, words, rows):
+    status, output = plan(f"{words} reports=out")
+    assert (status, f"No fault found in {rows} rows" in output) == (0, True)
+    assert f"0 of {rows} rows dominated" in output and "look" not in output
+    (table,) = Path("out").iterdir()
+    assert not (pd.read_csv(table)["distance"] > 0.005).any()
+
+
+def test_a_negated_goal_is_pointed_out(plan):
+    advice = 'The values of "output" look negated'
+    status, output = plan("negated.txt columns=f")
+    assert (status, advice in output, "give negated=output" in output) == (0, True, True)
+    status, output = plan("r.csv", "width,depth,cost,output\n1.2000,0.2000,1.5200,-3.8000\n")
+    assert (status, advice in output) == (1, True)
+    assert plan("r.csv negated=output")[0] == 0
+    assert "leave out negated=" in plan("comment.dat columns=f negated=output")[1]
+    status, output = plan("r.csv", "width,depth,cost,output\n1.2000,0.2000,1.5200,-3.9000\n")
+    assert (status, advice in output) == (1, False)
+
+
+def test_only_the_front_tells_the_sign_of_a_goal_that_has_both():
+    goals = {"gain": "maximize x - 1", "cost": "minimize x"}
+    problem, x = define(variables={"x": [0, 3]}, goals=goals), np.linspace(0, 3, 100)
+    front = front_of(problem, x[:, None], np.column_stack([x - 1, x]), np.empty((0, 2)))
+    for sign, suspects in ((1, []), (-1, [0])):
+        rows = "".join(f"{sign * (each - 1):.4f},{each:.4f}\n" for each in (0.2, 1.7, 2.9))
+        entries = parse_results("gain,cost\n" + rows, "r.csv", problem).entries
+        assert looking_negated(problem, entries, audit(problem, entries, front), front) == suspects

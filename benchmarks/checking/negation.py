@@ -1,0 +1,98 @@
+"""Criteria that a file holds with the opposite sign, as tools that only minimise write them."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import chain, combinations
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from benchmarks.checking.audit import Audit
+from benchmarks.checking.reading import Entry
+from methods.solvers.scales import window
+from problems.errors import InputError, quoted, suggestion
+from problems.evaluation import Evaluation
+from problems.model import Matrix, Problem
+from problems.reference import ReferenceFront
+
+_ROWS_LOOKED_AT = 200
+_DESIGNS_SAMPLED = 1000
+_NEAR = 0.1  # turned rows must be within this share of the front's range, and of their distance
+
+
+def named_goals(problem: Problem, words: str) -> list[int]:
+    """The places of the goals that `negated=` names. `true` stands for the maximised ones."""
+    names = [goal.name for goal in problem.goals]
+    if words in names:
+        return [names.index(words)]
+    if words.casefold() in ("", "false"):
+        return []
+    if words.casefold() == "true":
+        if maximised := [p for p, goal in enumerate(problem.goals) if goal.kind == "maximize"]:
+            return maximised
+        raise InputError(
+            f"negated=true is for goals with maximize, and {problem.name} has none. Name the"
+            f" goals, as in negated={names[-1]}."
+        )
+    wanted = [word.strip() for word in words.removeprefix("[").removesuffix("]").split(",")]
+    for word in wanted:
+        if word not in names:
+            raise InputError(f"negated: {quoted(word)} is no goal.{suggestion(word, names)}")
+    return [place for place, name in enumerate(names) if name in wanted]
+
+
+def with_signs_turned(entries: Sequence[Entry], goals: Collection[int]) -> tuple[Entry, ...]:
+    def turned(entry: Entry) -> Entry:
+        cells = enumerate(entry.f)
+        return replace(entry, f=tuple(-c if c and g in goals else c for g, c in cells))
+
+    return tuple(map(turned, entries) if goals else entries)
+
+
+def looking_negated(
+    problem: Problem, entries: Sequence[Entry], found: Audit, reference: ReferenceFront | None
+) -> list[int]:
+    """The places of the goals whose values make more sense with the opposite sign."""
+    if entries[0].x:
+        return list(found.wrong_in_sign)
+    looked_at = entries[:: math.ceil(len(entries) / _ROWS_LOOKED_AT)]
+    f = np.array([[cell.value if cell else np.nan for cell in entry.f] for entry in looked_at])
+    rising = [p for p, goal in enumerate(problem.goals) if goal.kind in ("maximize", "at_least")]
+    if not rising:
+        return []
+    by_front = _by_front(f, rising, reference) if reference else []
+    return by_front or _by_sign(problem, f, rising, reference)
+
+
+def _by_front(f: Matrix, rising: list[int], reference: ReferenceFront) -> list[int]:
+    """The goals to turn, if that takes rows from far off the front to close by it."""
+    scale = np.array(reference.certificate.scale)
+
+    def distance(turned: Sequence[int]) -> float:
+        signs = [-1 if goal in turned else 1 for goal in range(len(scale))]
+        return float(np.median(cdist(f * signs / scale, reference.f / scale).min(axis=1)))
+
+    choices = chain.from_iterable(combinations(rising, n + 1) for n in range(len(rising)))
+    best = min(choices, key=distance)
+    return list(best) if distance(best) < _NEAR * min(1.0, distance(())) else []
+
+
+def _by_sign(
+    problem: Problem, f: Matrix, rising: list[int], reference: ReferenceFront | None
+) -> list[int]:
+    """Goals whose values all have a sign that no design known to us gives them."""
+    known = reference.f if reference else np.empty((0, len(problem.goals)))
+    if not problem.simulation:
+        designs = window(problem.variables).sample(_DESIGNS_SAMPLED, np.random.default_rng(0))
+        known = np.vstack([known, Evaluation(problem)(designs).f])
+
+    def has_strange_sign(goal: int, sign: int) -> bool:
+        given = sign * f[:, goal]
+        return bool(given.min() >= 0 < given.max() and not (sign * known[:, goal] > 0).any())
+
+    # A search may well find higher values than samples do, but not higher than the front's.
+    signs = (-1, 1) if reference else (-1,)
+    if problem.simulation:  # Nothing is known of it, but a target tells the sign to expect.
+        rising = [goal for goal in rising if min(problem.goals[goal].targets, default=1) > 0]
+    return [goal for goal in rising if any(has_strange_sign(goal, sign) for sign in signs)]
