@@ -2,8 +2,13 @@ import subprocess
 import sys
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 from benchmarks.cli.main import main
+
+# Hypothesis would fail a test for the time that a busy machine takes over its examples.
+settings.register_profile("any load", deadline=None, suppress_health_check=[HealthCheck.too_slow])
+settings.load_profile("any load")
 
 
 @pytest.fixture

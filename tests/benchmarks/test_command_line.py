@@ -211,16 +211,17 @@ def test_a_quick_answer_imports_no_heavy_library(words, tmp_path):
 
 
 def test_progress_shows_on_a_terminal_only(start, tmp_path):
-    words = "method=random_search", "problem=p3", "budget=1e12", "timeout=1.5"
+    words = "method=random_search", "problem=p3", "budget=1e12"
     ours, theirs = pty.openpty()
-    shown = start(*words, stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    shown = start(*words, "timeout=600", stderr=theirs, env=os.environ | {"TERM": "xterm"})
     os.close(theirs)
     screen = b""
     while b"Evaluations" not in screen:
         screen += os.read(ours, 1000)  # raises if the process ends first
     os.close(ours)
     shown.kill()
-    assert start(*words).communicate()[1] == "Seed 0: timeout. It passed its timeout of 1.5 s.\n"
+    errors = start(*words, "timeout=1.5").communicate()[1]
+    assert errors == "Seed 0: timeout. It passed its timeout of 1.5 s.\n"
 
 
 def test_a_tilde_stands_for_the_home_folder(goalbench, tmp_path, monkeypatch):

@@ -30,8 +30,8 @@ FAULTS = {
     "raises": "1 / 0",
     "exits": "os._exit(3)",
     "crashes": "ctypes.string_at(0)",
-    "hangs": "ctypes.PyDLL(None).sleep(600)",  # in compiled code that holds the interpreter
 }
+HANG = "ctypes.PyDLL(None).sleep(600)"  # in compiled code that holds the interpreter
 
 
 def fronts(results):
@@ -83,7 +83,7 @@ def test_faults_are_recorded_summed_up_and_tried_again(start, tmp_path, launcher
     for name, fault in FAULTS.items():
         (tmp_path / f"{name}.py").write_text(FAULTY.format(fault=fault))
     problems = ",".join([*(f"{name}.py" for name in FAULTS), "p1"])
-    words = "-m", "method=random_search", f"problem={problems}", "budget=50", "timeout=3"
+    words = "-m", "method=random_search", f"problem={problems}", "budget=50"
     sweep = start(*words, f"hydra/launcher={launcher}")
     errors = sweep.communicate()[1]
     assert sweep.returncode == 1
@@ -91,23 +91,38 @@ def test_faults_are_recorded_summed_up_and_tried_again(start, tmp_path, launcher
         "raises": "failed",
         "exits": "failed",
         "crashes": "failed",
-        "hangs": "timeout",
         "p1": "ok",
     }
-    for text in ("4 of 5 runs", "raises.py, line 6", "1 / 0", "status 3", "Segmentation", "of 3 s"):
+    for text in ("3 of 4 runs", "raises.py, line 6", "1 / 0", "status 3", "Segmentation"):
         assert text in errors
 
     (tmp_path / "mended").touch()
     again = start(*words)
-    assert "4 are yet to be made" in again.communicate()[0]
+    assert "3 are yet to be made" in again.communicate()[0]
     assert again.returncode == 0
+
+
+@pytest.mark.parametrize("launcher", ["basic", "joblib"])
+def test_a_hang_costs_one_run_which_is_tried_again(start, tmp_path, launcher):
+    """Only runs that never end have a timeout, since a busy machine may delay any other."""
+    (tmp_path / "hangs.py").write_text(FAULTY.format(fault=HANG))
+    words = "-m", "method=random_search", "problem=hangs.py", "runs=2", "budget=50"
+    sweep = start(*words, "timeout=0.5", f"hydra/launcher={launcher}")
+    errors = sweep.communicate()[1]
+    assert (sweep.returncode, "2 of 2 runs" in errors, "of 0.5 s" in errors) == (1, True, True)
+    assert load_runs(tmp_path / "results").status.tolist() == ["timeout"] * 2
+    (tmp_path / "mended").touch()
+    assert start(*words).wait() == 0
+    assert load_runs(tmp_path / "results").status.tolist() == ["ok"] * 2
 
 
 @pytest.mark.parametrize("launcher", ["basic", "joblib"])
 def test_a_sweep_killed_at_random_moments_resumes(start, tmp_path, undisturbed, launcher):
     results, chance, before = tmp_path / "results", random.Random(0), {}
+    # With a job for each of many cores, the whole sweep could end before the first signal.
+    jobs = ["hydra.launcher.n_jobs=2"] if launcher == "joblib" else []
     for ending in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL):
-        sweep = start(*SWEEP, f"hydra/launcher={launcher}", start_new_session=True)
+        sweep = start(*SWEEP, f"hydra/launcher={launcher}", *jobs, start_new_session=True)
         wanted = min(80, stored(results) + chance.randint(1, 9))
         wait_until(lambda wanted=wanted: stored(results) >= wanted)
         time.sleep(chance.uniform(0, 0.05))

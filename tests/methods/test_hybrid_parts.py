@@ -1,8 +1,10 @@
 """The hybrid method's numerical parts, against SciPy, brute force and closed forms."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
-from scipy.optimize import linprog, minimize
+from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 
 from methods.evaluator import Evaluator
@@ -39,14 +41,16 @@ def solved(problem, start, weights, balanced=False, centre=0.0):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_shortest_solution_agrees_with_scipy(seed):
+def test_the_shortest_solution_agrees_with_enumeration(seed):
     rng = np.random.default_rng(seed)
     rows, limits = rng.normal(size=(6, 3)), rng.normal(size=6)
     found = shortest(rows, limits)
     assert (found is not None) == linprog(np.zeros(3), rows, limits, bounds=(None, None)).success
     if found is not None:
-        room = {"type": "ineq", "fun": lambda z: limits - rows @ z}
-        true = minimize(lambda z: z @ z, np.zeros(3), constraints=room, tol=1e-12).x
+        # It is the shortest point on the planes of at most three rows, which are all tried.
+        tight = [list(some) for count in (1, 2, 3) for some in combinations(range(6), count)]
+        points = [np.zeros(3), *(np.linalg.pinv(rows[some]) @ limits[some] for some in tight)]
+        true = min((z for z in points if (rows @ z <= limits + 1e-9).all()), key=np.linalg.norm)
         assert found[0] == pytest.approx(true, abs=1e-5)
         assert -rows.T @ found[1] == pytest.approx(true, abs=1e-5)
 
