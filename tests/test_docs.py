@@ -84,7 +84,8 @@ def test_the_tutorials_answers_are_those_of_enumeration():
         assert "gives {} loaves and {} cakes".format(*best[2:]) in text
 
 
-def test_the_readme_gives_the_reports_count_of_verdicts():
+def test_the_readme_gives_the_reports_first_three_findings():
     report = (ROOT / "reports" / "README.md").read_text(encoding="utf-8")
-    count = re.search(r"^\d+ claims were checked.*$", report, re.MULTILINE)[0]
-    assert count in " ".join(PAGES[0].read_text(encoding="utf-8").split())
+    findings = re.findall(r"^[123]\. \*\*.*?\*\* (.*)$", report, re.MULTILINE)
+    readme = " ".join(PAGES[0].read_text(encoding="utf-8").split())
+    assert [finding in readme for finding in findings] == [True] * 3

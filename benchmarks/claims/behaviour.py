@@ -1,103 +1,172 @@
-"""Does a method behave as its paper says? A claim is held against the range of 31 seeds."""
+"""Does a method behave as its paper says, over 31 seeds and under each fair reading?"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from benchmarks.claims.entries import Behaviour, Runs
+from benchmarks.analysis.statistics import LEVEL, pairwise
+from benchmarks.claims.entries import Behaviour, Reading, Runs
 from benchmarks.claims.formulas import is_relation, margin, value_of
 from benchmarks.claims.measures import measured
 from benchmarks.claims.numbers import read, show
 from benchmarks.claims.subject import Subject
-from benchmarks.claims.verdicts import Finding, untestable
+from benchmarks.claims.verdicts import Finding, Verdict, untestable
 from benchmarks.records import Run
+from problems.goals import objectives
 from problems.model import Mask, Vector
 
+_ENOUGH = 1 / 4  # of the seeds, for a statement to hold
+_CENTRAL = (0.05, 0.95)  # the quantiles between which a printed number must lie
 _DIGITS, _PLACES = 5, 6  # what lies beyond is a solver's noise
 _SOLVER_ERROR = 1e-3  # relative: for a measure that every seed gives alike
-_OURS = " The runs are of our own implementation."
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A claim under one reading."""
+
+    holds: bool
+    computed: str
+    found: str  # a clause of the evidence
+    drift: float
+    close: bool
+    side: int = 0  # 1 if the seeds lie above a printed number, and -1 if below
 
 
 def behaviour(subject: Subject, claim: Behaviour) -> Finding:
-    if subject.front is None and any("distance" in text for text in claim.let.values()):
+    lets = (claim.let, *(reading.let for reading in claim.readings))
+    if subject.front is None and any("distance" in text for let in lets for text in let.values()):
         return untestable(subject.no_front)
-    names = _numbers(subject, claim, claim.runs)
-    if claim.against:
-        other = _numbers(subject, claim, claim.against)
-        names |= {f"other_{name}": values for name, values in other.items()}
-    if is_relation(claim.measure):
-        return _yes_or_no(claim, value_of(margin(claim.measure), names) >= 0)
-    return in_range(claim, value_of(claim.measure, names))
+    trials = {reading.name: _trial(subject, claim, reading) for reading in claim.readings}
+    return under_each_reading(_test(claim), trials)
 
 
-def in_range(claim: Behaviour, values: Vector) -> Finding:
-    """Whether the claim lies in the range of `values`, widened by half its width at each end."""
-    seeds, values = len(values), values[np.isfinite(values)].round(_PLACES)
-    if not len(values):
-        return Finding("not_reproduced", "", f"No run returned a feasible design.{_OURS}")
-    low, high = _claimed(claim)
-    least, most, median = values.min(), values.max(), float(np.median(values))
-    half, beyond = (most - least) / 2, max(least - high, low - most)
-    within, close = bool(beyond <= half), bool(half / 2 < beyond < 2 * half)
-    wanted = claim.claimed or claim.published
-    wanted = wanted.replace("<=", "at most").replace(">=", "at least").replace("== ", "")
-    ours = [show(value, _DIGITS) for value in (least, most, median)]
-    if seeds == 1:
-        evidence = f"Here {claim.called} is {ours[0]}, where the claim needs {wanted}."
+def under_each_reading(test: str, trials: Mapping[str, Trial]) -> Finding:
+    """`computed` is that of the first reading, which is the method's default."""
+    each = list(trials.values())
+    verdict: Verdict
+    if all(trial.holds for trial in each):
+        verdict, ending = "reproduced", ""
+    elif any(trial.holds for trial in each):
+        verdict, ending = "undecided", "So the verdict depends on the reading."
+    elif {-1, 1} <= {trial.side for trial in each}:
+        verdict, ending = "undecided", "So the readings fall on both sides of the printed number."
     else:
-        evidence = (
-            f"Over {len(values)} seeds, {claim.called} runs from {ours[0]} to {ours[1]}, with"
-            f" median {ours[2]}. The claim, {wanted}, lies {'within' if within else 'outside'}"
-            " that range widened by half at each end."
-        )
-        if math.isinf(high - low):
-            met = ((low <= values) & (values <= high)).sum()
-            evidence += f" It holds outright in {met or 'none'} of them."
-    drift = half + _SOLVER_ERROR * abs(median) + 10**-_PLACES
-    if close:
-        evidence += " That is a close call, which other seeds could change."
-    return _finding(within, ours[2], evidence, drift, close)
+        verdict, ending = "not_reproduced", "The runs are of our own implementation."
+    sentences = [
+        f"{f'With {name},' if name else 'Here'} {trial.found}{' (a close call)' * trial.close}."
+        for name, trial in trials.items()
+    ]
+    evidence = " ".join(filter(None, (test, *sentences, ending)))
+    return Finding(verdict, each[0].computed, evidence, each[0].drift, any(t.close for t in each))
 
 
-def _yes_or_no(claim: Behaviour, met: Mask) -> Finding:
-    """The range of the seeds takes in "yes" as soon as one seed gives it."""
-    count = int(met.sum())
-    computed = f"{count} of {len(met)} seeds"
-    drift = 2 * math.sqrt(len(met))  # near three standard deviations of two counts' difference
-    return _finding(count > 0, computed, f"In {computed}, {claim.called}.", drift, count <= 2)
+def printed_number(text: str, values: Vector) -> Trial:
+    """Whether it lies within the central 90% of the seeds."""
+    number, known = read(text), values[np.isfinite(values)]
+    if not len(known):
+        return Trial(False, "", "no run gives a value", 0.0, False)
+    low, high = np.quantile(known, _CENTRAL)
+    side = int(low > number.high) - int(high < number.low)
+    close = bool(min(abs(number.value - low), abs(number.value - high)) < (high - low) / 4)
+    found = (
+        f"the central 90% of {len(known)} seeds run from {show(low, 4)} to {show(high, 4)},"
+        f" with median {_median(known)}"
+    )
+    return Trial(not side, _median(known), found, _drift(known), close, side)
 
 
-def _finding(holds: bool, computed: str, evidence: str, drift: float, close: bool) -> Finding:
-    if holds:
-        return Finding("reproduced", computed, evidence, drift, close)
-    return Finding("not_reproduced", computed, evidence + _OURS, drift, close)
+def statement(met: Mask) -> Trial:
+    """Whether it holds outright in enough seeds."""
+    count, seeds = int(met.sum()), len(met)
+    computed = f"{count} of {seeds} seeds"
+    deviation = math.sqrt(seeds * _ENOUGH * (1 - _ENOUGH))  # of a count on the border
+    close = seeds > 1 and abs(count - _ENOUGH * seeds) < 2 * deviation
+    drift = 2 * math.sqrt(seeds)  # near three standard deviations of two counts' difference
+    return Trial(count >= _ENOUGH * seeds, computed, f"it holds in {computed}", drift, close)
 
 
-def _claimed(claim: Behaviour) -> tuple[float, float]:
-    if not claim.claimed:
-        number = read(claim.published)
-        return number.low, number.high
-    sign, text = claim.claimed.split()
-    value = float(text)
-    return {"<=": (-math.inf, value), ">=": (value, math.inf), "==": (value, value)}[sign]
+def bound(claimed: str, values: Vector) -> Trial:
+    """The statement that a measure keeps a limit. A seed that gives no value does not keep it."""
+    trial = statement(value_of(margin(f"measure {claimed}"), {"measure": values}) >= 0)
+    if not len(known := values[np.isfinite(values)]):
+        return trial
+    median = _median(known)
+    found = f"{trial.found}, and the median is {median}" if len(values) > 1 else f"it is {median}"
+    return Trial(trial.holds, median, found, _drift(known), trial.close)
 
 
-def _numbers(subject: Subject, claim: Behaviour, runs: Runs) -> dict[str, Vector]:
+def no_difference(own: Vector, other: Vector) -> Trial:
+    """Whether Mann and Whitney's test finds none. A seed that gives no value ranks last."""
+    own, other = (np.nan_to_num(values, nan=np.inf) for values in (own, other))
+    (pair,) = pairwise({"own": own, "other": other})
+    computed = f"p = {pair.p:.3f}"
+    found = (
+        f"{computed if pair.p >= 0.001 else 'p < 0.001'}, the medians of {len(own)} seeds are"
+        f" {_median(own)} and {_median(other)},"
+        f" and the first is lower in {pair.effect:.0%} of pairs"
+    )
+    return Trial(pair.p >= LEVEL, computed, found, 1.0, LEVEL / 10 < pair.p < LEVEL * 10)
+
+
+def _test(claim: Behaviour) -> str:
+    if claim.no_difference:
+        return f"Mann and Whitney's test, at the level {LEVEL}, compares {claim.called}."
+    if is_relation(claim.measure):
+        return f"The test is that {claim.called}."
+    if claim.claimed:
+        limit = claim.claimed.replace("<=", "at most").replace(">=", "at least")
+        return f"The test is that {claim.called} is {limit}."
+    return f"The measure is {claim.called}."
+
+
+def _trial(subject: Subject, claim: Behaviour, reading: Reading) -> Trial:
+    let = claim.let | reading.let
+    names = _numbers(subject, claim.runs.under(reading), let)
+    other = _numbers(subject, claim.against, let) if claim.against else {}
+    if claim.no_difference:
+        return no_difference(value_of(claim.measure, names), value_of(claim.measure, other))
+    names |= {f"other_{name}": values for name, values in other.items()}
+    if is_relation(claim.measure):
+        return statement(value_of(margin(claim.measure), names) >= 0)
+    values = value_of(claim.measure, names).round(_PLACES)
+    if claim.claimed:
+        return bound(claim.claimed, values)
+    return printed_number(claim.published, values)
+
+
+def _median(values: Vector) -> str:
+    return show(float(np.median(values)), _DIGITS)
+
+
+def _drift(values: Vector) -> float:
+    return float(np.ptp(values) / 2 + _SOLVER_ERROR * abs(np.median(values)) + 10**-_PLACES)
+
+
+def _numbers(subject: Subject, runs: Runs, let: Mapping[str, str]) -> dict[str, Vector]:
     """Each name's value in each seed. It is NaN where a run has none."""
-    seeds = [_seed_numbers(subject, claim, subject.stored(tasks)) for tasks in subject.tasks(runs)]
+    stored = (subject.stored(tasks, runs.folder) for tasks in subject.tasks(runs))
+    seeds = [_seed_numbers(subject, variants, let) for variants in stored]
     names = {name for seed in seeds for name in seed}
     return {name: np.array([seed.get(name, np.nan) for seed in seeds]) for name in names}
 
 
-def _seed_numbers(subject: Subject, claim: Behaviour, runs: Sequence[Run]) -> dict[str, float]:
-    """The numbers in the first variant's details, and measures of all the variants' designs."""
-    x = np.vstack([run.x for run in runs])
-    names = subject.formulas.at(x)
-    if subject.front and any("distance" in text for text in claim.let.values()):
-        names["distance"] = subject.front.distance(np.vstack([run.objective for run in runs]))
+def _seed_numbers(
+    subject: Subject, runs: Sequence[Run], let: Mapping[str, str]
+) -> dict[str, float]:
+    """The numbers in the first variant's details, and measures of all the variants' designs.
+
+    The designs of a run that kept its last population are that population.
+    """
+    x = np.vstack([run.details.get("last_population", run.x) for run in runs])
+    names, goals = subject.formulas.at(x), subject.problem.goals
+    if subject.front and any("distance" in text for text in let.values()):
+        f = np.column_stack([names[goal.name] for goal in goals])
+        names["distance"] = subject.front.distance(objectives(goals, f))
     return {
         **{key: value for key, value in runs[0].details.items() if isinstance(value, int | float)},
-        "solutions": len(x),
-        **{name: measured(measure, names) for name, measure in claim.let.items()},
+        "solutions": len(np.unique(x, axis=0)),
+        **{name: measured(measure, names) for name, measure in let.items()},
     }

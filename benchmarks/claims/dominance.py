@@ -18,27 +18,22 @@ def near_front(subject: Subject, design: Design, box: RoundingBox) -> Finding:
     """A sample from a heuristic's front, at the best that its printed numbers allow."""
     if (front := subject.front) is None:
         return untestable(subject.no_front)
-    objective = _best_objective(subject, design, box)
-    distance = front.distance(objective[None])[0]
-    computed = f"{percent(distance)} from the front"
-    evidence = f"Its distance from the true front is {percent(distance)} of {front.unit}."
-    if abs(distance - NEAR) < NEAR / 10:
-        evidence += " It lies close to our limit of 2%."
-    if box.breaches():
-        evidence += " The design itself is infeasible."
-    if distance <= NEAR:
-        return Finding("reproduced", computed, evidence, PERCENT_DRIFT)
-    better = front.nearest(objective, front.reference.objective)
-    evidence += (
-        f" The feasible design {show_point(front.reference.x[better])} has"
-        f" {_criteria(subject, front.reference.f[better])}, against"
+    gap, row = front.gap(_best_objective(subject, design, box))
+    computed = f"{percent(gap)} from the front"
+    evidence = (
+        f"No criterion is more than {percent(gap)} worse than at a point of the true front. The"
+        f" nearest stored one, {show_point(front.reference.x[row])}, has"
+        f" {_criteria(subject, front.reference.f[row])}, against"
         f" {_criteria(subject, box.centre.f[0])}."
     )
-    if (spans := np.ptp(front.reference.f, axis=0)).any():
-        evidence += f" The front's ranges are {' and '.join(show(span, 3) for span in spans)}."
+    if box.breaches():
+        evidence += " The design itself is infeasible."
+    if gap <= NEAR:
+        return Finding("reproduced", computed, evidence, PERCENT_DRIFT)
     as_printed = _printed_objective(subject, design)
-    if as_printed is not None and (own := front.distance(as_printed[None])[0]) <= NEAR:
+    if as_printed is not None and (own := front.gap(as_printed)[0]) <= NEAR:
         evidence += f" The criteria that are printed beside it lie within {percent(own)}."
+    evidence += f" The limit of {NEAR:.0%} is ours, and no claim of the paper's."
     return Finding("suboptimal", computed, evidence, PERCENT_DRIFT)
 
 

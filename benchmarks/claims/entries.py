@@ -8,6 +8,11 @@ from typing import Annotated, Any, Literal, TypeAlias
 import yaml
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from benchmarks.claims.verdicts import Origin, Verdict
+
+# Runs under other readings than the default are stored apart, so that no report ranks them.
+READINGS = "readings"
+
 
 def _typed(value: Any) -> Any:
     """A method's options are numbers and lists again, as on the command line."""
@@ -37,6 +42,15 @@ class Program(_Data):
         return self
 
 
+class Reading(_Data):
+    """One fair way to settle what a paper leaves open about a method, or about a claim's words."""
+
+    name: str = ""  # it follows "With"
+    options: Annotated[dict[str, Any], BeforeValidator(_typed)] = {}
+    budget: int | None = None
+    let: dict[str, str] = {}
+
+
 class Runs(_Data):
     """A method with its options. Each seed runs once for each of the `variants`."""
 
@@ -45,6 +59,13 @@ class Runs(_Data):
     variants: Annotated[tuple[dict[str, Any], ...], BeforeValidator(_typed)] = ({},)
     budget: int | None = None
     random: bool = True  # if not, one seed stands for all
+    folder: str = ""  # within the results
+
+    def under(self, reading: Reading) -> "Runs":
+        if not (reading.options or reading.budget):
+            return self
+        options, budget = self.options | reading.options, reading.budget or self.budget
+        return self.model_copy(update={"options": options, "budget": budget, "folder": READINGS})
 
 
 class Entry(_Data):
@@ -52,7 +73,7 @@ class Entry(_Data):
     location: str
     problem: str = ""
     note: str = ""  # added to the evidence of each of the entry's rows
-    headline: bool = False  # one of the paper's main results
+    origin: Origin = "paper"
 
 
 class Statement(_Data):
@@ -73,7 +94,7 @@ class Design(Entry):
     holds: dict[str, Statement] = {}
     exact: tuple[str, ...] = ()  # the names that stand in exact arithmetic: "x" for the design
     only_values: bool = False  # the paper says nothing of its feasibility, or another entry does
-    sample: bool = False  # offered as a sample from a heuristic's front
+    sample: bool = False  # a sample from a heuristic's front. How near it lies is our test.
     optimum: Program | None = None  # offered as the optimum of this program
     unique: bool = False  # that optimum is one point, so each coordinate is a claim too
 
@@ -91,6 +112,7 @@ class Table(Entry):
     sample: bool = False
     optimum: Program | None = None
     unique: bool = False
+    quoted: dict[str, tuple[int, ...]] = {}  # rows that are not the authors' own, by their source
     runs: Runs  # ours, shown beside the rows. Several variants stand for one row each.
 
     def designs(self) -> list[Design]:
@@ -98,6 +120,10 @@ class Table(Entry):
         for number, row in enumerate(self.rows, 1):
             cells = dict(zip(self.columns, row, strict=True))
             label = f" ({cells.pop('label')})" if "label" in cells else ""
+            shared = {key: getattr(self, key) for key in _SHARED_BY_ROWS}
+            for source in (source for source, rows in self.quoted.items() if number in rows):
+                note = f"{self.note} The paper only quotes this row, from {source}."
+                shared |= {"origin": "ours", "note": note.strip()}
             design = Design(
                 check="design",
                 id=f"{self.id}.row{number}",
@@ -106,13 +132,13 @@ class Table(Entry):
                 x=tuple(cells.pop(name) for name in self.variables),
                 given={name: cells.pop(name) for name in self.given},
                 values=cells,
-                **{key: getattr(self, key) for key in _SHARED_BY_ROWS},
+                **shared,
             )
             designs.append(design)
         return designs
 
 
-_SHARED_BY_ROWS = ("problem", "note", "headline", "holds", "sample", "optimum", "unique")
+_SHARED_BY_ROWS = ("problem", "note", "origin", "holds", "sample", "optimum", "unique")
 
 
 class Extreme(Entry):
@@ -123,6 +149,7 @@ class Extreme(Entry):
     program: Program
     published: str
     exact: bool = False
+    of_formula: bool = False  # it tests how a formula is printed
 
 
 class AtOptimum(Entry):
@@ -141,6 +168,32 @@ class Unreachable(Entry):
     statement: str
     published: str
     goals: tuple[str, ...] = ()
+
+
+class BestDesign(Entry):
+    """The best design of a program meets a `relation`."""
+
+    check: Literal["best_design"]
+    statement: str
+    published: str
+    program: Program
+    relation: str
+    of_formula: bool = False  # it tests how a formula is printed, and not what a method can do
+
+
+class Equation(Entry):
+    """A `printed` formula or relation is what is `meant`, `according_to` the rest of the paper."""
+
+    check: Literal["equation"]
+    statement: str
+    variables: dict[str, tuple[float, float]]
+    printed: str
+    meant: str
+    according_to: str
+
+    @property
+    def published(self) -> str:
+        return self.printed
 
 
 class Arithmetic(Entry):
@@ -187,7 +240,9 @@ class Behaviour(Entry):
     let: dict[str, str] = {}  # measures of the returned points, such as `largest x1`
     measure: str
     called: str
-    claimed: str = ""  # a number after "<=", ">=" or "=="
+    claimed: str = ""  # a number after "<=" or ">="
+    no_difference: bool = False  # the claim is that the measure is alike in `runs` and `against`
+    readings: tuple[Reading, ...] = (Reading(),)  # of `runs`
 
 
 class Step(Entry):
@@ -217,6 +272,8 @@ Claim: TypeAlias = (
     | Extreme
     | AtOptimum
     | Unreachable
+    | BestDesign
+    | Equation
     | Arithmetic
     | OnFront
     | Undominated
@@ -233,6 +290,24 @@ class Model(_Data):
     goals: dict[str, str]
 
 
+class Versions(_Data):
+    """A problem that a paper gives in two versions, and the entries or rows that ask the same."""
+
+    names: tuple[str, str]  # each follows "With"
+    pairs: tuple[tuple[str, str], ...]
+
+
+class Summary(_Data):
+    """Words for the front page. They are left out unless the computed verdicts are as `only_if`.
+
+    In `text`, {published[ID]} and {computed[ID]} stand for those cells of a row.
+    """
+
+    text: str
+    only_if: dict[Verdict, tuple[str, ...]]  # ids, in which * stands for anything
+    rank: int = 0  # a finding's place among those of all papers
+
+
 class Paper(_Data):
     id: str
     authors: str
@@ -240,6 +315,10 @@ class Paper(_Data):
     models: dict[str, Model] = {}
     formulas: dict[str, dict[str, str]] = {}  # for each problem, the quantities that it prints
     caveats: dict[str, str] = {}  # for each problem, what its verdicts rest on
+    versions: tuple[Versions, ...] = ()
+    slips: tuple[tuple[str, ...], ...] = ()  # ids of rows that have one cause, and count once
+    what_holds: tuple[Summary, ...] = ()
+    headlines: tuple[Summary, ...] = ()
     entries: tuple[Annotated[Claim | Table, Field(discriminator="check")], ...]
 
     @property

@@ -1,23 +1,27 @@
 """The ledger: which runs the claims need, and a row with a verdict for each claim."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from pathlib import Path
 
 from benchmarks.claims import dominance, entries, optima, values
 from benchmarks.claims.behaviour import behaviour
-from benchmarks.claims.entries import Claim, Design, Paper
+from benchmarks.claims.counting import linked
+from benchmarks.claims.entries import Claim, Design, Paper, Runs
+from benchmarks.claims.equations import equation
+from benchmarks.claims.extraction import extraction_doubt
 from benchmarks.claims.measures import on_front
 from benchmarks.claims.programs import Search
 from benchmarks.claims.steps import step
-from benchmarks.claims.subject import Subject
-from benchmarks.claims.verdicts import Finding, Judged, Row, untestable
+from benchmarks.claims.subject import PROGRAMS, Subject
+from benchmarks.claims.true_front import NEAR
+from benchmarks.claims.verdicts import FAULTS, Finding, Judged, Kind, Row, untestable
 from benchmarks.planning import Planner
 from benchmarks.tasks import Task
 from problems import Problem, define, load_problem
 
 
 class Ledger:
-    """One paper's. Store the runs of `method_tasks` and `program_tasks`, then ask for `rows`."""
+    """One paper's. Store the runs of `tasks`, then ask for `rows`."""
 
     def __init__(self, paper: Paper, planner: Planner, results: Path) -> None:
         self.paper = paper
@@ -27,16 +31,15 @@ class Ledger:
             for name in names
         }
 
-    def method_tasks(self) -> Iterator[Task]:
-        for entry in self.paper.entries:
-            for runs in (getattr(entry, "runs", None), getattr(entry, "against", None)):
-                for tasks in self.subjects[entry.problem].tasks(runs) if runs else ():
-                    yield from tasks
-
-    def program_tasks(self) -> Iterator[Task]:
+    def tasks(self) -> Iterator[tuple[str, Task]]:
+        """Each with its folder within the results."""
         for claim in self.paper.claims:
             for search in self.searches(claim):
-                yield from search.tasks()
+                yield from ((PROGRAMS, task) for task in search.tasks())
+        for entry in self.paper.entries:
+            for runs in _runs_of(entry):
+                for tasks in self.subjects[entry.problem].tasks(runs):
+                    yield from ((runs.folder, task) for task in tasks)
 
     def searches(self, claim: Claim) -> list[Search]:
         match claim:
@@ -44,16 +47,26 @@ class Ledger:
                 subject = self.subjects[claim.problem]
                 boxes = (None, subject.box(claim))
                 return [Search(subject, program, claim.given, box) for box in boxes]
-            case entries.Extreme() | entries.AtOptimum():
+            case entries.Extreme() | entries.AtOptimum() | entries.BestDesign():
                 return [Search(self.subjects[claim.problem], claim.program)]
             case entries.Unreachable():
                 return [optima.closest_approach(self.subjects[claim.problem], claim)]
         return []
 
     def rows(self) -> list[Row]:
-        return [
-            self._row(claim, judged) for claim in self.paper.claims for judged in self._judge(claim)
-        ]
+        rows: dict[str, Row] = {}
+        alike: dict[Hashable, list[str]] = {}
+        for claim in self.paper.claims:
+            for judged in self._judge(claim):
+                name = ".".join(filter(None, (claim.id, judged.part)))
+                if name in rows:
+                    raise ValueError(f"{self.paper.id} has two claims with the id {name}.")
+                rows[name] = self._row(name, claim, judged)
+                if judged.question:
+                    alike.setdefault(judged.question, []).append(name)
+                if judged.finding.verdict in FAULTS:
+                    alike.setdefault((claim.id, judged.finding.verdict), []).append(name)
+        return linked(self.paper, rows, alike.values())
 
     def _problem(self, name: str) -> Problem:
         if model := self.paper.models.get(name):
@@ -71,62 +84,81 @@ class Ledger:
                         f"The value of {name} in {claim.subject}",
                         text,
                         optima.at_optimum(search, name, text),
+                        "optimum",
                         name,
                     )
                     for name, text in claim.values.items()
                 ]
-        return [Judged(claim.statement, claim.published, self._finding(claim))]
+        return [Judged(claim.statement, claim.published, *self._finding(claim))]
 
-    def _finding(self, claim: Claim) -> Finding:
+    def _finding(self, claim: Claim) -> tuple[Finding, Kind]:
         match claim:
             case entries.Arithmetic():
-                return values.arithmetic(claim)
+                return values.arithmetic(claim), "value"
+            case entries.Equation():
+                return equation(claim), "formula"
             case entries.Extreme():
-                return optima.extreme(self.searches(claim)[0], claim)
+                kind: Kind = "formula" if claim.of_formula else "optimum"
+                return optima.extreme(self.searches(claim)[0], claim), kind
+            case entries.BestDesign():
+                kind = "formula" if claim.of_formula else "optimum"
+                return optima.best_design(self.searches(claim)[0], claim), kind
             case entries.Unreachable():
-                return optima.unreachable(self.searches(claim)[0])
+                return optima.unreachable(self.searches(claim)[0]), "optimum"
             case entries.OnFront():
-                return on_front(self.subjects[claim.problem], claim)
+                return on_front(self.subjects[claim.problem], claim), "optimum"
             case entries.Undominated():
                 subject = self.subjects[claim.problem]
-                return dominance.undominated(subject, claim, self.paper.designs)
+                return dominance.undominated(subject, claim, self.paper.designs), "value"
             case entries.Behaviour():
-                return behaviour(self.subjects[claim.problem], claim)
+                return behaviour(self.subjects[claim.problem], claim), "behaviour"
             case entries.Step():
-                return step(self.subjects[claim.problem], claim)
+                return step(self.subjects[claim.problem], claim), "step"
             case entries.Unavailable():
-                return untestable(f"A test would need {claim.needs}.")
+                return untestable(f"A test would need {claim.needs}."), "none"
         raise TypeError(f"{claim.id} is more than one claim.")
 
     def _judge_design(self, design: Design) -> Iterator[Judged]:
         subject, searches = self.subjects[design.problem], self.searches(design)
         box, point = subject.box(design), f"({', '.join(design.x)})"
         it = design.subject[0].upper() + design.subject[1:]
+
+        def judged(
+            statement: str, text: str, finding: Finding, kind: Kind, part: str, ours: bool = False
+        ) -> Judged:
+            # The coordinates of an optimum, and that it is one, are the same claim.
+            asked = repr(design.optimum) if kind == "optimum" else (part, text)
+            question = design.problem, design.x, asked
+            return Judged(statement, text, finding, kind, part, ours, question)
+
         if design.unique:
             for variable, text in zip(subject.problem.variables, design.x, strict=True):
                 name = variable.name
                 finding = optima.at_optimum(searches[0], name, text, "x" in design.exact)
-                yield Judged(f"The value of {name} in {design.subject}", text, finding, name)
-        for name, text in design.values.items():
-            finding = values.follows(subject, design, box, name)
+                statement = f"The value of {name} in {design.subject}"
+                yield judged(statement, text, finding, "optimum", name)
+        for name, finding in values.follow(subject, design, box).items():
             what = design.called.get(name, f"The value of {name}")
-            yield Judged(f"{what} at {design.subject}", text, finding, name)
+            yield judged(f"{what} at {design.subject}", design.values[name], finding, "value", name)
         for name, said in design.holds.items():
-            yield Judged(said.statement, said.published, values.holds(subject, box, said), name)
+            finding = values.holds(subject, box, said)
+            yield judged(said.statement, said.published, finding, "value", name)
         if not design.only_values:
-            yield Judged(f"{it} is feasible", point, values.feasible(subject, box), "feasible")
+            finding = values.feasible(subject, box)
+            yield judged(f"{it} is feasible", point, finding, "feasibility", "feasible")
         if design.sample:
             finding = dominance.near_front(subject, design, box)
-            statement = f"{it} is no more than 2% worse than the true front"
-            yield Judged(statement, point, finding, "optimal")
+            statement = f"{it} is within {NEAR:.0%} of a true solution in every criterion"
+            yield judged(statement, point, finding, "optimum", "optimal", ours=True)
         if searches:
-            yield Judged(f"{it} is optimal", point, optima.optimal(*searches), "optimal")
+            yield judged(f"{it} is optimal", point, optima.optimal(*searches), "optimum", "optimal")
 
-    def _row(self, claim: Claim, judged: Judged) -> Row:
+    def _row(self, name: str, claim: Claim, judged: Judged) -> Row:
         paper, finding = self.paper, judged.finding
         caveat = "" if finding.verdict == "untestable" else paper.caveats.get(claim.problem, "")
+        sentences = finding.evidence, extraction_doubt(judged), claim.note, caveat
         return Row(
-            id=".".join(filter(None, (paper.id, claim.id, judged.part))),
+            id=f"{paper.id}.{name}",
             paper=paper.id,
             location=claim.location,
             problem="" if claim.problem in paper.models else claim.problem,
@@ -134,8 +166,20 @@ class Ledger:
             published=judged.published,
             computed=finding.computed,
             verdict=finding.verdict,
-            evidence=" ".join(filter(None, (finding.evidence, claim.note, caveat))),
-            headline=claim.headline,
+            evidence=" ".join(filter(None, sentences)),
+            origin="ours" if judged.our_test else claim.origin,
+            kind=judged.kind,
+            counted_as=f"{paper.id}.{name}",
             drift=finding.drift,
             close=finding.close,
         )
+
+
+def _runs_of(entry: Claim | entries.Table) -> list[Runs]:
+    match entry:
+        case entries.Behaviour():
+            own = [entry.runs.under(reading) for reading in entry.readings]
+            return [*own, entry.against] if entry.against else own
+        case entries.Table() | entries.Step():
+            return [entry.runs]
+    return []

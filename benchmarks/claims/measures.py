@@ -24,7 +24,13 @@ def measured(measure: str, names: Mapping[str, Vector]) -> float:
 
     >>> measured("spread 2*x", {"x": np.array([1.0, 4.0])})
     6.0
+    >>> measured("largest x where x <= 3", {"x": np.array([1.0, 4.0])})
+    1.0
     """
+    measure, _, condition = measure.partition(" where ")
+    if condition:
+        kept = value_of(margin(condition), names) >= 0
+        names = {name: values[kept] for name, values in names.items()}
     summary, formula = measure.split(maxsplit=1)
     if summary == "count":
         return float((value_of(margin(formula), names) >= 0).sum())

@@ -1,6 +1,7 @@
 """Is what a paper offers as an optimum, an extreme or out of reach really so? SCIP decides."""
 
-from benchmarks.claims.entries import Extreme, Program, Unreachable
+from benchmarks.claims.entries import BestDesign, Extreme, Program, Unreachable
+from benchmarks.claims.formulas import margin, value_of
 from benchmarks.claims.numbers import (
     PERCENT_DRIFT,
     allowed,
@@ -69,6 +70,21 @@ def at_optimum(search: Search, name: str, text: str, exact: bool = False) -> Fin
     return Finding(
         "misprint", computed, evidence + mistaken_for(search.subject, best.x, text), drift
     )
+
+
+def best_design(search: Search, claim: BestDesign) -> Finding:
+    if (best := search.optimum()) is None:
+        return _NO_DESIGN
+    if not best.proved:
+        return _unproved(best)
+    holds = value_of(margin(claim.relation), search.subject.formulas.at(best.x[None]))[0] >= 0
+    computed = "holds" if holds else "fails"
+    evidence = (
+        f"The proved optimum of {search.called} lies at {show_point(best.x)}, where"
+        f" {claim.relation} {computed}."
+    )
+    fault: Verdict = "misprint" if claim.of_formula else "not_reproduced"
+    return Finding("reproduced" if holds else fault, computed, evidence)
 
 
 def closest_approach(subject: Subject, claim: Unreachable) -> Search:

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from benchmarks.analysis.indicators import Yardstick
 from problems.model import Matrix, Vector
 from problems.reference import ReferenceFront
 
-NEAR = 0.02  # of the front's range: within this, a heuristic's sample is not held against it
+NEAR = 0.02  # of each criterion's value: within this, a heuristic's sample passes our test
 
 _BETWEEN = 10  # points put between neighbours
 _BREAK = 3  # a step this many times the median one is a break in the front, and is left open
@@ -21,16 +22,44 @@ class TrueFront:
         self.reference = reference
         yardstick = Yardstick.of(reference.objective, reference.f)
         self._yardstick = replace(yardstick, front=_joined(yardstick.front))
-        self.unit = "the front's range" if len(yardstick.front) > 1 else "the criterion's value"
 
     def distance(self, objective: Matrix) -> Vector:
         """The way to the nearest point, counted in the objectives that are worse, as for IGD+."""
-        return self._yardstick.distances(objective) if len(objective) else np.empty(0)
+        if not len(objective):
+            return np.empty(0)
+        if objective.shape[1] != 2:
+            return self._yardstick.distances(objective)
+        return _to_staircase(self._yardstick.scaled(objective), self._yardstick.front)
+
+    def gap(self, objective: Vector) -> tuple[float, int]:
+        """The least share within which a design matches some true solution in every criterion.
+
+        The share is of that solution's criteria, so a short front does not magnify it. The row of
+        the nearest stored solution comes with it.
+        """
+        reference, yardstick = self.reference, self._yardstick
+        sizes = np.where(reference.f == 0, 1.0, abs(reference.f))
+        row = int(((objective - reference.objective) / sizes).max(axis=1).argmin())
+        joined = yardstick.origin + yardstick.unit * yardstick.front
+        return max(0.0, float(((objective - joined) / sizes[row]).max(axis=1).min())), row
 
     def nearest(self, objective: Vector, others: Matrix) -> int:
         """The nearest row of `others`, among those that dominate `objective` if any do."""
         distance = np.linalg.norm((others - objective) / self._yardstick.unit, axis=1)
         return int(np.lexsort((distance, (others > objective).any(axis=1)))[0])
+
+
+def _to_staircase(points: Matrix, front: Matrix) -> Vector:
+    """`Yardstick.distances` for two objectives, quick enough for MOTS's thousands of solutions.
+
+    The way leads to a point of the front, or straight along one axis to the side of its step.
+    """
+    ways = [KDTree(front).query(points)[0]]
+    for along, across in ((0, 1), (1, 0)):
+        rising = front[front[:, along].argsort()]
+        reach = np.append(np.maximum.accumulate(rising[::-1, across])[::-1], -np.inf)
+        ways.append(points[:, across] - reach[rising[:, along].searchsorted(points[:, along])])
+    return np.asarray(np.min(ways, axis=0).clip(min=0))
 
 
 def _joined(points: Matrix) -> Matrix:

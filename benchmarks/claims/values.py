@@ -1,8 +1,10 @@
 """Does a printed value follow from the printed inputs, within their rounding?"""
 
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from benchmarks.checking.rounding import RoundingBox
 from benchmarks.claims.entries import Arithmetic, Design, Statement
@@ -11,6 +13,8 @@ from benchmarks.claims.numbers import allowed, percent, read, show, show_beside
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.verdicts import Finding
 from problems.model import Vector
+
+_INSIDE = 0.99  # of an interval's half-width: a search aims here, so that it ends within
 
 
 def arithmetic(claim: Arithmetic) -> Finding:
@@ -21,7 +25,56 @@ def arithmetic(claim: Arithmetic) -> Finding:
     return Finding("reproduced" if low <= value <= high else "misprint", computed, evidence)
 
 
-def follows(subject: Subject, design: Design, box: RoundingBox, name: str) -> Finding:
+def follow(subject: Subject, design: Design, box: RoundingBox) -> dict[str, Finding]:
+    """A finding for each printed value. Those that hold must all come from one design.
+
+    Where they cannot, the values that the design gives just as it is printed are kept first.
+    """
+    findings = {name: _follows(subject, design, box, name) for name in design.values}
+    possible = [name for name in findings if findings[name].verdict == "reproduced"]
+    misses = abs(_misses(subject, design, possible, box.centre.x[0]))
+    kept: list[str] = []
+    for name in (possible[place] for place in np.argsort(misses, kind="stable")):
+        if not kept or _one_design_gives(subject, design, box, [*kept, name]):
+            kept.append(name)
+            continue
+        others = " and ".join(f"{other} = {design.values[other]}" for other in kept)
+        evidence = (
+            f"{findings[name].evidence} But no one design within that rounding gives the printed"
+            f" value together with {others}."
+        )
+        findings[name] = Finding("misprint", findings[name].computed, evidence)
+    return findings
+
+
+def _misses(subject: Subject, design: Design, names: Sequence[str], x: Vector) -> Vector:
+    """How far each value at `x` is from the printed one. Between -1 and 1 is near enough."""
+    values = subject.formulas.at(x[None])
+    ends = np.array([allowed(read(design.values[n], n in design.exact)) for n in names])
+    low, high = ends.reshape(-1, 2).T
+    return np.asarray((2 * np.array([values[n][0] for n in names]) - low - high) / (high - low))
+
+
+def _one_design_gives(
+    subject: Subject, design: Design, box: RoundingBox, names: Sequence[str]
+) -> bool:
+    """The box is so small that the values are nearly linear in it, and a local search is enough."""
+
+    def misses(shares: Vector) -> Vector:
+        return _misses(subject, design, names, box.lower + shares * (box.upper - box.lower))
+
+    def excess(shares: Vector) -> Vector:
+        values = misses(shares)
+        return values - values.clip(-_INSIDE, _INSIDE)
+
+    if (abs(_misses(subject, design, names, box.centre.x[0])) <= 1).all():
+        return True
+    middle = np.full(len(box.lower), 0.5)
+    answer = least_squares(excess, middle, bounds=(0, 1), xtol=1e-14, ftol=1e-14)
+    return bool((abs(misses(answer.x)) <= 1).all())
+
+
+def _follows(subject: Subject, design: Design, box: RoundingBox, name: str) -> Finding:
     text = design.values[name]
     low, high = allowed(read(text, name in design.exact))
     value = float(subject.formulas.at(box.centre.x)[name][0])

@@ -1,13 +1,27 @@
 """What a check finds, and the row of the ledger that holds it."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 Verdict: TypeAlias = Literal[
-    "reproduced", "misprint", "infeasible", "suboptimal", "not_reproduced", "untestable"
+    "reproduced",
+    "misprint",
+    "infeasible",
+    "suboptimal",
+    "not_reproduced",
+    "undecided",
+    "untestable",
 ]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+FAULTS: tuple[Verdict, ...] = ("misprint", "infeasible", "suboptimal", "not_reproduced")
 
+# What the authors state, or our test of their numbers. Only the first counts against them.
+Origin: TypeAlias = Literal["paper", "ours"]
+
+Kind: TypeAlias = Literal["optimum", "behaviour", "value", "step", "formula", "feasibility", "none"]
+
+# What a reader of one row needs. The file has two more, which serve to count the rows.
 COLUMNS = (
     "id",
     "paper",
@@ -18,7 +32,9 @@ COLUMNS = (
     "computed",
     "verdict",
     "evidence",
+    "origin",
 )
+FILE_COLUMNS = (*COLUMNS, "kind", "counted_as")
 
 
 @dataclass(frozen=True)
@@ -38,7 +54,10 @@ class Judged:
     statement: str
     published: str
     finding: Finding
+    kind: Kind
     part: str = ""
+    our_test: bool = False  # whatever the entry's origin
+    question: Hashable = None  # equal for two claims that ask the same of the same design
 
 
 @dataclass(frozen=True)
@@ -52,7 +71,9 @@ class Row:
     computed: str
     verdict: Verdict
     evidence: str
-    headline: bool
+    origin: Origin
+    kind: Kind
+    counted_as: str  # the id of the first row of the same finding
     drift: float
     close: bool
 

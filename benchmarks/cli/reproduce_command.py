@@ -3,7 +3,8 @@
 goalbench reproduce [results=DIR] [reports=DIR]
 
 It makes the runs that are not yet in results (default: results), on all cores. In reports
-(default: reports) it writes README.md, a page for each paper, claims.csv, tables/ and figures/.
+(default: reports) it writes README.md, a page for each paper, claims.csv, tables/ and figures/
+(as PNG and PDF), and renews the copy of the ledger in index.html if report has written one.
 A verdict against a paper is a result, so the exit status is 0. It is 1 if a run fails.
 """
 
@@ -22,7 +23,7 @@ def main(arguments: list[str]) -> int:
     # These take seconds to import, which --help and a mistyped word should not wait for.
     from benchmarks.claims.subject import RunError
     from benchmarks.cli.terminal import say
-    from benchmarks.reporting.papers.pages import tally
+    from benchmarks.reporting.papers.counts import tally
     from benchmarks.reporting.papers.reproduction import Reproduction
     from benchmarks.sweeping import missing, run_tasks
 

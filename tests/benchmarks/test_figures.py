@@ -7,6 +7,7 @@ import pytest
 from matplotlib.collections import QuadMesh
 from matplotlib.contour import ContourSet
 from PIL import Image
+from scipy.spatial.distance import pdist
 
 from benchmarks.claims.loading import load_papers
 from benchmarks.claims.subject import RunError
@@ -65,6 +66,11 @@ def points(figure, label, panel=0):
     return np.vstack([np.empty((0, 2)), *lines(figure, label, panel)])
 
 
+def points_of_all_panels(figure, label):
+    found = np.vstack([points(figure, label, panel) for panel in range(len(figure.axes))])
+    return found[found[:, 0].argsort()]
+
+
 def region(figure):
     (mesh,) = (part for part in figure.axes[0].collections if isinstance(part, QuadMesh))
     return np.asarray(mesh.get_coordinates())
@@ -84,15 +90,17 @@ def near(expected, error):
     return pytest.approx(np.array(expected, dtype=float), abs=error)
 
 
-def test_every_figure_is_a_small_png_with_a_one_sentence_caption(written):
+def test_every_figure_is_a_small_png_and_a_pdf_with_a_one_sentence_caption(written):
     reports, drawn, _ = written
     assert [(figure.paper, figure.number) for figure in drawn] == ALL
     assert drawn[3].path == "figures/deb1998_fig05.png"
-    assert sorted(reports.glob("*/*")) == sorted(reports / figure.path for figure in drawn)
+    assert sorted(reports.glob("*/*.png")) == sorted(reports / figure.path for figure in drawn)
     for figure in drawn:
         with Image.open(reports / figure.path) as image:
             assert image.format == "PNG"
         assert (reports / figure.path).stat().st_size < 150_000
+        pdf = (reports / figure.path).with_suffix(".pdf").read_bytes()
+        assert pdf.startswith(b"%PDF") and b"/FontFile2" in pdf and b"/Type3" not in pdf
         assert figure.caption.endswith(".") and ". " not in figure.caption
 
 
@@ -100,8 +108,11 @@ def test_drawing_again_gives_the_same_bytes(written, results, tmp_path, monkeypa
     """On the figures that hold a random sample or a first population."""
     plans = tuple(plan for plan in PLANS[DEB] if plan.number in (5, 13))
     monkeypatch.setattr(drawing, "PLANS", {DEB: plans})
-    for figure in draw_figures(Planner(), results, tmp_path):
-        assert (tmp_path / figure.path).read_bytes() == (written[0] / figure.path).read_bytes()
+    draw_figures(Planner(), results, tmp_path)
+    files = list(tmp_path.glob("*/*"))
+    assert len(files) == 4
+    for file in files:
+        assert file.read_bytes() == (written[0] / file.relative_to(tmp_path)).read_bytes()
 
 
 @pytest.mark.parametrize("key", ALL, ids=str)
@@ -124,14 +135,43 @@ def test_the_runs_drawn_are_the_stored_ones_of_seed_0(figures, results):
     for paper, plan in shown:
         run = runs[plan.problem, plan.method]
         expected = run.x if (paper, plan.number) == (DEB, 10) else run.f
-        assert np.array_equal(points(figures[paper, plan.number], "our ", -1), expected)
+        assert np.array_equal(
+            points_of_all_panels(figures[paper, plan.number], "our "),
+            expected[expected[:, 0].argsort()],
+        )
 
 
 def test_the_published_points_and_the_true_front_are_in_view(figures):
     for figure in figures.values():
-        seen = np.vstack([points(figure, label, -1) for label in ("publ", "true", "misprinted")])
-        low, high = np.transpose([figure.axes[-1].get_xlim(), figure.axes[-1].get_ylim()])
-        assert ((low <= seen) & (seen <= high)).all()
+        for panel, axes in enumerate(figure.axes):
+            labels = ("publ", "misprinted") + ("true",) * (panel == 0)
+            seen = points(figure, labels, panel)
+            low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
+            assert ((low <= seen) & (seen <= high)).all()
+
+
+def test_a_zoom_box_is_what_its_panel_shows(figures):
+    zoomed = {key: f for key, f in figures.items() if "Detail" in f.axes[-1].get_title()}
+    assert set(zoomed) == {(DEB, 10), (DEB, 11), (DEB, 14), (BAYKASOGLU, 4), (BAYKASOGLU, 9)}
+    for whole, *details in (figure.axes for figure in zoomed.values()):
+        for detail in details:
+            (box,) = (p for p in whole.patches if p.get_gid() == detail.get_title()[:3])
+            assert box.get_bbox().get_points() == pytest.approx(detail.viewLim.get_points())
+
+
+def test_a_published_mark_hides_nothing_and_stands_clear_of_the_others(figures):
+    for figure in figures.values():
+        for axes in figure.axes:
+            marks = [n for n in axes.lines if n.get_label().startswith(("publ", MISPRINTED))]
+            assert {n.get_markerfacecolor() for n in marks} <= {"none"}
+            places = np.vstack([np.empty((0, 2)), *(n.get_xydata() for n in marks)])
+            apart = pdist(axes.transData.transform(places)) * 72 / figure.dpi
+            assert (apart > 10).all()  # typographic points, the size of a mark
+
+
+@pytest.mark.parametrize("number", [13, 14])
+def test_the_beams_deflection_is_in_inches(figures, number):
+    assert all("inches" in axes.get_ylabel() for axes in figures[DEB, number].axes)
 
 
 def test_points_out_of_view_are_counted_in_the_legend(results):
@@ -262,12 +302,16 @@ def test_deb_14_marks_the_published_beam_as_infeasible(figures):
 
 
 def test_baykasoglu_9_marks_the_faults_of_table_2(figures):
-    """Rows 7 and 8 have l < 187.8, which the runout forbids. Rows 2, 9 and 10 are misprinted."""
+    """Rows 7 and 8 have l < 187.8, which the runout forbids. 2, 3, 9 and 10 are misprinted."""
     figure = figures[BAYKASOGLU, 9]
     assert points(figure, INFEASIBLE)[:, 0] == near([531183.70, 694200.03], 0.01)
-    crosses = [[1457748.36, 0.019247], [497644.1, 0.037839], [1485169, 0.016894]]
-    assert points(figure, AS_PRINTED).tolist() == crosses
-    assert len(points(figure, "published: Table 2")) == 5
+    assert points_of_all_panels(figure, AS_PRINTED).tolist() == [
+        [494015.44, 0.038082],
+        [497644.1, 0.037839],
+        [1457748.36, 0.019247],
+        [1485169, 0.016894],
+    ]
+    assert len(points_of_all_panels(figure, "published: Table 2")) == 4
     volume = np.pi / 4 * (80 * (85**2 - 39.02**2) + 199.62 * (80**2 - 39.02**2))
     assert points(figure, MISPRINTED)[-1, 0] == letters(figure)["10"][0] == pytest.approx(volume)
 

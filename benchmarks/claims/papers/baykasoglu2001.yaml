@@ -26,7 +26,124 @@ caveats:
     The paper omits the spindle's constants. This rests on those of a public implementation
     (kalyanb29/SAMO). No printed value confirms the runout limits among them.
 
+slips:
+  - [equation8.first, equation8.second, equation9.first, equation11.first]  # lost brackets
+
+what_holds:
+  - text: >-
+      Table 1 follows from its designs. MOTS finds the front of example 2, with more solutions than
+      NSGA, and spindles as stiff as the printed one.
+    only_if:
+      reproduced:
+        [table1.*, example2.both_find_front, example2.more_than_nsga, example4.best_displacement]
+
+headlines:
+  - rank: 5
+    text: >-
+      The stiffest MOTS spindle in Table 2 is printed with a displacement of
+      {published[table2.row10.displacement]}, but its design gives
+      {computed[table2.row10.displacement]}. The volume does not match either, so its diameters may
+      be misprinted. This rests on constants that the paper omits.
+    only_if: {misprint: [table2.row10.displacement, table2.row10.volume]}
+  - rank: 8
+    text: >-
+      The counts of solutions depend on details that the paper leaves open. For the printed
+      {published[example2.solutions]} in example 2, our MOTS keeps {computed[example2.solutions]}
+      under one fair reading, and more than printed under another.
+    only_if: {undecided: [example2.solutions]}
+
 entries:
+  - check: best_design
+    id: linear.budget
+    location: Equations 4 and 5
+    problem: linear_goals_printed
+    statement: The linear example's constraint allows a design other than the origin
+    published: 100x1 + 60x2 ≤ 0
+    program: {maximize: x1 + x2}
+    relation: x1 + x2 >= 0.001
+    of_formula: true
+    note: The problem linear_goals takes 600 for the 0, as in Winston's textbook example.
+
+  - check: unreachable
+    id: linear.conflict
+    location: Equations 4 and 5
+    problem: linear_goals
+    origin: ours
+    statement: With 600 for the 0, the linear example's goals conflict, as an example's should
+    published: no solution is printed
+
+  - check: equation
+    id: linear.first
+    location: Equation 5
+    statement: The first objective is the first goal's deviation
+    variables: &linear {x1: [0, 8], x2: [0, 8]}
+    printed: abs(7*x1 + 3*x2 - 40)
+    meant: max(0, 40 - (7*x1 + 3*x2)) + max(0, (7*x1 + 3*x2) - 40)
+    according_to: equation 4
+
+  - check: equation
+    id: linear.second
+    location: Equation 5
+    statement: The second objective is the second goal's shortfall
+    variables: *linear
+    printed: max(0, 60 - 10*x1 + 5*x2)
+    meant: max(0, 60 - (10*x1 + 5*x2))
+    according_to: equation 4
+
+  - check: equation
+    id: equation6.discrete
+    location: Equation 6
+    statement: A discrete variable at place l of its list moves by m places
+    variables: {l: [1, 5], m: [0, 4]}
+    printed: 1 + m
+    meant: l + m
+    according_to: the moves of the other kinds of variable
+
+  - check: equation
+    id: equation8.first
+    location: Equation 8
+    statement: The first objective of example 1 is a deviation
+    variables: {x1: [0.1, 1]}
+    printed: 10*x1 - 2
+    meant: max(0, 10*x1 - 2)
+    according_to: &conversion the paper's rule for converting a goal
+
+  - check: equation
+    id: equation8.second
+    location: Equation 8
+    statement: The second criterion of example 1 is that of Deb's P1
+    variables: {x1: [0.1, 1], x2: [0, 10]}
+    printed: (10 + x2 - 5)^2 / (10*x1)
+    meant: (10 + (x2 - 5)^2) / (10*x1)
+    according_to: its source and Table 1
+
+  - check: equation
+    id: equation9.first
+    location: Equation 9
+    statement: The first objective of example 2 is a deviation
+    variables: {x1: [0, 1]}
+    printed: 0.9 - x1
+    meant: max(0, 0.9 - x1)
+    according_to: *conversion
+
+  - check: equation
+    id: equation11.first
+    location: Equation 11
+    statement: The first objective of example 3 is a deviation
+    variables: {area: [100, 900]}
+    printed: area - 127.46
+    meant: max(0, area - 127.46)
+    according_to: *conversion
+
+  - check: equation
+    id: equation11.signs
+    location: Equation 11, last line
+    statement: The I-beam's dimensions have the sign that their bounds give them
+    variables: {x1: [10, 80]}
+    printed: x1 <= 0
+    meant: x1 >= 0
+    according_to: the bounds above it
+
   - check: design
     id: lists.start
     location: &lists Worked example of the lists
@@ -178,11 +295,14 @@ entries:
     problem: p1
     statement: The number of solutions that MOTS finds in example 1
     published: 148
-    headline: true
     runs: &mots {method: mots}
+    readings: &readings
+      - {name: moves drawn again at a bound}
+      - {name: moves clipped at a bound, options: {at_bounds: clip}}
+      - {name: one variable moved at a time, options: {move: one}}
     measure: solutions
     called: &solutions the number of solutions in the Pareto and candidate lists
-    note: &draws The paper does not say how long MOTS keeps drawing neighbours, and ours has a cap.
+    note: &open The paper says neither what a move does at a bound, nor how many variables move.
 
   - check: behaviour
     id: example1.iterations
@@ -191,9 +311,10 @@ entries:
     statement: The number of iterations after which MOTS stops in example 1
     published: 398
     runs: *mots
+    readings: *readings
     measure: iterations
     called: &iterations the number of iterations
-    note: *draws
+    note: *open
 
   - check: unavailable
     id: example1.seconds
@@ -210,10 +331,12 @@ entries:
     statement: One run of MOTS returns only true solutions in example 1
     published: only true solutions
     runs: *mots
+    readings: *readings
     let: {farthest: largest distance}
     measure: farthest
     called: the largest scaled distance from the true front
     claimed: <= 0.02
+    note: &near The limit of 0.02 is our reading of the paper's words.
 
   - check: unavailable
     id: example1.settings
@@ -230,18 +353,19 @@ entries:
     statement: The solutions of MOTS and NSGA are equally good in example 1
     published: no significant difference
     runs: *mots
+    readings: *readings
     against: &nsga {method: nsga}
     let: {typical: median distance}
-    measure: typical - other_typical
-    called: MOTS's median scaled distance from the true front less NSGA's
-    claimed: == 0
+    measure: typical
+    called: the median scaled distance from the true front of MOTS's solutions and of NSGA's
+    no_difference: true
+    note: The paper names no test, and may mean only that the difference is too small to matter.
 
   - check: table
     id: table1
     location: Table 1
     problem: p1
     title: Six of MOTS's solutions of example 1
-    headline: true
     columns: [x1, x2, f1, f2, γ1, γ2]
     variables: [x1, x2]
     rows:
@@ -260,11 +384,11 @@ entries:
     problem: p2
     statement: The number of solutions that MOTS finds in example 2
     published: 481
-    headline: true
     runs: *mots
+    readings: *readings
     measure: solutions
     called: *solutions
-    note: *draws
+    note: *open
 
   - check: behaviour
     id: example2.iterations
@@ -273,9 +397,10 @@ entries:
     statement: The number of iterations after which MOTS stops in example 2
     published: 576
     runs: *mots
+    readings: *readings
     measure: iterations
     called: *iterations
-    note: *draws
+    note: *open
 
   - check: unavailable
     id: example2.seconds
@@ -300,6 +425,7 @@ entries:
     statement: MOTS finds more solutions than NSGA in example 2
     published: more than NSGA
     runs: *mots
+    readings: *readings
     against: *nsga
     measure: solutions >= other_solutions + 1
     called: MOTS returns more solutions than NSGA with the same seed
@@ -311,11 +437,13 @@ entries:
     statement: MOTS and NSGA both find the trade-off curve of example 2
     published: both find the curve
     runs: *mots
+    readings: *readings
     against: *nsga
     let: {typical: median distance}
     measure: max(typical, other_typical)
     called: the worse of the two methods' median scaled distances from the true front
     claimed: <= 0.02
+    note: *near
 
   - check: behaviour
     id: example3.solutions
@@ -324,9 +452,10 @@ entries:
     statement: The number of I-beams that MOTS finds
     published: 92
     runs: *mots
+    readings: *readings
     measure: solutions
     called: *solutions
-    note: *draws
+    note: *open
 
   - check: behaviour
     id: example3.iterations
@@ -335,9 +464,10 @@ entries:
     statement: The number of iterations after which MOTS stops on the I-beam
     published: 178
     runs: *mots
+    readings: *readings
     measure: iterations
     called: *iterations
-    note: *draws
+    note: *open
 
   - check: unavailable
     id: example3.seconds
@@ -370,9 +500,10 @@ entries:
     statement: The number of spindles that MOTS finds
     published: 128
     runs: *mots
+    readings: *readings
     measure: solutions
     called: *solutions
-    note: *draws
+    note: *open
 
   - check: behaviour
     id: example4.iterations
@@ -381,9 +512,10 @@ entries:
     statement: The number of iterations after which MOTS stops on the spindle
     published: 348
     runs: *mots
+    readings: *readings
     measure: iterations
     called: *iterations
-    note: *draws
+    note: *open
 
   - check: unavailable
     id: example4.seconds
@@ -407,7 +539,6 @@ entries:
     problem: spindle
     statement: MOTS's two spindles are not dominated by those of the other methods in Table 2
     published: not dominated
-    headline: true
     designs: [table2.row9, table2.row10]
     rivals:
       [table2.row1, table2.row2, table2.row3, table2.row4,
@@ -418,7 +549,6 @@ entries:
     location: Table 2
     problem: spindle
     title: Each method's best spindle for volume (f1) and for displacement (f2)
-    headline: true
     columns: [label, d_o, l, d_a, d_b, volume, displacement]
     variables: [d_o, l, d_a, d_b]
     rows:
@@ -432,7 +562,7 @@ entries:
       - [literature, 66.45, 183.36, 95, 85, 694200.03, 0.023101]
       - [MOTS, 59.84, 199.26, 80, 75, 497644.1, 0.037839]
       - [MOTS, 39.02, 199.62, 85, 80, 1485169, 0.016894]
-    note: Rows 9 and 10 are the author's, and the rest are quoted from Coello (1996).
+    quoted: {Coello (1996): [1, 2, 3, 4, 5, 6, 7, 8]}
     sample: true
     runs: *mots
 
@@ -443,6 +573,7 @@ entries:
     statement: MOTS reaches a volume as small as the one printed for it
     published: f1 ≤ 497644.1
     runs: *mots
+    readings: *readings
     let: {best: least volume}
     measure: best
     called: the least volume
@@ -455,6 +586,7 @@ entries:
     statement: MOTS reaches a displacement as small as the one printed for it
     published: f2 ≤ 0.016894
     runs: *mots
+    readings: *readings
     let: {best: least displacement}
     measure: best
     called: the least displacement

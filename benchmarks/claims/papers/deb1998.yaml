@@ -11,6 +11,8 @@ formulas:  # w1 and w2 are equation 11, with its fractions cleared so that it ho
     w2: 1 - w1
   p4:
     from_middle: abs(x1 - 0.5)
+    d1: max(0, from_middle - 0.25)
+    d2: max(0, f2 - 1.25)
   p5:
     shortfall: 16 - f1
   welded_beam:
@@ -20,7 +22,34 @@ formulas:  # w1 and w2 are equation 11, with its fractions cleared so that it ho
 caveats:
   p5: The paper prints no bounds; the model takes x ≥ 0.
 
+slips:
+  - [p3.solution.feasible, p3.optimum.x1]
+
+what_holds:
+  - text: >-
+      The goals conflict as stated, the solution sets of P1 and P2 and the beams of Table 2 are
+      right, and NSGA finds both regions of P4, where weights find only their ends.
+    only_if:
+      reproduced: ["*.conflict", p1.x*, p2.x*, table2.*, p4.nsga_regions, p4.weighted_ends]
+
+headlines:
+  - rank: 7
+    text: >-
+      The low-cost welded beam breaks the limit on shear stress slightly, whatever the rounding.
+      The paper's penalty method can let such a miss through.
+    only_if: {infeasible: [low_cost.solution.feasible]}
+
 entries:
+  - check: equation
+    id: range_goal
+    location: Section 2
+    statement: The deviation p + n of a goal that f lie between 1 and 3, by the two constraints
+    variables: {f: [0, 4]}
+    printed: max(0, f - 1) + max(0, 3 - f)
+    meant: max(0, 1 - f, f - 3)
+    according_to: the table in section 4.1
+    note: The two bounds are swapped. The paper's results use the table.
+
   - check: unreachable
     id: p1.conflict
     location: Section 2.1
@@ -104,6 +133,9 @@ entries:
     statement: All of NSGA's final solutions of P1 have x2 = 5
     published: x2 = 5
     runs: &nsga {method: nsga}
+    readings: &epsilons  # The paper calls ε only small.
+      - &default {name: ε = 0.1}
+      - &small_epsilon {name: ε = 0.01, options: {epsilon: 0.01}}
     let: {farthest: largest abs(x2 - 5)}
     measure: farthest
     called: the largest distance of x2 from 5
@@ -121,13 +153,14 @@ entries:
     measure: outside
     called: the largest distance of x1 from that interval
     claimed: <= 0
+    readings: *epsilons
+    note: The paper's interval is taken as exact, since it is that of the true solutions.
 
   - check: table
     id: table1
     location: Table 1
     problem: p1
     title: Five of NSGA's solutions of P1
-    headline: true
     columns: [x1, x2, f1, f2, w1, w2]
     variables: [x1, x2]
     rows:
@@ -195,6 +228,7 @@ entries:
     called: the number of solutions within 2% of the true front
     claimed: ">= 10"
     note: '"Many" is read as the q = 10 for which σ_share was set.'
+    readings: *epsilons
 
   - check: design
     id: p3.solution
@@ -224,14 +258,21 @@ entries:
     id: p3.nsga_converges
     location: Section 5.3
     problem: p3
-    statement: After 50 generations NSGA has converged on the one solution of P3
+    statement: After 50 generations NSGA's whole population has converged on the solution of P3
     published: all converge
     runs: *nsga
+    readings:
+      - {name: distance in the variables, options: &whole {keep_population: true}}
+      - name: distance in the variables and ε = 0.01
+        options: {keep_population: true, epsilon: 0.01}
+      - name: distance in the deviations from the goals
+        options: *whole
+        let: {farthest: "largest max(abs(f1 - 0.5) - 0.25, f2 - 0.5)"}
     let: {farthest: "largest max(abs(x1 - 0.5), x2)"}
     measure: farthest
-    called: the largest distance of a variable from (0.5, 0)
+    called: the largest distance of any member from the solution
     claimed: <= 0.02
-    note: Only the non-dominated part of the last population is stored and measured.
+    note: The limit of 0.02 is our reading. The last generation's mutation scatters every member.
 
   - check: unreachable
     id: p4.conflict
@@ -273,6 +314,18 @@ entries:
     called: the smaller deviation's largest value over seven pairs of weights
     claimed: <= 0.0001
 
+  - check: best_design
+    id: p4.two_slopes
+    location: Section 5.4
+    problem: p4
+    statement: A penalty with two slopes can find solutions of P4 between the ends of a region
+    published: intermediate solutions
+    program:
+      minimize: d1 + d2 + 2*max(0, d1 - 0.1) + 2*max(0, d2 - 0.1)
+      called: a penalty whose slope goes from 1 to 3 at a deviation of 0.1
+    relation: min(d1, d2) >= 0.01
+    note: One of the deviations d1 and d2 is 0 at each end. The slopes are our choice.
+
   - check: behaviour
     id: p4.nsga_regions
     location: Section 5.4
@@ -285,6 +338,7 @@ entries:
       right: count max(0.5 - x1, distance - 0.02) <= 0
     measure: min(left, right) >= 1
     called: each region has a solution within 2% of the true front
+    readings: *epsilons
 
   - check: unreachable
     id: p5.conflict
@@ -298,18 +352,16 @@ entries:
     location: Section 5.5
     problem: p5
     subject: NSGA's solution of P5
-    headline: true
     x: [3.568, 2.939]
     values: {f1: 10.486, f2: 8.961, shortfall: 5.514}
     called: {shortfall: The miss of the first goal}
-    note: The front is very short, so a miss of 0.1% in f1 is large beside its range.
     holds:
       second_goal:
         statement: NSGA's solution of P5 meets the second goal
         published: f2 ≤ 9
         relation: f2 <= 9
       boundary:
-        statement: NSGA's solution of P5 lies on the constraint's boundary, to the 2% of a sample
+        statement: NSGA's solution of P5 lies on the constraint's boundary, which we read as within 2%
         published: on the boundary
         relation: 6*x1 + 7*x2 >= 0.98*42
     sample: true
@@ -321,18 +373,20 @@ entries:
     statement: With the second goal of P5 met, the first is missed by as little as it can be
     program: {minimize: shortfall, subject_to: [f2 <= 9], called: the shortfall of f1}
     published: 5.514
+    note: The paper says so of a figure, in which a difference this small would not show.
 
   - check: behaviour
     id: p5.nsga_f1
     location: Section 5.5
     problem: p5
-    statement: NSGA reaches the printed value of f1 on P5
-    published: f1 ≥ 10.486
+    statement: NSGA reaches the printed value of f1 on P5, with the second goal met
+    published: f1 ≥ 10.486 and f2 ≤ 9
     runs: *nsga
-    let: {best: largest f1}
+    let: {best: largest f1 where f2 <= 9}
     measure: best
-    called: the largest f1 among the solutions
+    called: the largest f1 among the solutions with f2 ≤ 9
     claimed: ">= 10.486"
+    readings: *epsilons
 
   - check: unreachable
     id: beam.conflict
@@ -355,7 +409,6 @@ entries:
     location: Table 2
     problem: welded_beam
     title: Three of NSGA's welded beams
-    headline: true
     columns: [cost, deflection, h, l, t, b, w1, w2]
     variables: [h, l, t, b]
     rows:
@@ -366,6 +419,22 @@ entries:
     runs: *nsga
 
   - check: behaviour
+    id: beam.nsga_cost
+    location: Table 2, row 1
+    problem: welded_beam
+    statement: One run of NSGA reaches a beam as cheap as the first of Table 2
+    published: cost ≤ 5.70
+    runs: *nsga
+    readings: &beam_readings
+      - *default
+      - *small_epsilon
+      - &fixed_index {name: η_m held at 100, options: {eta_m_growth: 0}}
+    let: {cheapest: least cost}
+    measure: cheapest
+    called: the cost of the cheapest feasible beam
+    claimed: <= 5.70
+
+  - check: behaviour
     id: beam.nsga_solutions
     location: Section 6
     problem: welded_beam
@@ -373,8 +442,13 @@ entries:
     published: 100
     runs: *nsga
     measure: solutions
-    called: the number of distinct, feasible, non-dominated designs
-    note: The paper's figure is also the size of its population.
+    called: the number of distinct designs, which must be feasible and non-dominated unless said
+    readings:
+      - *default
+      - *small_epsilon
+      - *fixed_index
+      - {name: every member of the last population counted, options: *whole}
+    note: The paper's figure is the size of its population.
 
   - check: unreachable
     id: low_cost.none_below_2
@@ -398,7 +472,6 @@ entries:
     location: Section 6, last paragraph
     problem: welded_beam_low_cost
     subject: NSGA's low-cost beam
-    headline: true
     x: [0.222, 7.024, 8.295, 0.244]
     values: {cost: 2.431, deflection: 0.0157}
     note: The paper handles the constraints by a penalty, which can let a small miss through.
@@ -415,3 +488,4 @@ entries:
     measure: cheapest
     called: the cost of the cheapest feasible beam
     claimed: <= 2.431
+    readings: *beam_readings

@@ -19,7 +19,64 @@ formulas:  # step 1 of each example
 caveats:
   sakawa_yano: The last term of f3 is read as (x3 + 15)², where the paper prints x2.
 
+slips:
+  - [table2.row1.optimal, table2.row2.optimal, table2.row3.optimal]
+  - [example2.f1_least, example2.f1_largest, example2.f2_least, example2.f2_largest,
+     example2.f3_least, example2.f3_largest]
+  - [remark2.sqp_fails, remark2.genocop_better]
+
+what_holds:
+  - text: >-
+      With one subscript mended, the ranges of example 5.1 are right and Table 1 is the proved
+      optimum. Every printed solution keeps the order of priority.
+    only_if:
+      reproduced: [example1.*_least, example1.*_largest, table1.*, "*.order"]
+
+headlines:
+  - rank: 2
+    text: >-
+      The paper says that SQP cannot solve example 5.2. Ours reaches the proved optimum,
+      {computed[example2.solution.optimal]}, from the paper's starting point. The printed solution
+      from GENOCOP III falls short of it.
+    only_if: {not_reproduced: [remark2.sqp_fails], suboptimal: [example2.solution.optimal]}
+  - rank: 3
+    text: >-
+      In example 5.1 the optimum is SQP's one design for all three λ. Each GENOCOP III design in
+      Table 2 is worse, so their change with λ comes from stopping short of it.
+    only_if: {reproduced: [table1.*.optimal], suboptimal: [table2.*.optimal]}
+  - rank: 4
+    text: >-
+      None of the six extremes that scale the goals of example 5.2 is the true one. The least f3 is
+      printed as {published[example2.f3_least]}, but {computed[example2.f3_least]} is feasible.
+    only_if: {suboptimal: [example2.*_least, example2.*_largest]}
+
 entries:
+  - check: equation
+    id: equation18.last_case
+    location: Equation 18.2
+    statement: The values of f at which the membership is 0, for L = 1
+    variables: {f: [0, 4]}
+    printed: f >= 1
+    meant: f <= 1
+    according_to: the two other cases, which cover every f above L
+
+  - check: equation
+    id: equation20.domain
+    location: Equation 20
+    statement: The upper end of a two-sided goal's cut
+    variables: {α: [0, 1], β: [0, 1], β_i: [0, 1]}
+    printed: β_i - α*β
+    meant: β_i - α*β_i
+    according_to: equation 15
+
+  - check: unavailable
+    id: repair.replacement
+    location: Section 4.1.2, step 3
+    statement: A repaired point z that is better than the reference point r is replaced by r
+    published: z by r
+    needs: the authors' program
+    note: As printed, the step discards the better point. In ours, z replaces r.
+
   - check: arithmetic
     id: scaling.f1
     location: Section 3.1
@@ -113,15 +170,14 @@ entries:
     statement: The formula for f3, as printed, has the printed largest value
     program: {maximize: f3}
     published: 13078
-    headline: true
-    note: The ledger's other rows read the last term of f3 as (x3 + 15)².
+    of_formula: true
+    note: The ledger's other rows read its last term as (x3 + 15)², one character from (x2 + 15)².
 
   - check: table
     id: table1
     location: Table 1
     problem: sakawa_yano
     title: Example 5.1 by SQP
-    headline: true
     columns: &columns [λ, x1, x2, x3, μ1, μ2, μ3]
     variables: [x1, x2, x3]
     given: [λ]
@@ -142,6 +198,9 @@ entries:
         - 1 - μ1 <= (1 - α)*β1
         - 1 - μ2 <= 1 - α
         - 1 - μ3 <= (1 - α)*β3
+        - μ1 <= 1
+        - μ2 <= 1
+        - μ3 <= 1
         - β1 <= 1 + γ
         - β3 - β1 <= γ
     unique: true
@@ -155,7 +214,6 @@ entries:
     location: Table 2
     problem: sakawa_yano
     title: Example 5.1 by GENOCOP III
-    headline: true
     columns: *columns
     variables: [x1, x2, x3]
     given: [λ]
@@ -187,7 +245,8 @@ entries:
     id: remark1.sqp_local
     location: Remark 5.1
     problem: sakawa_yano
-    statement: SQP's solutions of example 5.1 may be only local optima
+    origin: ours
+    statement: SQP ends at a local optimum of example 5.1, which the paper only says it may
     published: may be local
     runs: &sqp {method: fuzzy, options: {solver: sqp, starts: 1}, variants: &one [{lam: 1}]}
     against: &scip {method: fuzzy, options: {solver: scip}, variants: *one, random: false}
@@ -211,15 +270,17 @@ entries:
     problem: sakawa_yano
     statement: GENOCOP III's solution of example 5.1 is very sensitive to λ
     published: very sensitive
-    headline: true
     runs: *genocop_each
     let: {change: spread x1}
     measure: change
     called: the change in x1 over λ = 0.5, 1 and 2
     claimed: ">= 0.514"
+    readings:
+      - {name: "30,000 evaluations"}
+      - {name: "1,000 evaluations", budget: 1000}
     note: >-
-      The figure is the change in Table 2, but the optimum is one design for all three λ. The paper
-      gives no settings for GENOCOP III, and ours has 30,000 evaluations.
+      The limit is the change in Table 2, and the paper gives no budget. The optimum is one design
+      for all three λ, so a change comes from stopping short of it, as ours does with 1,000.
 
   - check: extreme
     id: example2.f1_least
@@ -228,7 +289,6 @@ entries:
     statement: The least feasible value of f1 in example 5.2
     program: {minimize: f1}
     published: 89
-    headline: true
 
   - check: extreme
     id: example2.f1_largest
@@ -237,7 +297,6 @@ entries:
     statement: The largest feasible value of f1 in example 5.2
     program: {maximize: f1}
     published: 3437
-    headline: true
 
   - check: extreme
     id: example2.f2_least
@@ -246,7 +305,6 @@ entries:
     statement: The least feasible value of f2 in example 5.2
     program: {minimize: f2}
     published: 314
-    headline: true
 
   - check: extreme
     id: example2.f2_largest
@@ -255,7 +313,6 @@ entries:
     statement: The largest feasible value of f2 in example 5.2
     program: {maximize: f2}
     published: 7507
-    headline: true
 
   - check: extreme
     id: example2.f3_least
@@ -264,7 +321,6 @@ entries:
     statement: The least feasible value of f3 in example 5.2
     program: {minimize: f3}
     published: 307
-    headline: true
 
   - check: extreme
     id: example2.f3_largest
@@ -273,7 +329,6 @@ entries:
     statement: The largest feasible value of f3 in example 5.2
     program: {maximize: f3}
     published: 9000
-    headline: true
 
   - check: arithmetic
     id: example2.f1_width
@@ -312,7 +367,6 @@ entries:
     location: Example 5.2, step 3
     problem: sakawa_yauchi
     subject: GENOCOP III's solution of example 5.2
-    headline: true
     x: [1.9421, 2.8821, 5.3164, 5.6807, 0.2245, 1.2515, 1.1823, 6.1321, 6.1178, 7.7145]
     values:
       f1_scaled: 0.1057
@@ -335,6 +389,9 @@ entries:
         - f1_scaled <= 1 - α
         - f2_scaled <= (1 - α)*β2
         - f3_scaled <= (1 - α)*β3
+        - f1_scaled >= 0
+        - f2_scaled >= 0
+        - f3_scaled >= 0
         - β3 <= 1 + γ
         - β2 - β3 <= γ
 
@@ -344,10 +401,9 @@ entries:
     problem: sakawa_yauchi
     statement: SQP cannot find the solution of example 5.2
     published: SQP cannot be used
-    headline: true
     runs: &sqp_from_start
       method: fuzzy
-      options: {solver: sqp, start: *start}
+      options: {solver: sqp, start: *start, starts: 1}
       variants: *one
       random: false
     against: *scip
@@ -365,12 +421,13 @@ entries:
     against: *sqp_from_start
     measure: achievement >= other_achievement + 0.001
     called: GENOCOP III beats SQP by 0.001, both from the paper's starting point
-    note: &budget The paper gives no settings for GENOCOP III, and ours has 30,000 evaluations.
+    note: Ours has 30,000 evaluations. More could not help, since SQP reaches the proved optimum.
 
   - check: behaviour
     id: remark2.genocop_global
     location: Example 5.2, note
     problem: sakawa_yauchi
+    origin: ours
     statement: Our GENOCOP III comes within 2% of the global solution of example 5.2
     published: global solution
     runs: *genocop

@@ -17,7 +17,60 @@ caveats:
   narayan_osy: The third constraint is that of Appendix C, 2 − x2 + x1 ≥ 0.
   narayan_osy_printed: The third constraint is that of equation 1.11, 2 − x1 + x2 ≥ 0.
 
+versions:
+  - names: [equation 1.11 as printed, the constraints of Appendix C]
+    pairs:
+      - [osy_text.nlpp1, osy.nlpp1]
+      - [osy_text.ideal1, osy.ideal1]
+      - [osy_text.nlpp2, osy.nlpp2]
+      - [osy_text.ideal2, osy.ideal2]
+      - [osy_text.compromise, osy.compromise]
+  - names: [the printed bounds of −20, x ≥ 0 as in LINGO]
+    pairs:
+      - [srn.nlpp1, srn_lingo.nlpp1]
+      - [srn.ideal1, srn_lingo.ideal1]
+      - [srn.nlpp2, srn_lingo.nlpp2]
+      - [srn.ideal2, srn_lingo.ideal2]
+      - [srn.compromise, srn_lingo.compromise]
+
+slips:
+  - [appendix_a.ideal, media.loss.z2]
+  - [osy.nlpp1.optimal, osy.ideal1]
+  - [srn.nlpp2.optimal, srn.ideal2, srn.compromise.optimal]
+
+what_holds:
+  - text: >-
+      The ideal values and the compromise of example 4.1 are right. So is example 4.2, if its
+      variables may not be negative.
+    only_if: {reproduced: [qpp*, media.compromise.*, srn_lingo.*]}
+
+headlines:
+  - rank: 1
+    text: >-
+      Example 4.3 gives {published[osy.ideal1]} as the least f1. With the constraints of Appendix C,
+      {computed[osy.ideal1]} is feasible and the printed compromise is not optimal. With equation
+      1.11 as printed, {computed[osy_text.ideal1]} is feasible, but the compromise is optimal.
+    only_if:
+      suboptimal: [osy.ideal1, osy_text.ideal1, osy.compromise.optimal]
+      reproduced: [osy_text.compromise.optimal]
+  - rank: 6
+    text: >-
+      Example 4.2 is solved only for x ≥ 0, which LINGO assumes. Within the printed bounds the least
+      f2 is {computed[srn.ideal2]}, not {published[srn.ideal2]}, and a better compromise exists.
+    only_if:
+      suboptimal: [srn.ideal2, srn.compromise.optimal]
+      reproduced: [srn_lingo.ideal2, srn_lingo.compromise.optimal]
+
 entries:
+  - check: equation
+    id: beale.stopping
+    location: Beale's algorithm, step 5(i)
+    statement: The derivative d by an ordinary non-basic variable, at an optimum
+    variables: {d: [-2, 2]}
+    printed: abs(d) <= 0
+    meant: d >= 0
+    according_to: step 5(ii), which goes on only for a negative one
+
   - check: step
     id: beale.first_basis
     location: Example 4.1, QPP-1
@@ -317,14 +370,13 @@ entries:
     location: Example 4.1
     problem: narayan_media
     subject: the compromise of example 4.1
-    headline: true
     x: [1.941176, 0.8235294]
     values: {z2: 0.8235294}
     called: {z2: The loss z2}
     only_values: true
     note: >-
-      With Appendix A's 4 in place of 23/5, the total z1 + z2 is also this figure, so z2 is probably
-      meant as z.
+      That is with the text's 23/5. With Appendix A's 4 in its place, the total z1 + z2 is this
+      figure, so z2 is probably meant as z.
 
   - check: extreme
     id: appendix_a.total
@@ -368,7 +420,6 @@ entries:
     statement: The least value of f2 in example 4.2
     program: {minimize: f2}
     published: -196.0
-    headline: true
 
   - check: design
     id: srn.compromise
@@ -380,10 +431,19 @@ entries:
     optimum: {losses: [f1, f2]}
 
   - check: design
+    id: srn_lingo.nlpp1
+    location: Example 4.2, NLPP-1
+    problem: narayan_srn
+    subject: the solution of NLPP-1 in example 4.2 (for x ≥ 0)
+    x: [1.1, 3.7]
+    exact: [x]
+    optimum: {minimize: f1}
+
+  - check: design
     id: srn_lingo.nlpp2
     location: Example 4.2, NLPP-2
     problem: narayan_srn
-    subject: the solution of NLPP-2 in example 4.2, for x ≥ 0
+    subject: the solution of NLPP-2 in example 4.2 (for x ≥ 0)
     x: [0, 15]
     exact: [x]
     optimum: {minimize: f2}
@@ -409,7 +469,7 @@ entries:
     id: srn_lingo.compromise
     location: Example 4.2
     problem: narayan_srn
-    subject: the compromise of example 4.2, for x ≥ 0
+    subject: the compromise of example 4.2 (for x ≥ 0)
     x: [0, 10/3]
     values: {z: 191.9}
     called: &loss {z: The total loss against the printed ideal values}
@@ -433,7 +493,6 @@ entries:
     statement: The least value of f1 in example 4.3
     program: {minimize: f1}
     published: -116.0
-    headline: true
 
   - check: design
     id: osy.nlpp2
@@ -458,12 +517,20 @@ entries:
     location: Example 4.3
     problem: narayan_osy
     subject: the compromise of example 4.3
-    headline: true
     x: [0, 2, 1, 0, 1, 0]
     values: {z: 2.0}
     called: *loss
     exact: [x]
     optimum: {losses: [f1, f2]}
+
+  - check: design
+    id: osy_text.nlpp1
+    location: Example 4.3, NLPP-1
+    problem: narayan_osy_printed
+    subject: the solution of NLPP-1 in example 4.3 (with the constraints of the text)
+    x: [0, 2, 1, 0, 1, 0]
+    exact: [x]
+    optimum: {minimize: f1}
 
   - check: extreme
     id: osy_text.ideal1
@@ -472,6 +539,15 @@ entries:
     statement: The least value of f1 in example 4.3, with the constraints of the text
     program: {minimize: f1}
     published: -116.0
+
+  - check: design
+    id: osy_text.nlpp2
+    location: Example 4.3, NLPP-2
+    problem: narayan_osy_printed
+    subject: the solution of NLPP-2 in example 4.3 (with the constraints of the text)
+    x: [1, 1, 1, 0, 1, 0]
+    exact: [x]
+    optimum: {minimize: f2}
 
   - check: extreme
     id: osy_text.ideal2
@@ -485,7 +561,7 @@ entries:
     id: osy_text.compromise
     location: Example 4.3
     problem: narayan_osy_printed
-    subject: the compromise of example 4.3, with the constraints of the text
+    subject: the compromise of example 4.3 (with the constraints of the text)
     x: [0, 2, 1, 0, 1, 0]
     exact: [x]
     optimum: {losses: [f1, f2]}

@@ -113,7 +113,8 @@ def read_claims(path: Path) -> list[list[str]]:
         return []
     try:
         rows = csv.DictReader(io.StringIO(path.read_text(encoding="utf-8-sig")), restval="")
-        return [[_as_written(row[column]) for column in COLUMNS] for row in rows]
+        filled = ({"origin": "", **row} for row in rows)  # the first release has no origin
+        return [[_as_written(row[column]) for column in COLUMNS] for row in filled]
     except (OSError, ValueError, KeyError, csv.Error):
         name = for_terminal(str(path))
         log.warning("%s is not a claims ledger, so the page omits it. Run reproduce again.", name)

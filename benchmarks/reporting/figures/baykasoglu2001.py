@@ -3,20 +3,19 @@
 from matplotlib.figure import Figure
 
 from benchmarks.reporting.figures.deb1998 import P2_WINDOW
-from benchmarks.reporting.figures.marks import add_legend, name_point
-from benchmarks.reporting.figures.planes import criterion_plane, panels
+from benchmarks.reporting.figures.marks import add_legend, mark_detail, mark_published, name_point
+from benchmarks.reporting.figures.planes import criterion_plane, panels, symbol
+from benchmarks.reporting.figures.regions import Window, within
 from benchmarks.reporting.figures.sources import Plan, Sources
+from benchmarks.reporting.style import new_figure
 
 # Where the usual place for a row's number is taken by another mark.
-_ROW_OFFSETS = {3: (0, 11), 6: (-7, 11), 7: (-11, 0), 9: (12, 0), 10: (0, 12)}
+_ROW_OFFSETS = {7: (-13, 0), 9: (13, 0), 10: (0, 13)}
 
 
 def example1(sources: Sources) -> Figure:
-    figure, (axes,) = panels()
-    plane = criterion_plane(axes, sources, ((1, 5.8), (1, 5.8)))
-    plane.run()
-    plane.published("table1", "published: Table 1")
-    return add_legend(figure)
+    details = ((2.05, 2.25), (4.5, 4.8)), ((4.7, 4.9), (2.0, 2.2))
+    return _with_table(sources, 1, ((1, 5.8), (1, 5.8)), details)
 
 
 def example2(sources: Sources) -> Figure:
@@ -32,14 +31,33 @@ def i_beam(sources: Sources) -> Figure:
 
 
 def spindle(sources: Sources) -> Figure:
-    figure, (axes,) = panels()
-    figure.set_size_inches(8.4, 6.4)  # Table 2 crowds the front
-    plane = criterion_plane(axes, sources, ((350_000, 1_750_000), (0.009, 0.041)))
-    plane.run()
-    designs = plane.published("table2", "published: Table 2, by row")
-    for row, design in enumerate(designs, 1):
-        name_point(axes, str(row), design.at, _ROW_OFFSETS.get(row, (9, 8)))
-    axes.xaxis.set_major_formatter("{x:,.0f}")
+    details = ((470_000, 510_000), (0.0368, 0.0385)), ((1_620_000, 1_660_000), (0.0162, 0.0171))
+    figure = _with_table(sources, 2, ((350_000, 1_750_000), (0.009, 0.041)), details)
+    for axes in figure.axes:
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+    return figure
+
+
+def _with_table(
+    sources: Sources, table: int, window: Window, details: tuple[Window, Window]
+) -> Figure:
+    """Our run and a table's rows. Rows that would cover one another are in the `details` alone."""
+    figure = new_figure(9.4, 5.6)
+    panel = figure.subplot_mosaic([["(a)", "(b)"], ["(a)", "(c)"]], width_ratios=(5, 2))
+    whole, names = panel["(a)"], [goal.name for goal in sources.problem.goals]
+    criterion_plane(whole, sources, window).run()
+    whole.set_title("(a) The problem", fontsize=10)
+    close = dict(zip(("(b)", "(c)"), details, strict=True))
+    for name, part in close.items():
+        criterion_plane(panel[name], sources, part).run(in_legend=False)
+        panel[name].set(xlabel=symbol(names[0]), ylabel=symbol(names[1]))
+        panel[name].set_title(f"{name} Detail", fontsize=10)
+        panel[name].locator_params(axis="x", nbins=2)
+        mark_detail(whole, panel[name], name, (14, 14))
+    for row, design in enumerate(sources.published(f"table{table}", names), 1):
+        axes = next((panel[n] for n in close if within(design.at[None], close[n])[0]), whole)
+        mark_published(axes, [design], f"published: Table {table}, by row")
+        name_point(axes, str(row), design.at, _ROW_OFFSETS.get(row, (9, 11)))
     return add_legend(figure)
 
 

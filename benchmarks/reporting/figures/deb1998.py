@@ -21,6 +21,7 @@ from problems.model import Vector
 
 P2_WINDOW: Window = ((0.5, 1.02), (0.45, 0.9))  # Baykasoğlu solves P2 as well
 _P4_WINDOW: Window = ((-0.02, 1.02), (0.95, 1.7))
+_BEAM_UNITS = {"cost": "cost in units", "deflection": "deflection in inches"}  # section 6
 
 
 def p1_variables(sources: Sources) -> Figure:
@@ -144,7 +145,8 @@ def welded_beam(sources: Sources) -> Figure:
 
 
 def low_cost_beam(sources: Sources) -> Figure:
-    return with_detail(criterion_plane, sources, ((0, 12), (0, 0.055)), "low_cost.solution")
+    window = ((0, 12), (0, 0.055))
+    return with_detail(criterion_plane, sources, window, "low_cost.solution", margin=4)
 
 
 PLANS = (
@@ -241,6 +243,7 @@ PLANS = (
         welded_beam,
         "welded_beam",
         "nsga",
+        with_units=_BEAM_UNITS,
     ),
     Plan(
         14,
@@ -251,5 +254,6 @@ PLANS = (
         low_cost_beam,
         "welded_beam_low_cost",
         "nsga",
+        with_units=_BEAM_UNITS,
     ),
 )

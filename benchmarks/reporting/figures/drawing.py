@@ -1,9 +1,14 @@
 """Which runs the figures need, and the writing of their files."""
 
+import io
 from dataclasses import dataclass
 from pathlib import Path
 
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
 from benchmarks.claims.loading import load_papers
+from benchmarks.files import write_file
 from benchmarks.planning import Planner
 from benchmarks.reporting.figures import baykasoglu2001, deb1998, li2004
 from benchmarks.reporting.figures.sources import SEED, Plan, Sources
@@ -37,7 +42,7 @@ def figure_tasks(planner: Planner) -> list[Task]:
 
 
 def draw_figures(planner: Planner, results: Path, reports: Path) -> list[Drawn]:
-    """Write every figure. No method is run."""
+    """Write every figure, as PNG and as PDF. No method is run."""
     papers, drawn = load_papers(), []
     for paper, plans in PLANS.items():
         for plan in plans:
@@ -46,5 +51,15 @@ def draw_figures(planner: Planner, results: Path, reports: Path) -> list[Drawn]:
             figure.suptitle(title, fontsize=11)
             path = f"figures/{paper}_fig{plan.number:02}.png"
             save_figure(figure, reports / path)
+            write_file((reports / path).with_suffix(".pdf"), _as_pdf(figure))
             drawn.append(Drawn(paper, plan.number, path, plan.caption))
     return drawn
+
+
+def _as_pdf(figure: Figure) -> bytes:
+    """With TrueType fonts, which journals ask for, and no date, so that the bytes stay the same."""
+    file = io.BytesIO()
+    figure.set_layout_engine("none")  # it keeps the layout of the PNG
+    with rc_context({"pdf.fonttype": 42}):
+        figure.savefig(file, format="pdf", dpi=300, metadata={"CreationDate": None})
+    return file.getvalue()

@@ -119,7 +119,7 @@ def _domains(alpha: float, domains: Sequence[Domain], solution: str) -> Figure:
     below.fill([], [], color=to_rgba(BLACK, 0.15), linewidth=0, label="domain, up to $β_i$")
     below.fill([], [], color=to_rgba(BLACK, 0.6), linewidth=0, label="its cut, up to $(1 − α)β_i$")
     points = [(domain.scaled, row) for row, domain in enumerate(domains)]
-    mark(below, points, solution, marker="o", ms=11, mfc="white", mec=BLACK)
+    mark(below, points, solution, marker="o", ms=16, mfc="white", mec=BLACK)
     for axes in (above, below):
         tidy(axes)
         axes.grid(visible=False)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
 from benchmarks.reporting.figures.sources import Published
@@ -16,46 +17,48 @@ MISPRINTED = "misprinted design, by its variables"
 AS_PRINTED = "misprinted design, by its printed values"
 INFEASIBLE = "published design, infeasible"
 
+_DETAIL = "#8B1A4F"
+
 
 def mark(axes: Axes, points: ArrayLike, label: str, **style: Any) -> None:
     axes.plot(*np.reshape(points, (-1, 2)).T, linestyle="none", label=label, **style)
 
 
 def mark_published(axes: Axes, designs: Iterable[Published], label: str) -> None:
-    """Each design where its variables put it. Faults differ in shape as well as in colour."""
+    """Each design where its variables put it. Faults differ in shape as well as in colour.
+
+    The marks are outlines, so that none hides another.
+    """
+    outline = {"mfc": "none", "mew": 1.5, "zorder": 6}
     for design in designs:
         if not np.isfinite(design.at).all():
             mark(axes, [], f"printed x = {design.text}: infeasible, not drawn")
         elif not design.feasible:
-            mark(
-                axes,
-                design.at,
-                INFEASIBLE,
-                marker="v",
-                ms=9,
-                mfc="white",
-                mec=VERMILION,
-                mew=1.6,
-                zorder=6,
-            )
+            mark(axes, design.at, INFEASIBLE, marker="v", ms=11, mec=VERMILION, **outline)
         elif design.misprinted_at is not None:
-            mark(axes, design.at, MISPRINTED, marker="s", ms=7.5, mfc="white", mec=BLACK, zorder=6)
+            mark(axes, design.at, MISPRINTED, marker="s", ms=10, mec=BLACK, **outline)
         else:
-            mark(axes, design.at, label, marker="D", ms=6.5, mfc=ORANGE, mec=BLACK, zorder=6)
+            mark(axes, design.at, label, marker="D", ms=9, mec=ORANGE, **outline)
         if design.misprinted_at is not None:
             link = np.transpose([design.misprinted_at, design.at])
             axes.plot(*link, color=VERMILION, linestyle=":", linewidth=1.2, zorder=5)
-            mark(
-                axes,
-                design.misprinted_at,
-                AS_PRINTED,
-                marker="X",
-                ms=8,
-                mfc=VERMILION,
-                mec="white",
-                mew=0.6,
-                zorder=7,
-            )
+            mark(axes, design.misprinted_at, AS_PRINTED, marker="x", ms=6, mec=VERMILION, **outline)
+
+
+def mark_detail(whole: Axes, detail: Axes, name: str, offset: tuple[float, float]) -> None:
+    """Outline exactly what the `detail` shows. That may be tiny, so a line leads to it."""
+    (left, right), (bottom, top) = detail.get_xlim(), detail.get_ylim()
+    box = Rectangle((left, bottom), right - left, top - bottom, gid=name)
+    box.set(fill=False, edgecolor=_DETAIL, linewidth=1, zorder=8)
+    whole.add_patch(box)
+    whole.annotate(
+        name,
+        (right, top),
+        xytext=offset,
+        textcoords="offset points",
+        color=_DETAIL,
+        arrowprops={"arrowstyle": "->", "color": _DETAIL, "linewidth": 0.8, "shrinkB": 1},
+    )
 
 
 def name_point(axes: Axes, name: str, point: ArrayLike, offset: tuple[float, float]) -> None:

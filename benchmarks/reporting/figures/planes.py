@@ -11,7 +11,7 @@ from matplotlib.colors import ListedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from benchmarks.reporting.figures.marks import add_legend, mark, mark_published, name_point
+from benchmarks.reporting.figures.marks import add_legend, mark, mark_detail, mark_published
 from benchmarks.reporting.figures.regions import (
     MESH,
     Window,
@@ -42,11 +42,11 @@ class Plane:
     def window(self) -> Window:
         return self.axes.get_xlim(), self.axes.get_ylim()
 
-    def run(self) -> None:
+    def run(self, in_legend: bool = True) -> None:
         run = self.sources.run
         points = run.x if self.of_variables else run.f
-        label = f"our {run.method.upper()}, seed {run.seed}: {self._count(points)}"
-        style = {"ms": 13, "mew": 1.5} if len(points) == 1 else {"ms": 6, "mew": 0.8}
+        label = f"our {run.method.upper()}, seed {run.seed}: {self._count(points)}" * in_legend
+        style = {"ms": 13, "mew": 1.5} if len(points) == 1 else {"ms": 4.5, "mew": 0.6}
         mark(self.axes, points, label, marker="o", mfc="none", mec=BLUE, zorder=3, **style)
 
     def first_population(self) -> None:
@@ -75,7 +75,9 @@ def panels(count: int = 1) -> tuple[Figure, list[Axes]]:
 def criterion_plane(axes: Axes, sources: Sources, window: Window, lines: bool = True) -> Plane:
     """The feasible designs, where both goals are met, the true front, and the targets' `lines`."""
     problem = sources.problem
-    _frame(axes, window, *(f"{symbol(goal.name)} (goal {wish(goal)})" for goal in problem.goals))
+    units = sources.plan.with_units
+    labels = (f"{units.get(g.name, symbol(g.name))} (goal {wish(g)})" for g in problem.goals)
+    _frame(axes, window, *labels)
     if len(problem.variables) == 2:
         _shade(axes, feasible_mesh(problem).f)
     else:
@@ -111,18 +113,20 @@ def variable_plane(axes: Axes, sources: Sources, window: Window) -> Plane:
 
 
 def with_detail(
-    draw: Callable[[Axes, Sources, Window], Plane], sources: Sources, window: Window, entry: str
+    draw: Callable[[Axes, Sources, Window], Plane],
+    sources: Sources,
+    window: Window,
+    entry: str,
+    margin: float = 0.25,
 ) -> Figure:
     """The problem, and beside it a close view of the true front, our run and a printed design."""
     figure, (whole, detail) = panels(2)
     of_variables = draw(whole, sources, window).of_variables
     (design,) = Plane(detail, sources, of_variables).published(entry, "published solution")
     found = [part.x if of_variables else part.f for part in (sources.front, sources.run)]
-    close = around(*found, design.at[None])
+    close = around(*found, design.at[None], margin=margin)
     draw(detail, sources, close).run()
-    centre = np.mean(close, axis=1)
-    mark(whole, centre, "", marker="s", ms=17, mfc="none", mec=BLACK, mew=0.7)
-    name_point(whole, "(b)", centre, (12, 16))
+    mark_detail(whole, detail, "(b)", (24, 8))
     whole.set_title("(a) The problem", fontsize=10)
     detail.set_title("(b) Detail", fontsize=10)
     for axes in (whole, detail):
@@ -163,7 +167,7 @@ def _shade(axes: Axes, mesh: Matrix) -> None:
     """Filling each cell of the mesh gives the whole region, even where the mesh folds."""
     across, up = (column.reshape(MESH) for column in mesh.T)
     cells = np.zeros(np.subtract(MESH, 1))
-    axes.pcolormesh(across, up, cells, cmap=ListedColormap([_REGION]), zorder=0)
+    axes.pcolormesh(across, up, cells, cmap=ListedColormap([_REGION]), zorder=0, rasterized=True)
     axes.fill([], [], color=_REGION, label="feasible region")
 
 

@@ -15,7 +15,7 @@ Window: TypeAlias = tuple[Interval, Interval]  # what the two axes span
 
 MESH = (601, 61)  # both odd, so that the middle of each variable's range is on the mesh
 _HALVINGS = 40
-_DRAWS, _SHOWN = 400_000, 3000
+_DRAWS, _SHOWN = 400_000, 2000
 _BREAK = 4  # a step this many times the median one is a gap in a front
 
 
@@ -54,11 +54,11 @@ def grid(window: Window, side: int = 401) -> Matrix:
     return np.column_stack([axis.ravel() for axis in axes])
 
 
-def around(*groups: Matrix) -> Window:
-    """A window that holds all these points, with a margin."""
+def around(*groups: Matrix, margin: float) -> Window:
+    """A window that holds all these points, with a `margin` in units of their extent."""
     points = np.vstack(groups)
-    margin = 0.25 * np.maximum(np.ptp(points, axis=0), 1e-4 * abs(points).max(axis=0))
-    (left, bottom), (right, top) = points.min(axis=0) - margin, points.max(axis=0) + margin
+    room = margin * np.maximum(np.ptp(points, axis=0), 1e-4 * abs(points).max(axis=0))
+    (left, bottom), (right, top) = points.min(axis=0) - room, points.max(axis=0) + room
     return (left, right), (bottom, top)
 
 

@@ -36,6 +36,7 @@ class Plan:
     problem: str = ""
     method: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)
+    with_units: Mapping[str, str] = field(default_factory=dict)  # for criteria that have them
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +94,8 @@ class Sources:
             computed = subject.formulas.at(box.centre.x)
             at = {name: float(computed[name][0]) for name in names}
             as_printed = {n: read(design.values[n]).value for n in names if n in design.values}
-            verdicts = [values.follows(subject, design, box, name).verdict for name in as_printed]
+            findings = values.follow(subject, design, box)
+            verdicts = [findings[name].verdict for name in as_printed]
             printed_at = np.array([as_printed.get(name, at[name]) for name in names])
             found.append(
                 Published(

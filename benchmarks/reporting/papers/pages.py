@@ -1,31 +1,35 @@
-"""The front page and each paper's page, in Markdown. They compute nothing of their own."""
+"""Each paper's page, in Markdown. It computes nothing of its own."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.claims.counting import Counted, Standing, counted
 from benchmarks.claims.entries import Paper
-from benchmarks.claims.verdicts import VERDICTS, Row, Verdict
+from benchmarks.claims.verdicts import Row
 from benchmarks.reporting.escaping import for_markdown
 from benchmarks.reporting.figures.drawing import Drawn
+from benchmarks.reporting.papers.counts import count_table
 from benchmarks.reporting.tables import as_markdown
 
-_MEANINGS: dict[Verdict, str] = {
-    "reproduced": (
-        "It holds within rounding; or a sample is within 2% of the front; or a behaviour lies in"
-        " the range of 31 seeds, widened by half at each end."
-    ),
-    "misprint": "No input that rounds to the printed ones gives the printed value.",
-    "infeasible": "The printed design breaks a constraint, whatever the rounding.",
-    "suboptimal": "A better feasible design exists, and the evidence gives it.",
-    "not_reproduced": "Our implementation of the method, over 31 seeds, does not behave so.",
-    "untestable": "It cannot be tested, and the evidence says why.",
-}
+EXTRACTED = (
+    "We read the papers as text that a machine extracted from scans, and have not seen the pages."
+    " So a misprint may be the extraction's."
+)
 
-# What the report command leaves in the same folder.
-_COMPARISON = {"index.html": "The comparison of methods", "comparison.csv": "Its numbers as CSV"}
+_VERDICTS = """\
+| Verdict | Meaning |
+| --- | --- |
+| reproduced | It holds within rounding. A statement on a method holds in a quarter of 31 seeds or \
+more, or a printed number lies within their central 90%. |
+| misprint | No input that rounds to the printed ones gives the printed value, or a formula \
+contradicts the rest of the paper. |
+| infeasible | The printed design breaks a constraint, whatever the rounding. |
+| suboptimal | A better feasible design exists. |
+| not_reproduced | Our implementation does not behave so, under any reading that we tried. |
+| undecided | Fair readings of the paper disagree, or fall on both sides of the printed number. |
+| untestable | A test needs something that we do not have. |
+"""
 
 _SOURCES = (
     'Under each published row, "recomputed" is worked out from its printed design. "Our" row is'
@@ -39,39 +43,19 @@ def table_stem(paper: Paper, table_id: str) -> str:
     return f"tables/{paper.id}_{table_id}"
 
 
-def front_page(papers: Sequence[Paper], rows: Sequence[Row], reports: Path) -> str:
-    own = {paper.id: [row for row in rows if row.paper == paper.id] for paper in papers}
-    parts = ["# The papers, checked", tally(rows), _counts(papers, rows)]
-    parts.append("## The findings that matter most")
-    for paper in papers:
-        findings = _findings(own[paper.id]) or ["Its main results hold."]
-        parts += [f"### [{for_markdown(paper.authors)}]({paper.id}.md)", "\n".join(findings)]
-    links = [
-        *(f"- [{for_markdown(p.authors)}]({p.id}.md): {for_markdown(p.citation)}" for p in papers),
-        "- [claims.csv](claims.csv): every claim, with its verdict and evidence",
-        "- [tables/](tables/): the papers' tables beside ours, as Markdown, CSV and LaTeX",
-        "- [figures/](figures/): the papers' figures, drawn again",
-        *(
-            f"- [{name}]({name}): {text.lower()}"
-            for name, text in _COMPARISON.items()
-            if (reports / name).exists()
-        ),
-    ]
-    parts += [
-        "## Contents",
-        "\n".join(links),
-        "`python -m benchmarks reproduce` writes these pages.",
-    ]
-    return _page(parts)
-
-
 def paper_page(
     paper: Paper, rows: Sequence[Row], tables: Mapping[str, pd.DataFrame], figures: Sequence[Drawn]
 ) -> str:
     rows = [row for row in rows if row.paper == paper.id]
-    parts = [f"# {for_markdown(paper.authors)}", for_markdown(paper.citation)]
-    parts.append(f"{tally(rows)} The [front page](README.md) says what each verdict means.")
-    parts += _claims("What does not hold", [r for r in rows if r.verdict not in _NO_FAULT])
+    stated = counted(row for row in rows if row.origin == "paper")
+
+    def section(heading: str, standing: Standing) -> list[str]:
+        return _claims(heading, [each for each in stated if each.standing == standing])
+
+    parts = [f"# {for_markdown(paper.authors)}", for_markdown(paper.citation), EXTRACTED]
+    parts += [count_table(rows), "Below, rows with the same number are one finding."]
+    parts += section("What does not hold", "fails")
+    parts += section("What depends on the reading or the version", "undecided")
     if paper.tables:
         parts += ["## Tables", _SOURCES]
     for table in paper.tables:
@@ -86,61 +70,23 @@ def paper_page(
     for figure in own:
         parts.append(f"![Figure {figure.number}]({figure.path})")
         parts.append(f"**Figure {figure.number}.** {for_markdown(figure.caption)}")
-    parts += _claims("What cannot be tested", [r for r in rows if r.verdict == "untestable"])
-    parts += _claims("What holds", [r for r in rows if r.verdict == "reproduced"])
-    return _page(parts)
+    ours = counted(row for row in rows if row.origin == "ours")
+    ours.sort(key=lambda each: each.standing == "holds")
+    parts += _claims("Our own tests, which do not count against the authors", ours)
+    parts += section("What cannot be tested", "untestable")
+    parts += section("What holds", "holds")
+    return markdown_page([*parts, "## Verdicts", _VERDICTS])
 
 
-_NO_FAULT = ("reproduced", "untestable")
-
-
-def tally(rows: Sequence[Row]) -> str:
-    counts = Counter(row.verdict for row in rows)
-    found = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
-    return f"{len(rows)} claims were checked: {found}."
-
-
-def _counts(papers: Sequence[Paper], rows: Sequence[Row]) -> str:
-    counts = Counter((row.verdict, row.paper) for row in rows)
-    table = pd.DataFrame(
-        {paper.authors: [counts[verdict, paper.id] for verdict in VERDICTS] for paper in papers}
-    )
-    table["All"] = table.sum(axis=1)
-    table.insert(0, "Verdict", VERDICTS)
-    return as_markdown(table.assign(Meaning=[_MEANINGS[verdict] for verdict in VERDICTS]))
-
-
-def _findings(rows: Sequence[Row]) -> list[str]:
-    """The main results that do not hold. The worst stands for all of one place and verdict."""
-    groups: dict[tuple[str, Verdict], list[Row]] = {}
-    for row in rows:
-        if row.headline and row.verdict not in _NO_FAULT:
-            groups.setdefault((row.location.partition(", row ")[0], row.verdict), []).append(row)
-    lines = []
-    for group in sorted(groups.values(), key=lambda group: VERDICTS.index(group[0].verdict)):
-        row = max(group, key=_relative_miss)
-        more = f" The paper's page has {len(group) - 1} more like it." if len(group) > 1 else ""
-        lines += [
-            f"- **{for_markdown(row.location)}: {row.verdict}**",
-            f"  - Claim: {for_markdown(f'{row.statement}. Printed: {row.published}')}",
-            f"  - Finding: {for_markdown(row.evidence)}{more}",
-        ]
-    return lines
-
-
-def _relative_miss(row: Row) -> float:
-    try:
-        published, computed = float(row.published), float(row.computed)
-    except ValueError:
-        return 0.0
-    return abs(published - computed) / (max(abs(published), abs(computed)) or 1.0)
-
-
-def _claims(heading: str, rows: Sequence[Row]) -> list[str]:
+def _claims(heading: str, findings: Sequence[Counted]) -> list[str]:
     columns = ("location", "statement", "published", "computed", "verdict", "evidence")
-    table = pd.DataFrame({name.title(): [getattr(row, name) for row in rows] for name in columns})
-    return [f"## {heading}", as_markdown(table)] if rows else []
+    lines = [
+        {"No.": number} | {name.title(): getattr(row, name) for name in columns}
+        for number, finding in enumerate(findings, 1)
+        for row in finding.rows
+    ]
+    return [f"## {heading}", as_markdown(pd.DataFrame(lines))] if lines else []
 
 
-def _page(parts: Sequence[str]) -> str:
+def markdown_page(parts: Sequence[str]) -> str:
     return "\n\n".join(part.strip() for part in parts) + "\n"

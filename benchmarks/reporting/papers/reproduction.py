@@ -7,12 +7,13 @@ import pandas as pd
 
 from benchmarks.claims.ledger import Ledger
 from benchmarks.claims.loading import load_papers
-from benchmarks.claims.subject import PROGRAMS
-from benchmarks.claims.verdicts import COLUMNS, Row
+from benchmarks.claims.verdicts import FILE_COLUMNS, Row
 from benchmarks.files import write_file
 from benchmarks.planning import Planner
 from benchmarks.reporting.figures.drawing import draw_figures, figure_tasks
-from benchmarks.reporting.papers.pages import front_page, paper_page, table_stem
+from benchmarks.reporting.papers.front_page import front_page
+from benchmarks.reporting.papers.html_ledger import renew_html_ledger
+from benchmarks.reporting.papers.pages import paper_page, table_stem
 from benchmarks.reporting.papers.side_by_side import side_by_side
 from benchmarks.reporting.tables import as_csv, write_table
 from benchmarks.tasks import Task
@@ -26,20 +27,20 @@ class Reproduction:
 
     def tasks(self) -> dict[Path, list[Task]]:
         """The runs that must be stored before `write`, by the folder that holds them."""
-        programs = [task for ledger in self.ledgers for task in ledger.program_tasks()]
-        methods = [task for ledger in self.ledgers for task in ledger.method_tasks()]
-        return {
-            self._results / PROGRAMS: programs,
-            self._results: [*methods, *figure_tasks(self._planner)],
-        }
+        tasks = {self._results: figure_tasks(self._planner)}
+        for ledger in self.ledgers:
+            for folder, task in ledger.tasks():
+                tasks.setdefault(self._results / folder, []).append(task)
+        return tasks
 
     def rows(self) -> list[Row]:
         return [row for ledger in self.ledgers for row in ledger.rows()]
 
     def write(self, rows: Sequence[Row], reports: Path) -> None:
         """The ledger and tables come first: only the figures need a front for an edited model."""
-        claims = pd.DataFrame({name: [getattr(row, name) for row in rows] for name in COLUMNS})
+        claims = pd.DataFrame({name: [getattr(row, name) for row in rows] for name in FILE_COLUMNS})
         write_file(reports / "claims.csv", as_csv(claims))
+        renew_html_ledger(rows, reports / "index.html")
         tables = {
             table_stem(ledger.paper, table.id): side_by_side(ledger, table, rows)
             for ledger in self.ledgers

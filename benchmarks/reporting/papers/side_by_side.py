@@ -36,7 +36,8 @@ def side_by_side(ledger: Ledger, table: Table, rows: Sequence[Row]) -> pd.DataFr
 
 def _verdicts(rows: Sequence[Row]) -> str:
     faults = [
-        row.verdict if part in ("feasible", "optimal") else f"{row.verdict} of {part}"
+        (row.verdict if part in ("feasible", "optimal") else f"{row.verdict} of {part}")
+        + " (our test)" * (row.origin == "ours")
         for row in rows
         if row.verdict != "reproduced"
         for part in row.id.split(".")[-1:]

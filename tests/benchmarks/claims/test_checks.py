@@ -3,16 +3,29 @@
 import numpy as np
 import pytest
 from pydantic import ValidationError
+from scipy.stats import mannwhitneyu
 
 from benchmarks.claims import ledger as ledger_module
-from benchmarks.claims.behaviour import in_range
-from benchmarks.claims.entries import Behaviour, Paper
+from benchmarks.claims.behaviour import (
+    bound,
+    no_difference,
+    printed_number,
+    statement,
+    under_each_reading,
+)
+from benchmarks.claims.counting import counted
+from benchmarks.claims.entries import Paper, Summary
 from benchmarks.claims.ledger import Ledger
 from benchmarks.claims.loading import load_papers
-from benchmarks.claims.subject import PROGRAMS, RunError
+from benchmarks.claims.subject import RunError
+from benchmarks.claims.true_front import TrueFront
 from benchmarks.planning import Planner
+from benchmarks.references import find_reference
+from benchmarks.reporting.papers.counts import count_table
+from benchmarks.reporting.papers.front_page import worded
 from benchmarks.sweeping import run_tasks
 from problems import load_problem
+from problems.evaluation import Evaluation
 from problems.registry import builtin_models
 
 
@@ -22,16 +35,17 @@ def rows_of(tmp_path_factory):
 
     def judge(paper):
         ledger = Ledger(paper, planner, results)
-        run_tasks(ledger.program_tasks(), results / PROGRAMS)
-        run_tasks(ledger.method_tasks(), results)
+        tasks = list(ledger.tasks())
+        for folder in {folder for folder, _ in tasks}:
+            run_tasks([task for place, task in tasks if place == folder], results / folder)
         return {row.id.removeprefix(f"{paper.id}."): row for row in ledger.rows()}
 
     return judge
 
 
-def paper_with(*entries):
+def paper_with(*entries, **keys):
     entries = [{"id": "it", "location": "Here", **entry} for entry in entries]
-    return Paper(id="paper", authors="A", citation="C", entries=entries)
+    return Paper(id="paper", authors="A", citation="C", entries=entries, **keys)
 
 
 def design(problem, x, **keys):
@@ -125,22 +139,41 @@ def test_goals_that_can_be_met_are_not_out_of_reach(rows_of, goals, verdict):
 
 @pytest.mark.parametrize(
     ("x2", "verdict"),
-    [("5.0000", "reproduced"), ("5.4500", "reproduced"), ("5.6000", "suboptimal")],
+    [("5.0000", "reproduced"), ("5.6000", "reproduced"), ("5.7000", "suboptimal")],
 )
 def test_a_sample_may_lie_two_percent_from_the_front(rows_of, x2, verdict):
-    f1 = np.linspace(2, 5, 100_001)
-    excess = np.maximum([3 - f1, (10 + (float(x2) - 5) ** 2) / 3 - 10 / f1], 0)
-    distance = np.hypot(*excess).min() / 3
+    # On the front f1 f2 = 10, so both criteria can fall by the root of the product's excess.
+    gap = (1 + (float(x2) - 5) ** 2 / 10) ** 0.5 - 1
     row = rows_of(paper_with(design("p1", f"0.300000 {x2}", sample=True)))["it.optimal"]
-    assert row.verdict == verdict
-    assert float(row.computed.split("%")[0]) == pytest.approx(100 * distance, abs=0.03)
+    assert (row.verdict, row.origin) == (verdict, "ours")
+    assert float(row.computed.split("%")[0]) == pytest.approx(100 * gap, abs=0.03)
 
 
-def test_a_piece_of_a_front_goes_on_beyond_its_last_stored_point(rows_of):
-    # On a grid of 1500 by 30 for each pair of diameters, the front comes within 1.993%.
-    row = rows_of(paper_with(design("spindle", "66.45 183.36 95 85", sample=True)))["it.optimal"]
-    assert row.verdict == "reproduced"
-    assert float(row.computed.split("%")[0]) == pytest.approx(1.993, abs=0.1)
+@pytest.mark.parametrize("name", ["p1", "p3", "spindle"])
+def test_the_quick_distance_is_the_least_over_all_points_of_the_front(name, tmp_path):
+    front = TrueFront(find_reference(load_problem(name).digest, tmp_path))
+    yardstick = front._yardstick
+    scaled = np.random.default_rng(0).uniform(-0.3, 1.3, (300, 2))
+    least = np.linalg.norm((scaled[:, None] - yardstick.front).clip(0), axis=2).min(axis=1)
+    assert front.distance(yardstick.origin + yardstick.unit * scaled) == pytest.approx(least)
+
+
+def test_a_short_front_does_not_magnify_a_miss(rows_of):
+    # With f2 <= 9, f1 reaches 10.49671.
+    row = rows_of(paper_with(design("p5", "3.568000 2.939000", sample=True)))["it.optimal"]
+    gap = 1 - 3.568 * 2.939 / 10.49671
+    assert float(row.computed.split("%")[0]) == pytest.approx(100 * gap, abs=0.01)
+
+
+def test_the_gap_to_a_front_in_pieces_is_that_of_a_search_on_a_grid(rows_of):
+    evaluate, diameters = Evaluation(load_problem("spindle")), np.arange(75, 91, 5)
+    axes = np.linspace(25, 72, 2351), np.linspace(187.8261, 200, 5), diameters + 5, diameters
+    grid = evaluate(np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)]))
+    for x in ("66.4500 183.3600 95 85", "59.0800 189.1700 90 75", "26.2600 193.2900 90 85"):
+        f = evaluate(np.array([x.split()], dtype=float)).f
+        gap = (f / grid.f[grid.feasible] - 1).max(axis=1).min()
+        row = rows_of(paper_with(design("spindle", x, sample=True)))["it.optimal"]
+        assert float(row.computed.split("%")[0]) == pytest.approx(100 * gap, abs=0.1)
 
 
 @pytest.mark.parametrize(("cost", "verdict"), [("2.42", "reproduced"), ("2.44", "suboptimal")])
@@ -177,39 +210,170 @@ def test_printed_designs_dominate_one_another(rows_of, f2, verdict):
 
 
 @pytest.mark.parametrize(
-    ("published", "claimed", "verdict", "close"),
+    ("published", "holds", "side"),
+    [("104", False, 1), ("106", True, 0), ("194", True, 0), ("196", False, -1)],
+)
+def test_a_printed_number_must_lie_within_the_central_90_percent(published, holds, side):
+    trial = printed_number(published, np.linspace(100, 200, 31))
+    assert (trial.holds, trial.side, trial.computed) == (holds, side, "150")
+
+
+@pytest.mark.parametrize(("count", "holds"), [(1, False), (7, False), (8, True), (31, True)])
+def test_a_statement_needs_a_quarter_of_the_seeds(count, holds):
+    met = np.arange(31) < count
+    assert statement(met).holds == holds
+    assert bound("<= 0", np.where(met, 0.0, 1e-5)).holds == holds
+    assert bound(">= 1", np.where(met, 1.0, np.nan)).holds == holds  # the rest gave no value
+
+
+@pytest.mark.parametrize(
+    ("starts", "verdict"),
     [
-        # The seeds run from 100 to 200, which widens to 50 to 250.
-        ("150", "", "reproduced", False),
-        ("250", "", "reproduced", True),
-        ("251", "", "not_reproduced", True),
-        ("49", "", "not_reproduced", True),
-        ("400", "", "not_reproduced", False),
-        ("many", ">= 10", "reproduced", False),
-        ("few", "<= 10", "not_reproduced", True),
-        ("none", "== 0", "not_reproduced", False),
+        ((90, 80), "reproduced"),
+        ((90, 200), "undecided"),
+        ((0, 200), "undecided"),
+        ((0, 10), "not_reproduced"),
+        ((200, 300), "not_reproduced"),
     ],
 )
-def test_the_range_of_the_seeds_is_widened_by_half(published, claimed, verdict, close):
-    keys = {"runs": {"method": "nsga"}, "measure": "solutions", "called": "it", "claimed": claimed}
-    entry = Behaviour(id="it", location="Here", **claim("behaviour", "p1", published, **keys))
-    finding = in_range(entry, np.append(np.linspace(100, 200, 30), np.nan))
-    assert (finding.verdict, finding.close, finding.computed) == (verdict, close, "150")
+def test_readings_must_agree_and_not_fall_on_both_sides(starts, verdict):
+    trials = {f"way {start}": printed_number("100", start + np.arange(31.0)) for start in starts}
+    finding = under_each_reading("", trials)
+    assert finding.verdict == verdict
+    assert all(f"With way {start}," in finding.evidence for start in starts)
 
 
-def test_a_statement_needs_one_seed_that_bears_it_out(rows_of):
-    runs = {"method": "random_search", "budget": "20"}
-    keys = {"runs": runs, "let": {"best": "least f1"}, "called": "it"}
+@pytest.mark.parametrize(("shift", "holds"), [(2.5, True), (6.5, False)])
+def test_no_significant_difference_is_put_to_a_test(shift, holds):
+    values = np.arange(31.0)
+    trial = no_difference(values, values + shift)
+    p = mannwhitneyu(values, values + shift, method="exact").pvalue
+    assert (trial.holds, trial.computed) == (holds, f"p = {p:.3f}")
+
+
+def test_behaviour_is_measured_on_the_runs_of_each_reading(rows_of):
+    keys = {"runs": {"method": "random_search", "budget": "1"}, "called": "it"}
+    least = {"let": {"best": "least f1"}, **keys}
+    among = {"let": {"best": "least f1 where f2 <= 0"}, **keys}
+    readings = [{"name": "one draw"}, {"name": "many", "budget": "2000"}]
     rows = rows_of(
         paper_with(
-            claim("behaviour", "p1", "yes", measure="best <= 10", id="always", **keys),
-            claim("behaviour", "p1", "yes", measure="best <= 0.99", id="never", **keys),
+            claim("behaviour", "p1", "yes", measure="best <= 10", id="always", **least),
+            claim("behaviour", "p1", "yes", measure="best <= 0.99", id="never", **least),
+            claim("behaviour", "p1", "yes", measure="best <= 10", id="none", **among),
+            claim("behaviour", "p1", "1", measure="solutions", readings=readings, **keys),
         )
     )
     assert [(row.computed, row.verdict) for row in rows.values()] == [
         ("31 of 31 seeds", "reproduced"),
         ("0 of 31 seeds", "not_reproduced"),
+        ("0 of 31 seeds", "not_reproduced"),
+        ("1", "undecided"),
     ]
+
+
+@pytest.mark.parametrize(("f2", "verdict"), [("3.9370", "reproduced"), ("4.0650", "misprint")])
+def test_the_values_of_a_row_must_come_from_one_design(rows_of, f2, verdict):
+    # f1 f2 = 10 throughout. Alone, x1 = 0.25 allows f1 from 2.45 to 2.55, and f2 from 3.92 to 4.08.
+    alone = design("p1", "0.25 5.000", values={"f2": f2}, id="alone")
+    rows = rows_of(paper_with(alone, design("p1", "0.25 5.000", values={"f1": "2.5400", "f2": f2})))
+    assert rows["alone.f2"].verdict == "reproduced"
+    assert {rows["it.f1"].verdict, rows["it.f2"].verdict} == {"reproduced", verdict}
+
+
+@pytest.mark.parametrize(
+    ("published", "verdict", "doubt"),
+    [
+        ("0.6667", "reproduced", False),
+        ("0.6867", "misprint", True),
+        ("6.6667", "misprint", True),
+        ("0.6887", "misprint", False),
+    ],
+)
+def test_a_slip_of_one_character_may_be_the_extractions(rows_of, published, verdict, doubt):
+    row = rows_of(paper_with(claim("arithmetic", "", published, formula="2/3")))["it"]
+    assert (row.verdict, "one character from 0.6667" in row.evidence) == (verdict, doubt)
+
+
+@pytest.mark.parametrize(
+    ("printed", "meant", "verdict", "evidence"),
+    [
+        ("(x + 1)^2", "x^2 + 2*x + 1", "reproduced", "agree"),
+        ("(x + 1)^2", "x^2 + 1", "misprint", "At x = 1 that is 2, and the printed form is 4."),
+        ("x >= 1", "x <= 1", "misprint", "At x = 0 that is true, and the printed form is false."),
+        ("sin(3.141592653589793*x)", "0*x", "misprint", "that is 0,"),  # alike on the grid
+    ],
+)
+def test_a_formula_is_held_against_what_is_meant(rows_of, printed, meant, verdict, evidence):
+    keys = {"variables": {"x": [0, 4]}, "printed": printed, "meant": meant, "according_to": "it"}
+    row = rows_of(paper_with({"check": "equation", "statement": "So", **keys}))["it"]
+    assert row.verdict == verdict
+    assert evidence in row.evidence
+
+
+@pytest.mark.parametrize(
+    ("keys", "verdict"),
+    [
+        ({"relation": "x1 >= 3.49"}, "reproduced"),  # x1 x2 is largest at (3.5, 3)
+        ({"relation": "x1 >= 3.51"}, "not_reproduced"),
+        ({"relation": "x1 >= 3.51", "of_formula": True}, "misprint"),
+    ],
+)
+def test_a_statement_about_the_best_design(rows_of, keys, verdict):
+    entry = claim("best_design", "p5", "so", program={"maximize": "f1"}, **keys)
+    assert rows_of(paper_with(entry))["it"].verdict == verdict
+
+
+@pytest.mark.parametrize(("x1", "verdict"), [("3.50", "reproduced"), ("3.60", "misprint")])
+def test_a_value_at_the_optimum(rows_of, x1, verdict):
+    keys = {"problem": "p5", "subject": "it", "program": {"maximize": "f1"}, "values": {"x1": x1}}
+    assert rows_of(paper_with({"check": "at_optimum", **keys}))["it.x1"].verdict == verdict
+
+
+def sums(**published):
+    return [claim("arithmetic", "", text, formula="1 + 1", id=n) for n, text in published.items()]
+
+
+def findings(rows):
+    return [(len(each.rows), each.standing) for each in counted(rows.values())]
+
+
+def test_a_design_that_is_printed_again_counts_once(rows_of):
+    thrice = [design("p1", "0.25 5.0", values={"f1": "2.5"}, id=name) for name in "abc"]
+    rows = rows_of(paper_with(*thrice, design("p1", "0.35 5.0")))
+    assert findings(rows) == [(3, "holds"), (3, "holds"), (1, "holds")]
+    assert count_table(list(rows.values())).splitlines()[2:] == [
+        "| Arithmetic on printed numbers | 1 | 0 | 0 |",
+        "| A design is feasible | 2 | 0 | 0 |",
+    ]
+
+
+def test_one_slip_counts_once_and_takes_in_nothing_that_holds(rows_of):
+    both = design("p1", "0.25 5.0", values={"f1": "7.0", "f2": "7.0"}, only_values=True)
+    paper = paper_with(both, *sums(a="7", b="2", c="8"), slips=[["a", "b", "c"]])
+    assert findings(rows_of(paper)) == [(2, "fails"), (2, "fails"), (1, "holds")]
+
+
+def test_two_versions_give_their_verdicts_together(rows_of):
+    versions = [{"names": ["the text", "the code"], "pairs": [["a", "b"]]}]
+    rows = rows_of(paper_with(*sums(a="2", b="7"), versions=versions))
+    assert findings(rows) == [(2, "undecided")]
+    assert rows["a"].evidence.endswith("With the code, the verdict is misprint (2).")
+    assert rows["b"].evidence.endswith("With the text, the verdict is reproduced (2).")
+
+
+def test_a_summary_is_shown_only_if_the_authors_own_rows_bear_it_out(rows_of):
+    (ours,) = sums(ours="7")
+    paper = paper_with(*sums(a="2", b="-7"), ours | {"origin": "ours"})
+    rows = list(rows_of(paper).values())
+
+    def shown(**only_if):
+        return worded(
+            Summary(text="{computed[b]}, not {published[b]}", only_if=only_if), paper, rows
+        )
+
+    assert shown(misprint=["b"], reproduced=["a"]) == "2, not −7"
+    assert [shown(misprint=[name]) for name in ("a", "*", "ours", "missing")] == [""] * 4
 
 
 @pytest.mark.parametrize(

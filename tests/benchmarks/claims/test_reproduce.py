@@ -4,6 +4,7 @@ To accept a change, run `python -m benchmarks reproduce`, and this file with --f
 """
 
 import csv
+import json
 import re
 import shutil
 from dataclasses import replace
@@ -14,11 +15,14 @@ import pandas as pd
 import pytest
 
 from benchmarks import sweeping
+from benchmarks.claims.counting import counted
 from benchmarks.claims.loading import load_papers
-from benchmarks.claims.verdicts import COLUMNS, VERDICTS
+from benchmarks.claims.verdicts import COLUMNS, FILE_COLUMNS, VERDICTS
 from benchmarks.cli.main import main
 from benchmarks.reporting.figures.drawing import PLANS, Drawn
-from benchmarks.reporting.papers.pages import front_page, paper_page, table_stem
+from benchmarks.reporting.papers.front_page import front_page, worded
+from benchmarks.reporting.papers.html_ledger import renew_html_ledger
+from benchmarks.reporting.papers.pages import paper_page, table_stem
 from benchmarks.reporting.papers.reproduction import Reproduction
 from benchmarks.reporting.tables import as_csv, as_latex, as_markdown
 from methods.running import Outcome
@@ -141,7 +145,9 @@ def test_a_change_is_reported_with_its_claim(folder, rows):
 
 def test_the_committed_ledger_is_current(rows):
     committed = read(COMMITTED / "claims.csv")
-    assert tuple(committed[0]) == COLUMNS
+    assert tuple(committed[0]) == FILE_COLUMNS
+    released = "id paper location problem statement published computed verdict evidence"
+    assert list(committed[0])[:9] == released.split()
     fail_on(changed_claims(rows, committed), STALE)
 
 
@@ -168,6 +174,69 @@ def test_the_committed_pages_show_the_committed_ledger(rows):
         pages[f"{name}.md"] = paper_page(paper, committed, tables, figures)
     for name, text in pages.items():
         assert (COMMITTED / name).read_text(encoding="utf-8") == text, STALE
+
+
+def html_data(page):
+    return json.loads(re.search(r'id="data">(.*?)</script>', page.read_text(encoding="utf-8"))[1])
+
+
+def test_the_html_page_follows_the_ledger(rows, tmp_path):
+    page = Path(shutil.copy(COMMITTED / "index.html", tmp_path))
+    before = html_data(page)
+    committed = [[record[name] for name in COLUMNS] for record in read(COMMITTED / "claims.csv")]
+    assert before["claims"]["rows"] == committed, STALE
+    renew_html_ledger([replace(rows["deb1998.p1.x2"], evidence="</script>")], page)
+    after = html_data(page)
+    assert [row[COLUMNS.index("evidence")] for row in after["claims"]["rows"]] == ["</script>"]
+    assert after["problems"] == before["problems"]
+
+
+def test_the_front_page_is_short_and_has_every_summary(folder, rows):
+    page = (folder / "reports/README.md").read_text(encoding="utf-8")
+    assert len(page.split()) < 700
+    assert "have not seen the pages" in page
+    findings = re.findall(r"^\d\. .*", page, re.MULTILINE)
+    assert 6 <= len(findings) <= 8
+    assert "−116" in findings[0] and "−274" in findings[0]
+    for paper in PAPERS.values():
+        assert paper.what_holds
+        assert all(worded(s, paper, rows.values()) for s in (*paper.what_holds, *paper.headlines))
+        assert [n for slip in paper.slips for n in slip if f"{paper.id}.{n}" not in rows] == []
+
+
+def test_our_tests_and_quoted_rows_are_not_the_authors_claims(rows):
+    quoted = re.compile(r"baykasoglu2001\.table2\.row[1-8]\.")
+    ours = [row for row in rows.values() if quoted.match(row.id) or "within 2% of" in row.statement]
+    assert len(ours) > 32
+    assert {row.origin for row in ours} == {"ours"}
+    assert rows["baykasoglu2001.table2.row10.volume"].origin == "paper"
+
+
+def test_the_misprints_of_one_character_say_so(rows):
+    doubted = {row.published for row in rows.values() if "text extraction's" in row.evidence}
+    assert {"497644.1", "47.39", "0.019247", "4/9"} <= doubted
+    assert not {"1485169", "0.2972", "0.8235294"} & doubted
+
+
+def test_lis_table_1_counts_as_one_design(rows):
+    table = [row for row in rows.values() if row.id.startswith("li2004.table1.")]
+    assert {len(each.rows) for each in counted(table)} == {3}
+
+
+@pytest.mark.parametrize(
+    ("name", "verdict"),
+    [
+        ("deb1998.p1.nsga_x1", "not_reproduced"),
+        ("deb1998.p3.nsga_converges", "undecided"),
+        ("deb1998.p4.two_slopes", "reproduced"),
+        ("baykasoglu2001.table2.row3.displacement", "misprint"),
+        ("baykasoglu2001.example2.solutions", "undecided"),
+        ("baykasoglu2001.linear.budget", "misprint"),
+        ("narayan_khan.osy_text.compromise.optimal", "reproduced"),
+    ],
+)
+def test_verdicts_that_a_looser_check_would_get_wrong(rows, name, verdict):
+    assert rows[name].verdict == verdict
 
 
 def test_every_link_leads_to_a_file(folder):
