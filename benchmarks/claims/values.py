@@ -65,7 +65,7 @@ def _one_design_gives(
 
     def excess(shares: Vector) -> Vector:
         values = misses(shares)
-        return values - values.clip(-_INSIDE, _INSIDE)
+        return np.asarray(values - values.clip(-_INSIDE, _INSIDE))
 
     if (abs(_misses(subject, design, names, box.centre.x[0])) <= 1).all():
         return True

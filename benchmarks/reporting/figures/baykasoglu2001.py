@@ -42,14 +42,14 @@ def _with_table(
     sources: Sources, table: int, window: Window, details: tuple[Window, Window]
 ) -> Figure:
     """Our run and a table's rows. Rows that would cover one another are in the `details` alone."""
-    figure = new_figure(9.4, 5.6)
+    figure = new_figure(9.0, 5.3)
     panel = figure.subplot_mosaic([["(a)", "(b)"], ["(a)", "(c)"]], width_ratios=(5, 2))
     whole, names = panel["(a)"], [goal.name for goal in sources.problem.goals]
     criterion_plane(whole, sources, window).run()
     whole.set_title("(a) The problem", fontsize=10)
     close = dict(zip(("(b)", "(c)"), details, strict=True))
     for name, part in close.items():
-        criterion_plane(panel[name], sources, part).run(in_legend=False)
+        criterion_plane(panel[name], sources, part, dots=False).run(in_legend=False)
         panel[name].set(xlabel=symbol(names[0]), ylabel=symbol(names[1]))
         panel[name].set_title(f"{name} Detail", fontsize=10)
         panel[name].locator_params(axis="x", nbins=2)

@@ -72,15 +72,20 @@ def panels(count: int = 1) -> tuple[Figure, list[Axes]]:
     return figure, list(figure.subplots(1, count, squeeze=False)[0])
 
 
-def criterion_plane(axes: Axes, sources: Sources, window: Window, lines: bool = True) -> Plane:
-    """The feasible designs, where both goals are met, the true front, and the targets' `lines`."""
+def criterion_plane(
+    axes: Axes, sources: Sources, window: Window, lines: bool = True, dots: bool = True
+) -> Plane:
+    """The feasible designs, where both goals are met, the true front, and the targets' `lines`.
+
+    With more than two variables the feasible designs are random `dots`.
+    """
     problem = sources.problem
     units = sources.plan.with_units
     labels = (f"{units.get(g.name, symbol(g.name))} (goal {wish(g)})" for g in problem.goals)
     _frame(axes, window, *labels)
     if len(problem.variables) == 2:
         _shade(axes, feasible_mesh(problem).f)
-    else:
+    elif dots:
         sample = feasible_sample(problem, window).f
         mark(axes, sample, "random feasible designs", marker="o", ms=2.4, mew=0, color=_SAMPLE)
     for goal, line in zip(problem.goals, (axes.axvline, axes.axhline), strict=True):

@@ -1,5 +1,6 @@
 """Each check gives each of its verdicts, on claims whose truth is known in closed form."""
 
+import moocore
 import numpy as np
 import pytest
 from pydantic import ValidationError
@@ -169,9 +170,10 @@ def test_the_gap_to_a_front_in_pieces_is_that_of_a_search_on_a_grid(rows_of):
     evaluate, diameters = Evaluation(load_problem("spindle")), np.arange(75, 91, 5)
     axes = np.linspace(25, 72, 2351), np.linspace(187.8261, 200, 5), diameters + 5, diameters
     grid = evaluate(np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)]))
+    front = moocore.filter_dominated(grid.f[grid.feasible])
     for x in ("66.4500 183.3600 95 85", "59.0800 189.1700 90 75", "26.2600 193.2900 90 85"):
         f = evaluate(np.array([x.split()], dtype=float)).f
-        gap = (f / grid.f[grid.feasible] - 1).max(axis=1).min()
+        gap = (f / front - 1).max(axis=1).min()
         row = rows_of(paper_with(design("spindle", x, sample=True)))["it.optimal"]
         assert float(row.computed.split("%")[0]) == pytest.approx(100 * gap, abs=0.1)
 
