@@ -33,6 +33,7 @@ def i_beam(sources: Sources) -> Figure:
 def spindle(sources: Sources) -> Figure:
     details = ((470_000, 510_000), (0.0368, 0.0385)), ((1_620_000, 1_660_000), (0.0162, 0.0171))
     figure = _with_table(sources, 2, ((350_000, 1_750_000), (0.009, 0.041)), details)
+    figure.axes[0].locator_params(axis="x", nbins=4)
     for axes in figure.axes:
         axes.xaxis.set_major_formatter("{x:,.0f}")
     return figure

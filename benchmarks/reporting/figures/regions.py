@@ -15,7 +15,7 @@ Window: TypeAlias = tuple[Interval, Interval]  # what the two axes span
 
 MESH = (601, 61)  # both odd, so that the middle of each variable's range is on the mesh
 _HALVINGS = 40
-_DRAWS, _SHOWN = 400_000, 2000
+_DRAWS, _SHOWN = 400_000, 1500
 _BREAK = 4  # a step this many times the median one is a gap in a front
 
 

@@ -53,7 +53,10 @@ def paper_page(
         return _claims(heading, [each for each in stated if each.standing == standing])
 
     parts = [f"# {for_markdown(paper.authors)}", for_markdown(paper.citation), EXTRACTED]
-    parts += [count_table(rows), "Below, rows with the same number are one finding."]
+    parts.append(count_table(rows))
+    parts.append(
+        "Rows with one number count once. The [front page](README.md) has the main findings."
+    )
     parts += section("What does not hold", "fails")
     parts += section("What depends on the reading or the version", "undecided")
     if paper.tables:

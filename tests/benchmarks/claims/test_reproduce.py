@@ -220,7 +220,8 @@ def test_the_misprints_of_one_character_say_so(rows):
 
 def test_lis_table_1_counts_as_one_design(rows):
     table = [row for row in rows.values() if row.id.startswith("li2004.table1.")]
-    assert {len(each.rows) for each in counted(table)} == {3}
+    # Three memberships, their order, feasibility, and the optimum with its three coordinates.
+    assert sorted(len(each.rows) for each in counted(table)) == [3, 3, 3, 3, 3, 12]
 
 
 @pytest.mark.parametrize(
