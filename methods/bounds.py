@@ -1,19 +1,24 @@
 """Bounds that a model leaves out, derived from its constraints."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from methods.proofs.isolation import isolated
+from methods.proofs.translation import Translation
+from methods.solvers.equilibration import balanced_units
+from methods.solvers.program import Breakdown
 from methods.solvers.scales import limits, window
-from methods.solvers.translation import Translation
 from problems.model import Mask, Matrix, Problem, Variable, Vector
 from problems.symbolic import LinearConstraints, linear_constraints
 
 _SOLVED, _INFEASIBLE = 0, 2  # linprog's status
 _FEW = 40  # missing bounds, each of which is worth a program of its own
+_SECONDS = 5  # for each of them
 _FAR = 1e8  # SCIP keeps 1e-9 away from 1/0, which makes up bounds beyond this
 
 
@@ -23,10 +28,14 @@ def implied_bounds(problem: Problem) -> tuple[Variable, ...]:
     No feasible design is cut off. Where many bounds are missing, they may not be the tightest.
     """
     linear = linear_constraints(problem)
-    variables = _from_linear(problem.variables, linear) if len(linear.bound) else problem.variables
+    variables = problem.variables
+    if len(linear.bound):
+        variables = _in_balanced_units(variables, linear)
     curved = problem.simulation is None and len(linear.places) < len(problem.constraints)
     if curved and _missing(variables):
-        return _from_all(replace(problem, variables=variables, goals=()))
+        with suppress(Breakdown):  # the user is then asked for the bounds
+            constraints = replace(problem, variables=variables, goals=())
+            return isolated(lambda: _from_all(constraints), _FEW * _SECONDS)
     return variables
 
 
@@ -38,6 +47,28 @@ def _missing(variables: tuple[Variable, ...]) -> list[tuple[int, int]]:
         for sign, end in ((1, v.lower), (-1, v.upper))
     ]
     return [(place, sign) for place, sign, end in ends if math.isinf(end)]
+
+
+def _in_balanced_units(
+    variables: tuple[Variable, ...], linear: LinearConstraints
+) -> tuple[Variable, ...]:
+    balanced, units = balance(linear, *limits(variables))
+    scaled = tuple(
+        Variable(v.name, v.lower / unit, v.upper / unit)
+        for v, unit in zip(variables, units.tolist(), strict=True)
+    )
+    lower, upper = limits(_from_linear(scaled, balanced))
+    return tuple(map(_closed, variables, (lower * units).tolist(), (upper * units).tolist()))
+
+
+def balance(
+    linear: LinearConstraints, lower: Vector, upper: Vector
+) -> tuple[LinearConstraints, Vector]:
+    """The constraints in units that suit HiGHS's absolute tolerances, and the variables' units."""
+    box = np.column_stack([lower, upper])
+    rows, units = balanced_units(linear.matrix, linear.bound[:, None], box)
+    matrix = linear.matrix * units / rows[:, None]
+    return replace(linear, matrix=matrix, bound=linear.bound / rows), units
 
 
 def _from_linear(
@@ -129,7 +160,12 @@ def _from_all(problem: Problem) -> tuple[Variable, ...]:
         for constraint, side in zip(problem.constraints, translation.sides, strict=True):
             translation.require(constraint, side)
         translation.model.setParams(
-            {"limits/totalnodes": 100, "limits/gap": 1e-4, "limits/time": 5}
+            {
+                "limits/totalnodes": 100,
+                "limits/gap": 1e-4,
+                "limits/time": _SECONDS,
+                "timing/clocktype": 1,
+            }
         )
         return translation
 
@@ -159,6 +195,7 @@ def _from_all(problem: Problem) -> tuple[Variable, ...]:
 
 def nearest_miss(linear: LinearConstraints, box: list[tuple[float, float]]) -> Vector:
     """The point in the box with the least sum of misses."""
+    linear, units = balance(linear, *np.array(box).T)
     rows = len(linear.bound)
     both = np.hstack([linear.matrix, -np.eye(rows)])
     other = np.hstack([-linear.matrix, -np.eye(rows)])[linear.equality]
@@ -166,9 +203,9 @@ def nearest_miss(linear: LinearConstraints, box: list[tuple[float, float]]) -> V
         np.concatenate([np.zeros(len(box)), 1 / np.maximum(1, abs(linear.bound))]),
         np.vstack([both, other]),
         np.concatenate([linear.bound, -linear.bound[linear.equality]]),
-        bounds=[*box, *[(0, math.inf)] * rows],
+        bounds=[*np.array(box) / units[:, None], *[(0, math.inf)] * rows],
     )
-    return np.asarray(answer.x[: len(box)], dtype=float)
+    return np.asarray(answer.x[: len(box)] * units, dtype=float)
 
 
 def _closed(variable: Variable, low: float, high: float) -> Variable:

@@ -6,7 +6,12 @@ class NotApplicable(Exception):
 
 
 class Infeasible(Exception):
-    """The method's own conditions leave no point, even though the model may have some."""
+    """The method ends with no point. Unless that is `proved`, the model may have some."""
+
+    def __init__(self, message: str = "", proved: bool = False, advice: str = "") -> None:
+        """`advice` says how to settle it, where the method knows better than the usual words."""
+        super().__init__(message)
+        self.proved, self.advice = proved, advice
 
 
 class BudgetSpent(Exception):

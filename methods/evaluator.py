@@ -15,7 +15,7 @@ from methods.space import Space
 from methods.trace import Filter, Trace
 from problems.evaluation import Evaluation
 from problems.expressions import Name
-from problems.model import Mask, Matrix, Problem, Variable
+from problems.model import Mask, Matrix, Problem, Variable, Vector
 from problems.points import Points
 
 if TYPE_CHECKING:
@@ -98,6 +98,20 @@ class Evaluator:
     def met(self, points: Points) -> Mask:
         """Which goals each point meets."""
         return self._evaluation.met(points)
+
+    def strain(self, points: Points) -> Vector:
+        """Each point's largest miss of a constraint, over the size of that constraint's terms."""
+        return self._evaluation.strain(points)
+
+    def term_sizes(self, points: Points) -> Matrix:
+        """How large the numbers are that make up each criterion. 0 where that is not known."""
+        return self._evaluation.term_sizes(points)
+
+    @property
+    def evaluation(self) -> Evaluation:
+        """For a solver that reads the formulas. What it computes with them is not counted."""
+        self.formulas()
+        return self._evaluation
 
     def confirm(self, front: Points) -> None:
         """Raise unless the feasible points are as evaluated: a method may alter one by a slip."""

@@ -40,7 +40,7 @@ def run_method(method: Method, options: Any, evaluate: Evaluator, seed: int) -> 
     except NotApplicable as error:
         status, message = "not_applicable", str(error)
     except Infeasible as error:
-        status, message = "infeasible", str(error)
+        status, message = "infeasible", _verdict(evaluate, error)
     else:
         if not isinstance(points, Points):
             raise TypeError(f"A method must return Points, not {type(points).__name__}.")
@@ -48,7 +48,10 @@ def run_method(method: Method, options: Any, evaluate: Evaluator, seed: int) -> 
             front = points.front()
             evaluate.confirm(front)
         else:
-            status, message = "infeasible", why_infeasible(evaluate, points)
+            status, message = (
+                "infeasible",
+                _verdict(evaluate, Infeasible(why_infeasible(evaluate, points))),
+            )
     trace = evaluate.trace.rows()
     seconds = time.perf_counter() - start - evaluate.setup_seconds
     miss = None if front is None else evaluate.misses(front).max(axis=1, initial=0.0) + 0.0
@@ -56,6 +59,17 @@ def run_method(method: Method, options: Any, evaluate: Evaluator, seed: int) -> 
     return Outcome(
         status, message, evaluate.count, seconds, evaluate.details, front, miss, trace, met
     )
+
+
+def _verdict(evaluate: Evaluator, ending: Infeasible) -> str:
+    """The message, and then whether it is proved, or what can settle it."""
+    evaluate.note(proved=ending.proved)
+    if ending.proved:
+        return f"{ending} It is proved that there is none."
+    usual = "method=weighted can settle whether the model has a feasible design."
+    if not evaluate.has_formulas:
+        usual = "A simulation allows no proof, but method=hybrid with a larger budget may find one."
+    return f"{ending} That is not a proof. {ending.advice or usual}"
 
 
 def why_infeasible(evaluate: Evaluator, returned: Points) -> str:

@@ -1,6 +1,7 @@
 """Work out a problem's criteria and constraints for whole populations."""
 
 import sys
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from problems.goals import objective_function
 from problems.graph import Graph
 from problems.model import Mask, Matrix, Problem, Vector
 from problems.points import Points
+from problems.sensitivity import Sensitivity
 from problems.simulating import simulate
 from problems.tape import Tape
 
@@ -92,6 +94,29 @@ class Evaluation:
                     limit = Limit(self.problem, self.graph, self.criteria[column], target)
                     met[rows, column] = limit.forgives(points.x[rows], excess[rows])
         return met
+
+    @np.errstate(all="ignore")
+    def strain(self, points: Points) -> Vector:
+        """Each design's largest miss, beyond rounding, over the size of that constraint's terms."""
+        misses, strain = self.misses(points.residual) * abs(self._scale.T), np.zeros(len(points))
+        for column in np.flatnonzero(misses.any(axis=0)):
+            rows = misses[:, column] > 0
+            own = self.limits[column].strain(points.x[rows], misses[rows, column])
+            strain[rows] = np.fmax(strain[rows], own)
+        return strain
+
+    @np.errstate(all="ignore")
+    def term_sizes(self, points: Points) -> Matrix:
+        """How large the numbers are that make up each criterion. 0 where that is not known."""
+        sizes = np.zeros(points.f.shape)
+        for column, formula in enumerate(self._criterion_formulas):
+            if not formula.uses_simulation:
+                sizes[:, column] = np.maximum(abs(points.f[:, column]), formula.size(points.x))
+        return np.where(np.isfinite(sizes), sizes, 0.0)
+
+    @cached_property
+    def _criterion_formulas(self) -> list[Sensitivity]:
+        return [Sensitivity(self.graph, slot, self.problem.variables) for slot in self.criteria]
 
     def misses(self, residual: Matrix) -> Matrix:
         """By how much each constraint is missed, over its size. Zero where there is room."""

@@ -23,6 +23,7 @@ class Limit:
     def __init__(self, problem: Problem, graph: Graph, slot: int, bound: float) -> None:
         self._problem, self._graph, self._slot, self._bound = problem, graph, slot, bound
         self.most = most_forgiven(bound, problem.tolerance)
+        self._near = abs(bound) + self.most
 
     @cached_property
     def formula(self) -> Sensitivity:
@@ -31,8 +32,27 @@ class Limit:
     @np.errstate(all="ignore")
     def doubtful_below(self, reach: float) -> float:
         """No greater miss is forgiven, while no variable's size passes `reach`."""
-        rounding = 0.0 if self.formula.uses_simulation else self.formula.most_rounding(reach)
+        opaque = self.formula.uses_simulation
+        rounding = 0.0 if opaque else self.formula.most_change(self._near, reach)
         return 2 * (self.most + rounding + float(typing_error(self._bound)))
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def most_room(self) -> float:
+        """The greatest miss that `tolerance` excuses anywhere in the box."""
+        tolerance = self._problem.tolerance
+        if not self.formula.continuous:
+            return 0.0
+        if tolerance > 1e-3:  # too coarse for an estimate from slopes
+            return self.most
+        return min(self.most, 2 * self.formula.most_change(self._near, 1e100, tolerance))
+
+    def strain(self, x: Matrix, miss: Vector) -> Vector:
+        """The part of each miss that rounding does not explain, over the size of the terms."""
+        if self.formula.uses_simulation:
+            return miss / (abs(self._bound) or 1.0)
+        beyond = (miss - self.formula.rounding(x)).clip(min=0)
+        return np.where(beyond > 0, beyond / np.maximum(self.formula.size(x), miss), 0.0)
 
     @np.errstate(all="ignore")
     def forgives(self, x: Matrix, excess: Vector) -> Mask:

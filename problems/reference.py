@@ -12,7 +12,7 @@ import numpy as np
 from problems.errors import InputError
 from problems.model import Mask, Matrix, Vector
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PROVED_GAP = 1e-4  # of the front's range
 
 SHIPPED = Path(__file__).parent / "fronts"
@@ -26,7 +26,7 @@ class Certificate:
     digest: str  # `Problem.digest`
     variables: tuple[str, ...]
     goals: tuple[str, ...]
-    solver: str  # with its version
+    solver: str  # what the proofs rest on
     scale: tuple[float, ...]  # each objective's range on the front, or its size if it has none
 
 
@@ -74,7 +74,8 @@ def to_text(front: ReferenceFront) -> str:
     ]
     floors = [[_or_null(value) for value in floor] for floor in front.floors.tolist()]
     return (
-        f'{{\n"format_version": {FORMAT_VERSION},\n'
+        f'{{\n"format_version": {1 if front.outdated else FORMAT_VERSION},\n'
+        f'"complete": {json.dumps(front.complete)},\n'
         f'"certificate": {json.dumps(asdict(front.certificate), indent=2)},\n'
         f'"points": [{_lines(points)}],\n"floors": [{_lines(floors)}]\n}}\n'
     )
@@ -85,7 +86,7 @@ def from_text(text: str, origin: str) -> ReferenceFront:
         stored = json.loads(text)
         version = stored["format_version"]
         if version <= FORMAT_VERSION:
-            return _from_version_1(stored)
+            return _from_json(stored)
     except (ValueError, LookupError, TypeError, RecursionError):
         raise InputError(
             f"{origin} is not a whole reference front. Delete it, and run certify again."
@@ -101,7 +102,7 @@ def shipped_fronts() -> dict[str, ReferenceFront]:
     return {front.certificate.digest: front for front in fronts}
 
 
-def _from_version_1(stored: dict[str, Any]) -> ReferenceFront:
+def _from_json(stored: dict[str, Any]) -> ReferenceFront:
     facts, points = stored["certificate"], stored["points"]
     certificate = Certificate(
         problem=facts["problem"],
@@ -119,6 +120,7 @@ def _from_version_1(stored: dict[str, Any]) -> ReferenceFront:
         gap=_matrix([[point["gap"]] for point in points], 1)[:, 0],
         floors=_matrix(stored["floors"], goals),
         certificate=certificate,
+        complete=stored.get("complete") is True,
         outdated=stored["format_version"] == 1,
     )
     whole = len(front) and len(certificate.scale) == goals and min(certificate.scale) > 0

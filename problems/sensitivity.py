@@ -1,7 +1,7 @@
 """One formula at some designs: its value, its rounding error, and its slope by each input."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -78,28 +78,28 @@ class Sensitivity:
                     slopes[operand] = slopes.get(operand, 0.0) + _finite(slopes[result] * slope)
         return np.array([slopes[i] for i in self.continuous]).reshape(-1, len(x)).T
 
-    def most_rounding(self, reach: float) -> float:
-        """What `rounding` stays below while no variable's size passes `reach`."""
-        spans = {leaf: np.full(3, number) for leaf, number in self._numbers.items()}
+    def size(self, x: Matrix) -> Vector:
+        """That of the terms in the value: the continuous ones, and a trace of the rest."""
+        return self.rounding(x) / _COMPUTED
+
+    def most_change(self, near: float, reach: float, share: float = _COMPUTED) -> float:
+        """The most that rounding, and an error of this `share` in each continuous variable, can do.
+
+        It holds where the formula's size is at most `near`, and no variable's passes `reach`.
+        """
+        known = {leaf: _Worst.of(value, value, _TYPED) for leaf, value in self._numbers.items()}
         for leaf, variable in self._variables.items():
-            spans[leaf] = _span(*np.clip([variable.lower, variable.upper], -reach, reach))
-        errors = {leaf: _COMPUTED * abs(span).max() for leaf, span in spans.items()}
+            low, high = np.clip([variable.lower, variable.upper], -reach, reach)
+            known[leaf] = _Worst.of(low, high, share if leaf in self.continuous else _TYPED)
         for name, a, b, result in self._operations:
-            # Each operation and its slopes are greatest at the ends of a span, or nearest to 0.
-            grid = [spans[a][:, None]] if b is None else [spans[a][:, None], spans[b]]
-            if name in ("sqrt", "log"):
-                grid[0] = grid[0].clip(min=0)
-            values = NUMPY[name](*grid)
-            carried = [errors[a]] if b is None else [errors[a], errors[b]]
-            if name in ("sin", "cos"):
-                spans[result], errors[result] = _span(-1, 1), errors[a] + _ONE_STEP
-            elif name == "tan" or not np.isfinite([*values.flat, *carried]).all():
-                return np.inf
-            else:
-                spans[result] = _span(values.min(), values.max())
-                error = _error(name, grid, carried, values).max()
-                errors[result] = error + _ONE_STEP * abs(values).max()
-        return float(errors[self._slot])
+            known[result] = _worst(name, [known[a]] if b is None else [known[a], known[b]])
+        error = known[self._slot].error_near(near)
+        if self._operations and self._operations[-1][0] in ("+", "-"):
+            # Where a sum is small, neither term is much larger than the other can be.
+            one, other = (known[slot] for slot in self._operations[-1][1:3] if slot is not None)
+            size = near + min(one.size, other.size)
+            error = min(error, one.error_near(size) + other.error_near(size) + _ONE_STEP * near)
+        return error
 
     @property
     def _leaves(self) -> list[int]:
@@ -163,5 +163,50 @@ def _finite(value: Any) -> Any:
     return np.where(np.isfinite(value), value, 0.0)
 
 
-def _span(low: float, high: float) -> Vector:
-    return np.array([low, min(max(0.0, low), high), high], dtype=float)
+class _Worst(NamedTuple):
+    """What is known of a quantity over a whole box."""
+
+    span: Vector  # its least value, the one nearest to 0, and its greatest
+    error: float
+    relative_error: float
+
+    @staticmethod
+    def of(low: float, high: float, relative: float, error: float = np.inf) -> "_Worst":
+        span = np.array([low, min(max(0.0, low), high), high], dtype=float)
+        return _Worst(span, float(np.fmin(error, relative * abs(span).max())), relative)
+
+    @property
+    def size(self) -> float:
+        return float(abs(self.span).max())
+
+    def error_near(self, size: float) -> float:
+        return float(np.fmin(self.error, self.relative_error * size))
+
+
+def _worst(name: str, operands: list[_Worst]) -> _Worst:
+    """Each operation and its slopes are greatest at the ends of a span, or nearest to 0."""
+    a, b = operands[0], operands[-1]
+    if name in ("sin", "cos"):
+        return _Worst.of(-1, 1, np.inf, a.error + _ONE_STEP)
+    grid = [a.span[:, None], b.span][: len(operands)]
+    if name in ("sqrt", "log") or (name == "power" and not _is_whole(b.span).all()):
+        grid[0] = grid[0].clip(min=0)
+    values, errors = NUMPY[name](*grid), [each.error for each in operands]
+    divisor = b if name == "/" else a if name == "power" and b.span[0] < 0 else None
+    low, high, error = -np.inf, np.inf, np.inf
+    if name != "tan" and not (divisor and divisor.span[0] < 0 <= divisor.span[2]):
+        low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+        if np.isfinite([*values.flat, *errors]).all():
+            error = _error(name, grid, errors, values).max() + _ONE_STEP * abs(values).max()
+
+    relative = np.inf
+    one_sign = [(each.span[0] >= 0) - 1.0 * (each.span[2] <= 0) for each in (a, b)]
+    if name in ("*", "/"):
+        relative = a.relative_error + b.relative_error
+    elif name == "power" and b.span[0] == b.span[2]:
+        relative = a.relative_error * b.size + b.error * 750  # no logarithm is larger
+    elif name in ("exp", "sqrt", "atan"):
+        relative = a.error if name == "exp" else a.relative_error
+    elif name in _NEVER_ROUNDS or one_sign[0] * one_sign[1] == {"+": 1, "-": -1}.get(name):
+        relative = max(a.relative_error, b.relative_error)
+    return _Worst.of(low, high, relative + _ONE_STEP, error)

@@ -1,8 +1,8 @@
-"""Compute a problem's reference front with SCIP, and store it with its proofs.
+"""Compute a problem's reference front, and store it with its proofs.
 
 goalbench certify problem=NAME
   points=200      about how many points to spread over the front
-  time_limit=10   most seconds for each program. A point left unproved is labelled best known.
+  time_limit=10   most processor seconds for each program. An unproved point is best known.
   results=DIR     where the front is stored, for check and report to find (default: results)
   reports=DIR     where its points are written as CSV (default: beside the front)
 
@@ -54,13 +54,18 @@ def main(arguments: list[str]) -> int:
     except NotApplicable as reason:
         raise InputError(f"Cannot certify {problem.name}. {reason}") from None
     except Infeasible as reason:
-        say(f"{problem.name} is infeasible, so it has no front. {reason}")
+        if reason.proved:
+            say(f"{problem.name} is infeasible. {reason} It is proved that there is none.")
+        else:
+            say(
+                f"{problem.name} may be infeasible. {reason} That is not a proof: raise time_limit."
+            )
         return 0
 
     table = reports / f"{for_file_name(problem.name)}_front.csv"
     write_file(path, to_text(front))
     write_file(table, as_csv(_table(front)))
-    _show(front)
+    _show(front, points)
     say(f"\nPoints: {table}\nFront and certificate: {path}")
     if problem.digest in shipped_fronts():
         say("This model comes with a front, which check and report go on using.")
@@ -83,7 +88,7 @@ def _table(front: ReferenceFront) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(names, columns, strict=True)))
 
 
-def _show(front: ReferenceFront) -> None:
+def _show(front: ReferenceFront, wanted: int) -> None:
     certificate, proved = front.certificate, int(front.proved.sum())
     count = f"{len(front)} {'point' if len(front) == 1 else 'points'}"
     say(f"{certificate.problem}: {count}, {proved} proved to {PROVED_GAP:g} of the front's range.")
@@ -91,6 +96,11 @@ def _show(front: ReferenceFront) -> None:
         gap = front.gap.max()
         left = f"gaps up to {gap:.2g}" if math.isfinite(gap) else "no bound for some"
         say(f"Best known: {len(front) - proved}, with {left}. A longer time_limit may prove them.")
+    if front.complete:
+        say("This is the whole front.")
+    else:
+        more = " A larger points=N gives more." if len(front) >= wanted else ""
+        say(f"This is not known to be the whole front: it may have other points between.{more}")
     say()
     ends = front.f[front.objective.argmin(axis=0)]
     print_table(

@@ -6,25 +6,27 @@ import numpy as np
 import pyscipopt
 
 from methods.certification.curve import trace_curve
+from methods.certification.discrete import floors_under, whole_front
 from methods.certification.grid import cover_surface
 from methods.certification.prover import NOISE, Found, Prover
 from methods.certification.twins import find_twins
-from methods.errors import Infeasible, NotApplicable
+from methods.errors import NotApplicable
 from methods.evaluator import Evaluator
 from methods.formulations import deviations
-from methods.running import why_infeasible
-from methods.solvers.program import Answer, Breakdown, Program, SolverOptions, Unbounded
+from methods.formulations.session import Session
+from methods.proofs.enumeration import choices
+from methods.solvers.program import Program, SolverOptions, Unbounded
 from methods.solvers.scales import criterion_sizes, window
-from methods.solvers.scip import scip
-from problems.errors import quoted
+from methods.thinning import farthest_first
 from problems.evaluation import Evaluation
 from problems.model import Matrix, Problem, Vector
-from problems.points import nondominated
+from problems.points import Points, nondominated
 from problems.reference import PROVED_GAP, Certificate, ReferenceFront
 
 MOST_GOALS = 7  # beyond this, even two limits on each goal make over a thousand programs
 _NO_RANGE = 1e-9  # of a criterion's size
-_RESCALINGS = 3
+_SAME_DESIGN = 1e-7  # relative
+_MOST_ENUMERATED = 2e8  # designs times operations: a few seconds
 _SAMPLED_VALUES, _MOST_STARTS = 100_000, 500
 
 
@@ -36,7 +38,7 @@ def certify(
 ) -> ReferenceFront:
     """About `points` designs spread over the front, with `seconds` at most for each program.
 
-    Raises `NotApplicable` if the model has no front that SCIP could prove, and `Infeasible` if no
+    Raises `NotApplicable` if the model has no front that could be proved, and `Infeasible` if no
     feasible design is found.
     """
     if problem.simulation:
@@ -46,113 +48,116 @@ def certify(
             f"A grid cannot cover the front of {len(problem.goals)} goals. Turn some into"
             f" constraints, so that at most {MOST_GOALS} are left."
         )
-    prover, found = _ends(problem, seconds)
-    if len(distinct := _efficient(found, prover.scale)) == 1:
-        found = distinct
-    elif len(problem.goals) == 2:
-        found = trace_curve(prover, found, points, report)
-    else:
-        found = cover_surface(prover, found, points, report)
-    found = _efficient(found, prover.scale)
-    return _assembled(problem, found + find_twins(prover, found), prover)
+    evaluation = Evaluation(problem)
+    values = choices(evaluation, _MOST_ENUMERATED)
+    if values is not None and len(whole := whole_front(evaluation, values)):
+        return _enumerated(evaluation, whole, points)
 
-
-def _ends(problem: Problem, seconds: float) -> tuple[Prover, list[Found]]:
-    """The best design for each goal, and a prover whose scale is the range that they span."""
-    evaluation, goals = Evaluation(problem), len(problem.goals)
-    x = _best_for_each_goal(problem, seconds)
-    # A good start saves SCIP time, and no wrong bound can lie above it unnoticed.
+    ends = evaluation(_ends(problem, seconds))
+    distinct = _distinct(evaluation, ends)
+    prover = Prover(problem, ends.f.diagonal(), _scale(evaluation, ends[distinct]), seconds)
+    # A good start saves time, and no wrong bound can lie above it unnoticed.
     sample = window(problem.variables).sample(
-        _SAMPLED_VALUES // x.shape[1], np.random.default_rng(0)
+        _SAMPLED_VALUES // len(problem.variables), np.random.default_rng(0)
     )
     sample = evaluation(sample).front().x
-    sample = sample[:: 1 + len(sample) // _MOST_STARTS]
-    origin, scale = evaluation(x).f.diagonal(), _sizes(problem, evaluation(x).f)
-    for _ in range(_RESCALINGS):
-        prover = Prover(problem, origin, scale, seconds)
-        prover.remember(np.vstack([x, sample]))
-        ends = [prover.least(axis, np.full(goals, np.inf)) for axis in range(goals)]
-        found = [end for end in ends if end]
-        x = np.array([end.x for end in found])
-        origin, before = evaluation(x).f.diagonal(), scale
-        scale = _scale(problem, np.array([end.x for end in _efficient(found, scale, _NO_RANGE)]))
-        if np.allclose(scale, before, rtol=0.01, atol=0):
-            break
-    return prover, found
+    prover.remember(np.vstack([ends.x, sample[:: 1 + len(sample) // _MOST_STARTS]]))
+    found = corners = [prover.end(axis, x) for axis, x in enumerate(ends.x)]
+    if len(distinct) > 1:
+        spread = trace_curve if len(problem.goals) == 2 else cover_surface
+        found = spread(prover, corners, points, report)
+    found = _efficient([corners[row] for row in distinct], found[len(corners) :], prover.scale)
+    found += find_twins(prover, found)
 
-
-def _best_for_each_goal(problem: Problem, seconds: float) -> Matrix:
-    """Rough optima, in the model's own units. Raises if a goal has none."""
-    evaluate, known = Evaluator(problem), None
-    options = SolverOptions("scip", None, starts=1, gap=100 * PROVED_GAP, time_limit=seconds)
-    designs = []
-    for place, goal in enumerate(problem.goals):
-        program = Program(deviations.objective(goal, place), known=known)
-        try:
-            answer = scip(evaluate, np.random.default_rng(0), program, options)
-        except Unbounded:
-            raise NotApplicable(deviations.unbounded(goal)) from None
-        except Breakdown as error:
-            raise NotApplicable(f"SCIP failed on goal {quoted(goal.name)}: {error}") from None
-        if not answer.feasible:
-            raise Infeasible(_why_none(evaluate, answer))
-        known = answer.point
-        designs.append(answer.point.x[0])
-    return np.array(designs)
-
-
-def _why_none(evaluate: Evaluator, answer: Answer) -> str:
-    """In the words of any run that ends with no feasible point, and then what is proved."""
-    nearest_miss = why_infeasible(evaluate, answer.point)
-    if answer.bound == np.inf:
-        return f"{nearest_miss} SCIP proved that there is none."
-    return f"{nearest_miss} SCIP did not prove that there is none: try a longer time_limit."
-
-
-def _sizes(problem: Problem, f: Matrix) -> Vector:
-    """How large each criterion is at these designs, or in general where it is near 0 there."""
-    sample = window(problem.variables).sample(32, np.random.default_rng(0))
-    usual = criterion_sizes(problem.goals, Evaluation(problem)(sample).f)
-    here = abs(f).max(axis=0)
-    return np.where(here > 1e-3 * usual, here, usual)
-
-
-def _scale(problem: Problem, x: Matrix) -> Vector:
-    """Each objective's range over these designs, or its criterion's size where it has none."""
-    points = Evaluation(problem)(x)
-    sizes, spans = _sizes(problem, points.f), np.ptp(points.objective, axis=0)
-    return np.where(spans > _NO_RANGE * sizes, spans, sizes)
-
-
-def _efficient(found: list[Found], scale: Vector, noise: float = NOISE / 100) -> list[Found]:
-    """Without the points that another matches or beats in every goal, but for noise."""
-    places = np.array([point.objective for point in found]) / scale
-    kept: list[int] = []
-    for row in np.argsort(places.sum(axis=1), kind="stable").tolist():
-        if not (places[kept] <= places[row] + noise).all(axis=1).any():
-            kept.append(row)
-    return [found[row] for row in sorted(kept, key=lambda row: tuple(places[row]))]
-
-
-def _assembled(problem: Problem, found: list[Found], prover: Prover) -> ReferenceFront:
-    found = sorted(found, key=lambda point: (*point.objective, *point.x))
-    x = np.array([point.x for point in found]) + 0.0
-    objective = np.array([point.objective for point in found])
-    scale = _scale(problem, x)
+    found.sort(key=lambda point: (*point.objective, *point.x))
+    front = evaluation(np.array([point.x for point in found]) + 0.0)
+    scale = _scale(evaluation, front)
     gap = np.array([point.shortfall / scale[point.axis] for point in found])
     floors = np.array(prover.floors).reshape(-1, len(problem.goals))
-    # A floor with a design under it shows numerical trouble, and proves nothing.
-    floors = floors[[not (objective <= floor).all(axis=1).any() for floor in floors]]
-    certificate = Certificate(
+    # A feasible design outranks a proof: a floor with one under it proves nothing.
+    met = np.vstack([front.objective, prover.objective(prover.designs)])
+    floors = _highest(floors[[not (met <= floor).all(axis=1).any() for floor in floors]])
+    alone = len(distinct) == 1 and all(
+        end.shortfall <= PROVED_GAP * scale[end.axis] for end in corners
+    )
+    certificate = _certificate(problem, ", ".join(map(_named, sorted(prover.proofs))), scale)
+    return ReferenceFront(front.x, front.f, front.objective, gap, floors, certificate, alone)
+
+
+def _enumerated(evaluation: Evaluation, whole: Points, points: int) -> ReferenceFront:
+    scale, best = _scale(evaluation, whole), whole.objective.argmin(axis=0).tolist()
+    front = whole[sorted(farthest_first(whole.objective / scale, best, points))]
+    return ReferenceFront(
+        front.x,
+        front.f,
+        front.objective,
+        np.zeros(len(front)),
+        floors_under(evaluation.problem.goals, whole.objective),
+        _certificate(evaluation.problem, "enumeration", scale),
+        complete=len(front) == len(whole),
+    )
+
+
+def _ends(problem: Problem, seconds: float) -> Matrix:
+    """For each goal its best design, with ties going to the goals after it. Raises if none is."""
+    options = SolverOptions("auto", None, starts=3, gap=PROVED_GAP, time_limit=seconds)
+    session = Session(Evaluator(problem), np.random.default_rng(0), options)
+    stages = [(goal.name, deviations.objective(goal, i)) for i, goal in enumerate(problem.goals)]
+    for goal, (name, term) in zip(problem.goals, stages, strict=True):
+        try:
+            session.solve(name, Program(term))
+        except Unbounded:
+            raise NotApplicable(deviations.unbounded(goal)) from None
+    turns = (stages[first:] + stages[:first] for first in range(len(stages)))
+    return np.vstack([session.in_turn(turn)[0].x for turn in turns])
+
+
+def _distinct(evaluation: Evaluation, ends: Points) -> list[int]:
+    """The ends that no other matches or beats in every goal, but for noise in its own terms."""
+    terms = evaluation.term_sizes(ends)
+    kept: list[int] = []
+    for row in np.argsort((ends.objective / _scale(evaluation, ends)).sum(axis=1)).tolist():
+        noise = _NO_RANGE * np.maximum(terms[kept], terms[row])
+        beaten = (ends.objective[kept] <= ends.objective[row] + noise).all(axis=1)
+        same = np.isclose(ends.x[kept], ends.x[row], rtol=_SAME_DESIGN, atol=0).all(axis=1)
+        if not (
+            beaten.any() or (same & (ends.objective[kept] == ends.objective[row]).any(axis=1)).any()
+        ):
+            kept.append(row)
+    return sorted(kept)
+
+
+def _scale(evaluation: Evaluation, points: Points) -> Vector:
+    """Each objective's range over these designs, or its criterion's size where it has none."""
+    problem, spans = evaluation.problem, np.ptp(points.objective, axis=0)
+    here = evaluation.term_sizes(points).max(axis=0)
+    sample = window(problem.variables).sample(32, np.random.default_rng(0))
+    usual = criterion_sizes(problem.goals, evaluation(sample).f)
+    sizes = abs(points.f).max(axis=0)
+    sizes = np.where(sizes > 1e-3 * np.minimum(here, usual), sizes, np.maximum(here, usual))
+    return np.where(spans > _NO_RANGE * here, spans, np.where(sizes > 0, sizes, usual))
+
+
+def _efficient(ends: list[Found], others: list[Found], scale: Vector) -> list[Found]:
+    """The ends, and the others that no point matches or beats in every goal, but for noise."""
+    found = ends + sorted(others, key=lambda point: (point.objective / scale).sum())
+    objective = np.array([point.objective for point in found])
+    kept = list(range(len(ends)))
+    for row in range(len(ends), len(found)):
+        if not (objective[kept] <= objective[row] + NOISE / 100 * scale).all(axis=1).any():
+            kept.append(row)
+    best = np.array(kept)[nondominated(objective[kept])]
+    return sorted((found[row] for row in best), key=lambda point: tuple(point.objective))
+
+
+def _certificate(problem: Problem, solver: str, scale: Vector) -> Certificate:
+    return Certificate(
         problem=problem.name,
         digest=problem.digest,
         variables=tuple(variable.name for variable in problem.variables),
         goals=tuple(goal.name for goal in problem.goals),
-        solver=_solver(),
+        solver=solver,
         scale=tuple(scale.tolist()),
-    )
-    return ReferenceFront(
-        x, Evaluation(problem)(x).f, objective, gap, _highest(floors), certificate
     )
 
 
@@ -162,7 +167,8 @@ def _highest(floors: Matrix) -> Matrix:
     return floors[nondominated(-np.nan_to_num(floors))]
 
 
-def _solver() -> str:
+def _named(proof: str) -> str:
+    if proof != "scip":
+        return proof
     model = pyscipopt.Model()
-    version = f"{model.getMajorVersion()}.{model.getMinorVersion()}.{model.getTechVersion()}"
-    return f"SCIP {version}, through PySCIPOpt {pyscipopt.__version__}"
+    return f"SCIP {model.getMajorVersion()}.{model.getMinorVersion()}.{model.getTechVersion()}"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from methods.certification.prover import NOISE, Found, Prover
+from methods.thinning import farthest_first
 from problems.model import Matrix, Vector
 
 _SOLVES_PER_POINT = 5  # at most
@@ -68,8 +69,4 @@ def _spread(found: list[Found], corners: int, points: int, scale: Vector) -> lis
     if len(found) <= points:
         return found
     places = np.array([each.objective for each in found]) / scale
-    chosen, distance = [], np.full(len(found), np.inf)
-    for turn in range(max(points, corners)):
-        chosen.append(turn if turn < corners else int(distance.argmax()))
-        distance = np.minimum(distance, np.linalg.norm(places - places[chosen[-1]], axis=1))
-    return [found[row] for row in chosen]
+    return [found[row] for row in farthest_first(places, range(corners), points)]

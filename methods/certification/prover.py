@@ -1,22 +1,21 @@
-"""One epsilon-constraint program at a time: its best design, and what SCIP proves about it."""
+"""One epsilon-constraint program at a time: its best design, and what is proved about it."""
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
 
 from methods.evaluator import Evaluator
-from methods.solvers.descent import descend, polish, soundest
-from methods.solvers.program import Answer, Breakdown, Program, SolverOptions
-from methods.solvers.scip import scip, search
+from methods.proofs.optimum import global_optimum
+from methods.solvers.descent import cleanest, descend, polish
+from methods.solvers.program import Answer, Program, SolverOptions
 from methods.solvers.terms import Term, criterion, largest, total
 from problems.evaluation import Evaluation
 from problems.expressions import Chain, Number, difference
 from problems.goals import objectives
-from problems.model import Constraint, Goal, Matrix, Problem, Vector
+from problems.model import Goal, Matrix, Problem, Vector
 from problems.points import Points
 from problems.reference import PROVED_GAP
 
@@ -48,16 +47,14 @@ class Prover:
         self.scale = scale
         self.floors: list[Vector] = []  # as in `ReferenceFront`
         self.solves = 0
+        self.proofs: set[str] = set()  # what its bounds rest on
         self._goals = problem.goals
         self._evaluation = Evaluation(problem)
         self._least = objectives(problem.goals, origin[None])[0]
         self._pieces = list(map(_pieces, count(), problem.goals, origin, scale, self._least))
         scaled = replace(problem, goals=tuple(map(_scaled, problem.goals, origin, scale)))
-        self._loosened = replace(scaled, constraints=_loosened(problem))
         self._options = SolverOptions("scip", None, starts=1, gap=_GAP, time_limit=seconds)
         self._discrete = any(variable.kind != "continuous" for variable in problem.variables)
-        self._stalled = False  # once a search runs out of time, SCIP's heuristics stay on
-        self._exact = scaled
         self.evaluate = Evaluator(scaled)
         # On a short front, the model's tolerance alone could move a point by more than its gap.
         self._strict = Evaluator(replace(scaled, tolerance=min(problem.tolerance, _EXACT)))
@@ -66,6 +63,11 @@ class Prover:
     def remember(self, x: Matrix) -> None:
         """Keep designs for later programs to start from."""
         self._known = Points.join([self._known, self.evaluate(x)])
+
+    @property
+    def designs(self) -> Matrix:
+        """The feasible ones among those remembered."""
+        return self._known.x[self._known.feasible]
 
     def objective(self, x: Matrix) -> Matrix:
         return self._evaluation(x).objective
@@ -82,63 +84,48 @@ class Prover:
         value = 1 + total(largest(self._pieces[axis]) for axis in axes)
         return Program(value, tuple(rows), known=self._known, sizes=np.ones(len(limits)))
 
+    def end(self, axis: int, x: Vector) -> Found:
+        """The design that is best for one goal, with its proof."""
+        bound = self._solve(axis, np.full(len(self.scale), np.inf))[1]
+        return self._found(x, axis, bound)
+
     def least(self, axis: int, limits: Vector) -> Found | None:
         """The best design for one goal with the others within their limits, if one is found."""
-        self.solves += 1
         limits = np.where(np.arange(len(limits)) == axis, np.inf, limits)
-        program = self.program([axis], limits)
-        answer, loose_bound, bound = self._solve(program)
-        # A bound above a design that exists shows numerical trouble, and proves nothing.
-        if answer.feasible and bound > answer.value + PROVED_GAP:
-            loose_bound = bound = -math.inf
-        self._add_floor(axis, limits, loose_bound)
+        answer, bound = self._solve(axis, limits)
         if not answer.feasible:
             return None
         point = answer.point
-        order = [(axis + turn) % len(limits) for turn in range(len(limits))]
-        if np.isfinite(limits).any():
-            if self._may_tie(point, order[1:], limits):
-                point = self._settled(point, order[1:], held=order)
-        else:  # one goal after another leads to a corner of the front
-            for turn in range(1, len(order)):
-                point = self._settled(point, [order[turn]], held=order[: turn + 1])
+        others = [(axis + turn) % len(limits) for turn in range(1, len(limits))]
+        if self._may_tie(point, others, limits):
+            point = self._settled(point, axis, others)
         self.remember(point.x)
-        objective = self.objective(point.x)[0]
-        shortfall = max(objective[axis] - self._level(bound, axis), 0.0)
-        return Found(point.x[0], objective, axis, shortfall)
+        return self._found(point.x[0], axis, bound)
 
-    def _solve(self, program: Program) -> tuple[Answer, float, float]:
-        """The answer, a bound for the loosened constraints, and a bound for the exact ones.
+    def _found(self, x: Vector, axis: int, bound: float) -> Found:
+        objective = self.objective(x[None])[0]
+        shortfall = objective[axis] - self._level(bound, axis)
+        wrong = shortfall < -PROVED_GAP * self.scale[axis]
+        return Found(x, objective, axis, math.inf if wrong else max(shortfall, 0.0))
 
-        A floor needs the first bound. It is mostly close enough to serve as the second too.
+    def _solve(self, axis: int, limits: Vector) -> tuple[Answer, float]:
+        """The answer, and a bound for the exact constraints. It also adds a floor.
+
+        A floor's bound must allow for the model's tolerance. It is mostly close enough for both.
         """
-        answer, bound = program.answer(self._known[:0]), -math.inf
-        if answer.feasible:  # given the optimum, SCIP has only to prove it
+        self.solves += 1
+        program, rng = self.program([axis], limits), np.random.default_rng(0)
+        answer = global_optimum(self.evaluate, rng, program, self._options, forgiving=True)
+        self.proofs.add(answer.details["proof"])
+        self._add_floor(axis, limits, bound := answer.bound)
+        if answer.feasible and self.evaluate.strain(answer.point)[0] > _EXACT:
             answer = self._best(program, answer.point, self.polished(program, answer.point.x[0]))
-        try:
-            start = answer.point.x[0] if answer.feasible else None
-            heuristics = start is None or self._stalled
-            loose = search(self._loosened, program, self._options, start, heuristics=heuristics)
-            self._stalled |= loose.status == "timelimit"
-            if loose.status not in ("unbounded", "inforunbd"):
-                bound = loose.bound
-            if loose.x is not None and not _closes(answer, bound, _GAP):
-                answer = self._best(program, answer.point, self.polished(program, loose.x))
-            out_of_time = heuristics and loose.status == "timelimit"
-            out_of_time &= answer.feasible or loose.x is None
-            if _closes(answer, bound, 0.9 * PROVED_GAP) or out_of_time or bound == math.inf:
-                return answer, bound, bound
-        except Breakdown:
-            pass  # the exact program may fare better
-        if answer.feasible:
-            program = replace(program, known=answer.point)
-        try:
-            exact = scip(self.evaluate, np.random.default_rng(0), program, self._options)
-        except Breakdown:
-            return answer, bound, bound
-        if exact.feasible and not _closes(answer, exact.bound, _GAP):
-            answer = self._best(program, answer.point, self.polished(program, exact.point.x[0]))
-        return (answer if answer.feasible else exact), bound, max(bound, exact.bound)
+        out_of_time = answer.details.get("status") == "timelimit"
+        if _closes(answer, bound, 0.9 * PROVED_GAP) or out_of_time or bound == math.inf:
+            return answer, bound
+        program = replace(program, known=answer.point) if answer.feasible else program
+        exact = global_optimum(self.evaluate, rng, program, self._options)
+        return exact, max(bound, exact.bound)
 
     def _may_tie(self, point: Points, others: list[int], limits: Vector) -> bool:
         """Where each limit binds and has its price, only chance could make a tie elsewhere."""
@@ -149,17 +136,13 @@ class Prover:
         values = program.score(Points.join([point, descend(self.evaluate, program, point)]))[0]
         return bool(values[0] - values[1] >= PROVED_GAP)
 
-    def _settled(self, point: Points, axes: list[int], held: list[int]) -> Points:
-        """The best design for the sum of `axes` that is as good in each of the `held` goals."""
-        limits = np.full(len(self.scale), np.inf)
-        limits[held] = self.objective(point.x)[0, held]
-        program = replace(self.program(axes, limits), known=point)
+    def _settled(self, point: Points, axis: int, others: list[int]) -> Points:
+        """The best design for the sum of the `others` that is as good in every goal."""
+        program = replace(self.program(others, self.objective(point.x)[0]), known=point)
         seconds = _SETTLING_TIME * self._options.time_limit
         options = replace(self._options, gap=_SETTLING_GAP, time_limit=seconds)
-        far = None
-        with suppress(Breakdown):
-            far = search(self._exact, program, options, point.x[0], heuristics=False).x
-        return self._gain(program, point, point.x[0] if far is None else far, held[0])
+        far = global_optimum(self.evaluate, np.random.default_rng(0), program, options)
+        return self._gain(program, point, far.point.x[0], axis)
 
     def _gain(self, program: Program, point: Points, start: Vector, axis: int) -> Points:
         """The optimum near `start` if it is truly better than `point`, or else `point`.
@@ -178,7 +161,7 @@ class Prover:
         return self.evaluate(polish(self._strict, program, self._strict(x)).x)
 
     def _best(self, program: Program, *designs: Points) -> Answer:
-        best = soundest(self.evaluate, program, Points.join(designs))
+        best = cleanest(self.evaluate, program, Points.join(designs))
         return replace(program, known=None).answer(best)
 
     def _level(self, value: float, axis: int) -> float:
@@ -186,7 +169,7 @@ class Prover:
         return float(self._least[axis] + (value - 1) * self.scale[axis])
 
     def _add_floor(self, axis: int, limits: Vector, bound: float) -> None:
-        """The floor keeps clear of what SCIP proved, since that holds only to its tolerances."""
+        """The floor keeps clear of the bound, since one of SCIP's holds only to its tolerances."""
         floor = limits - 10 * NOISE * self.scale
         has_target = np.array([bool(goal.targets) for goal in self._goals])
         floor[has_target] = floor[has_target].clip(min=0)
@@ -214,15 +197,3 @@ def _pieces(place: int, goal: Goal, origin: float, scale: float, least: float) -
     else:
         pieces = [value if goal.kind == "minimize" else -value]
     return [(piece - least) / scale for piece in pieces]
-
-
-def _loosened(problem: Problem) -> tuple[Constraint, ...]:
-    """The constraints, each moved out by the model's tolerance. An equality becomes two."""
-    loosened = []
-    for constraint in problem.constraints:
-        room = problem.tolerance * constraint.size
-        if constraint.relation != ">=":
-            loosened.append(replace(constraint, relation="<=", bound=constraint.bound + room))
-        if constraint.relation != "<=":
-            loosened.append(replace(constraint, relation=">=", bound=constraint.bound - room))
-    return tuple(loosened)

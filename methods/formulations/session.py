@@ -13,7 +13,7 @@ from methods.evaluator import Evaluator
 from methods.formulations.deviations import objective
 from methods.running import why_infeasible as why_infeasible
 from methods.solvers.auto import limited, solve
-from methods.solvers.descent import soundest
+from methods.solvers.descent import cleanest
 from methods.solvers.program import Answer, Breakdown, Program, SolverOptions, Unbounded
 from methods.solvers.scales import criterion_sizes, criterion_spreads, window
 from methods.solvers.terms import Term, criterion, total
@@ -69,14 +69,21 @@ class Session:
             if self.known.feasible.any():
                 break
             # Nothing can follow without a feasible design, so the search may have all the rest.
+            if answer.bound == math.inf and program.constraints:
+                self.solve("any design", Program(Term()), portion)
+                break
             if share is None or portion == 1 or answer.bound == math.inf:
-                raise Infeasible(why_infeasible(evaluate, answer.point))
+                raise self._none_found(program, answer)
             portion = 1
         if not answer.feasible:
             answer = replace(
                 self._filled(program).answer(answer.point),
                 bound=answer.bound,
                 details=answer.details,
+            )
+        if answer.feasible:
+            self.sizes = (
+                self._filled(program).sized_for(evaluate, answer.point).magnitudes(0 * self.sizes)
             )
         self._answers[key] = answer
         self._log.append(
@@ -117,7 +124,7 @@ class Session:
 
     def best(self, term: Term) -> Points:
         """The best design for `term` that any program has found."""
-        return soundest(self.evaluate, self._filled(Program(term)), self.known)
+        return cleanest(self.evaluate, self._filled(Program(term)), self.known)
 
     def optimum(self, name: str, program: Program, portion: float = 1, unmet: str = "") -> Answer:
         """Solve a program that the final design must be optimal for.
@@ -128,7 +135,9 @@ class Session:
         if not answer.feasible:
             if answer.bound == math.inf:
                 raise NotApplicable(f"No feasible design exists {unmet}.")
-            raise Infeasible(f"No feasible design was found {unmet}.")
+            raise Infeasible(
+                f"No feasible design was found {unmet}.", advice=self._way_to_a_proof()
+            )
         self._claims.append((self._filled(program), answer.bound))
         return answer
 
@@ -202,6 +211,14 @@ class Session:
         if not all(answer.proved for answer in answers):
             self.evaluate.note(warning=f"A better design may exist. {self._way_to_a_proof()}")
 
+    def _none_found(self, program: Program, answer: Answer) -> Infeasible:
+        """A proof that a program has no design is one for the model only if it adds no limits."""
+        self._log.append(answer.details)
+        proved = answer.bound == math.inf and not program.constraints
+        return Infeasible(
+            why_infeasible(self.evaluate, answer.point), proved, self._way_to_a_proof()
+        )
+
     def _filled(self, program: Program) -> Program:
         spreads = criterion_spreads(np.vstack([self._sample.f, self.known.f]))
         return replace(program, known=self.known, sizes=self.sizes, spreads=spreads)
@@ -209,12 +226,14 @@ class Session:
     def _way_to_a_proof(self) -> str:
         if not self.evaluate.has_formulas:
             return "A simulation allows no proof: compare other seeds and solvers."
-        if self._options.solver in ("sqp", "genocop"):
-            return "Use method.solver=auto to look for a proved optimum."
+        if self._options.solver in ("sqp", "genocop", "beale"):
+            return "Use method.solver=auto to look for a proof."
         if not self.evaluate.remaining:
             return "Raise the budget."
         if any(entry.get("status") == "timelimit" for entry in self._log):
             return "Raise method.time_limit."
+        if any(entry.get("unresolved") for entry in self._log):
+            return "Narrow the variables' bounds, or raise method.time_limit."
         return 'The details show each bound and gap under "programs".'
 
 

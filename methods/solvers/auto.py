@@ -1,6 +1,7 @@
 """Hands a program to the solver that was asked for, or to the first one that can take it."""
 
 import logging
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,14 +11,20 @@ from numpy.random import Generator
 
 from methods.errors import NotApplicable
 from methods.evaluator import Evaluator
+from methods.proofs.incumbent import MOST_POLISHED
+from methods.proofs.optimum import global_optimum
 from methods.solvers.beale import beale
 from methods.solvers.genocop import EVALUATIONS, genocop
 from methods.solvers.program import Answer, Breakdown, Program, Solver, SolverOptions, Unbounded
 from methods.solvers.scales import window
-from methods.solvers.scip import scip
 from methods.solvers.sqp import sqp
 
-SOLVERS: dict[str, Solver] = {"scip": scip, "sqp": sqp, "genocop": genocop, "beale": beale}
+SOLVERS: dict[str, Solver] = {
+    "scip": global_optimum,
+    "sqp": sqp,
+    "genocop": genocop,
+    "beale": beale,
+}
 _PROBES = 8
 
 log = logging.getLogger(__name__)
@@ -44,6 +51,8 @@ def solve(
         own_limit = name == "genocop" and evaluate.budget is None
         with limited(evaluate, round(effort * EVALUATIONS) if own_limit else None):
             answer = SOLVERS[name](evaluate, rng, program, options)
+        if name == "beale" and _is_refuted(evaluate, rng, program, options, answer):
+            answer = replace(answer, bound=-math.inf, gap=math.inf, proved=False)
         return replace(answer, details={"solver": name, **answer.details})
 
     if options.solver != "auto":
@@ -57,13 +66,15 @@ def solve(
             answer = run(name, program)
         except Unbounded:
             raise
-        except (Breakdown, NotApplicable) as error:
+        except Exception as error:
+            if not (evaluate.has_formulas or isinstance(error, Breakdown | NotApplicable)):
+                raise  # it may be the simulation's own
             reasons.append(f"{name}: {error}")
-            if isinstance(error, Breakdown):
+            if not isinstance(error, NotApplicable):
                 log.warning("The %s solver broke down, so the next one is tried: %s", name, error)
             continue
-        if best is not None and best.bound > answer.bound:
-            answer = program.judged(answer, best.bound, options.gap)
+        if best is not None:
+            answer = _better(evaluate, program, options, best, answer)
         best = answer
         shortfall = _shortfall(name, answer, evaluate)
         if shortfall is None and name == "sqp" and _has_steps(evaluate, rng, program, answer):
@@ -77,10 +88,41 @@ def solve(
     return replace(best, details=best.details | {"fallbacks": reasons}) if reasons else best
 
 
+def _better(
+    evaluate: Evaluator, program: Program, options: SolverOptions, first: Answer, second: Answer
+) -> Answer:
+    """The better design of the two, against the first one's bound."""
+    if first.feasible and not second.value < first.value - options.gap * 1e-3 * abs(first.value):
+        return first
+    if first.feasible and not second.feasible:
+        return first
+    if second.feasible:
+        program = program.sized_for(evaluate, second.point)
+    status = {key: first.details[key] for key in ("status", "unresolved") if key in first.details}
+    return program.judged(
+        replace(second, details=second.details | status), first.bound, options.gap
+    )
+
+
+def _is_refuted(
+    evaluate: Evaluator, rng: Generator, program: Program, options: SolverOptions, answer: Answer
+) -> bool:
+    """Whether another solver, on evaluations of its own, finds a design below the bound."""
+    if answer.bound == -math.inf:
+        return False
+    rival = global_optimum(Evaluator(evaluate.formulas()), rng, program, options)
+    if not rival.feasible:
+        return False
+    unit = program.sized_for(evaluate, rival.point).gap_unit(rival.point.f[0])
+    return rival.value < answer.bound - options.gap * unit
+
+
 def _shortfall(name: str, answer: Answer, evaluate: Evaluator) -> str | None:
     """Why the next solver is worth a try, if it is."""
     if answer.proved or answer.bound == float("inf") or not evaluate.remaining:
         return None
+    if name == "scip" and answer.feasible and len(evaluate.variables) > MOST_POLISHED:
+        return None  # the others would be slow, and no better
     if name == "scip" and (answer.details["status"] == "timelimit" or answer.gap > 0.1):
         return "It ended with no proof."
     # Where the model has feasible designs, a program's own constraints may well leave none.

@@ -13,6 +13,7 @@ from methods.solvers.beale_steps import minimise
 from methods.solvers.beale_tableau import QuadraticProgram, cleaned
 from methods.solvers.program import TOLERANCE, Answer, Breakdown, Program, SolverOptions, Unbounded
 from methods.solvers.terms import Auxiliary
+from problems.feasibility import most_forgiven
 from problems.model import Goal, Matrix, Problem, Variable
 from problems.symbolic import LinearConstraints, Polynomials
 
@@ -96,7 +97,7 @@ def _quadratic_program(
         b=np.concatenate([linear.bound, -own[:, 0]]),
         equality=np.pad(linear.equality, (0, len(own))),
         allowance=np.array(
-            [problem.tolerance * each.size for each in constraints]
+            [most_forgiven(each.bound, problem.tolerance) for each in constraints]
             + list(TOLERANCE * abs(own[:, 0]))
         ),
         lower=np.array([each.lower for each in bounded] + [-math.inf] * deviations),

@@ -16,6 +16,7 @@ from problems.points import Points
 
 _ROUNDING = 1e-13  # a relative miss this small is no miss
 _NO_VALUE = 1e6  # what SLSQP is told where a formula has no value, so that it steps back
+_STALLED = 1e-9  # the most that three steps of SLSQP move its scaled variables, if they are idle
 _POLISHES = 4
 _ZOOM = 30  # on the objective in a polish, so that SLSQP still sees a slope of 1e-8
 
@@ -35,7 +36,7 @@ def polish(evaluate: Evaluator, program: Program, start: Points) -> Points:
     best, margin = start, 0.0
     for _ in range(_POLISHES):
         visited = _Descent(evaluate, program, best, precise=True, margin=margin).run()
-        before, best = best, soundest(evaluate, program, visited)
+        before, best = best, cleanest(evaluate, program, visited)
         if not visited.feasible[-1] and not margin:
             margin = 1e-11  # the model's tolerance may be finer than rounding: aim inside
         elif np.allclose(best.x, before.x, rtol=1e-3, atol=1e-6):
@@ -43,7 +44,7 @@ def polish(evaluate: Evaluator, program: Program, start: Points) -> Points:
     return best
 
 
-def soundest(evaluate: Evaluator, program: Program, points: Points) -> Points:
+def cleanest(evaluate: Evaluator, program: Program, points: Points) -> Points:
     """The best of `points`, once each has paid for its use of the tolerances.
 
     A miss of e gains about e. But where a constraint holds an earlier optimum, it gains about
@@ -61,12 +62,23 @@ def soundest(evaluate: Evaluator, program: Program, points: Points) -> Points:
 
 def largest_miss(evaluate: Evaluator, program: Program, points: Points) -> Vector:
     """Each point's largest relative miss of any constraint, beyond what rounding explains."""
-    rounding = _ROUNDING / 10 * abs(points.x).max(axis=1, keepdims=True)
-    # The model measures a miss against 1 at least, which is too lenient for a limit of 0.001.
-    limit = np.array([abs(each.bound) or 1 for each in evaluate.constraints]).clip(1e-6, 1)
-    misses = np.hstack([(evaluate.misses(points) - rounding) / limit, program.misses(points.f)])
-    miss: Vector = (misses - 10 * _ROUNDING).max(axis=1, initial=0.0)
+    own = program.misses(points.f).max(axis=1, initial=0.0)
+    miss: Vector = np.maximum(evaluate.strain(points) - 10 * _ROUNDING, own - 3 * _ROUNDING).clip(
+        min=0
+    )
     return miss
+
+
+class _StallWatch:
+    """SLSQP goes on to its last iteration once rounding errors keep it from any real step."""
+
+    def __init__(self) -> None:
+        self._path: list[Vector] = []
+
+    def __call__(self, u: Vector) -> None:
+        self._path = [*self._path[-3:], u.copy()]
+        if len(self._path) == 4 and np.ptp(self._path, axis=0).max() < _STALLED:
+            raise StopIteration
 
 
 class _Descent:
@@ -149,6 +161,7 @@ class _Descent:
                 u,
                 jac=lambda u: self._jacobian(u)[0],
                 options={"ftol": precision, "maxiter": 60 + 2 * count},
+                callback=_StallWatch(),
                 **settings,
             )
             if end.success:
@@ -177,7 +190,8 @@ class _Descent:
         point, count = self._point(u), len(self.free)
         if not np.isfinite(point.violation[0]) or ran_away(self.evaluate.variables, point.x[0]):
             raise _Stop
-        slopes = np.pad(self._slopes_at(point), ((0, 0), (0, len(self.added))))
+        slopes = np.zeros((point.f.size + point.residual.size, len(u)))
+        slopes[:, :count] = self._slopes_at(point)
         z, dz = self._columns(point, u), np.zeros((self.table.width, len(u)))
         dz[self.table.criteria] = slopes[: self.goals]
         dz[self.added, count:] = np.diag(self.added_unit)
@@ -215,7 +229,14 @@ class _Descent:
 
     def _near(self, x: Vector, floor: float = 0.1) -> Vector:
         """A distance over which each variable's effect may change: its own size, within reason."""
-        return np.minimum(self.upper - self.lower, np.maximum(abs(x), floor))
+        width = self.upper - self.lower
+        least = np.maximum(floor, np.where(np.isfinite(width), 1e-6 * width, 0.0))
+        # A variable that keeps clear of 0 may matter in proportion, as a capacitance does.
+        least = np.where(
+            (self.lower > 0) | (self.upper < 0), np.minimum(least, 1e3 * abs(x)), least
+        )
+        near: Vector = np.minimum(width, np.maximum(abs(x), least))
+        return near
 
     def _slopes_at(self, point: Points) -> Matrix:
         """The derivatives of the criteria and the residuals by the scaled variables."""

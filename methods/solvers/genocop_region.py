@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.optimize import linprog
 
-from methods.bounds import nearest_miss
+from methods.bounds import balance, nearest_miss
 from methods.solvers.program import Breakdown
 from problems.model import Indices, Mask, Matrix, Variable, Vector
 from problems.symbolic import LinearConstraints
@@ -140,16 +140,13 @@ def _interior(
 
 def _lowest(cost: Vector, linear: LinearConstraints, lower: Vector, upper: Vector) -> Vector | None:
     """The corner where `cost @ x` is least, if there is one."""
-    # HiGHS has absolute tolerances, so small variables and small rows are scaled up.
-    unit = np.where(upper > lower, np.minimum(upper - lower, 1), 1)
-    rows = np.vstack([linear.matrix, cost]) * unit
-    size = np.where(rows.any(axis=1), np.minimum(abs(rows).max(axis=1), 1), 1)
-    rows, bound, equal = rows / size[:, None], linear.bound / size[:-1], linear.equality
+    balanced, unit = balance(linear, lower, upper)
+    rows, bound, equal, cost = balanced.matrix, balanced.bound, linear.equality, cost * unit
     answer = linprog(
-        rows[-1],
-        rows[:-1][~equal],
+        cost / (abs(cost).max() or 1),
+        rows[~equal],
         bound[~equal],
-        rows[:-1][equal],
+        rows[equal],
         bound[equal],
         bounds=np.column_stack([lower / unit, upper / unit]),
     )

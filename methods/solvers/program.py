@@ -19,6 +19,7 @@ from problems.model import Matrix, Variable, Vector
 from problems.points import Points
 
 TOLERANCE = 1e-6  # by which a program's own constraint may be missed, relative to its size
+_NOISE = 1e-10  # relative: what a search may leave of a criterion that is on its target
 ENDLESS = "The objective is unbounded: it improves without end."
 
 
@@ -126,20 +127,40 @@ class Program:
         table = self.table(len(f))
         return float(abs(table.cost) @ table.sizes(self.magnitudes(f)))
 
-    def grain(self, goals: int) -> float:
+    def near_zero(self, goals: int) -> float:
         """The size below which the objective counts as near 0: a tenth of its finest term's."""
         table = self.table(goals)
         sizes = abs(table.cost) * table.sizes(self.magnitudes(np.zeros(goals)))
         return float(sizes[sizes > 0].min()) / 10 if sizes.any() else 1.0
 
+    def gap_unit(self, f: Vector) -> float:
+        """What a gap is relative to, at criteria `f`: the objective's value, unless that is near 0.
+
+        A deviation is a difference, and no more exact than the large numbers that it came from. So
+        the unit is at least what the objective would gain if the criteria were a little off.
+        """
+        nudges = np.diag(_NOISE * self.magnitudes(f))
+        cost = self.table(len(f)).cost
+        value, *nudged = self.columns(f + np.vstack([0 * f, nudges, -nudges])) @ cost
+        gains = (value - np.reshape(nudged, (2, -1))).max(axis=0).clip(min=0)
+        return float(max(abs(value), self.near_zero(len(f)), gains.sum() * TOLERANCE / _NOISE))
+
+    def sized_for(self, evaluate: Evaluator, point: Points) -> "Program":
+        """With no size above that of the criterion's own terms at this design, unless that is 0.
+
+        A criterion can be near 1 in most of the box, and 1e-12 where it matters.
+        """
+        terms = evaluate.term_sizes(point)[0]
+        sizes = self.magnitudes(np.zeros(len(terms)))
+        resized = replace(self, sizes=np.where(terms > 0, np.minimum(terms, sizes), sizes))
+        resized._tables.update(self._tables)
+        return resized
+
     def judged(self, answer: "Answer", bound: float, allowed: float) -> "Answer":
         """`answer` with its gap to a solver's `bound`, and proved if that is within `allowed`."""
         if not answer.feasible:
             return replace(answer, bound=bound, gap=math.inf, proved=False)
-        f = answer.point.f[0]
-        # A deviation is a difference, and no more exact than the large numbers that it came from.
-        floor = max(self.grain(len(f)), TOLERANCE * self.size(f))
-        gap = (answer.value - bound) / max(abs(answer.value), floor)
+        gap = (answer.value - bound) / self.gap_unit(answer.point.f[0])
         if gap < -allowed:  # a checked point lies below the bound, so the bound is wrong
             return replace(answer, bound=-math.inf, gap=math.inf, proved=False)
         return replace(

@@ -60,6 +60,5 @@ def criterion_sizes(goals: Sequence[Goal], f: Matrix) -> Vector:
     for goal, values in zip(goals, f.T, strict=True):
         stated = max(map(abs, (*goal.targets, *(goal.range or ()))), default=0.0)
         usual = min(1.0, typical(values))
-        # A target far below every value is a way to write 0, and no sign of the units.
-        sizes.append(min(usual, max(stated, 1e-3 * usual)) if stated else usual)
+        sizes.append(min(usual, stated or usual))
     return np.array(sizes)

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from methods.errors import NotApplicable
 from methods.evaluator import Evaluator
-from methods.solvers.descent import descend, polish, soundest
+from methods.solvers.descent import cleanest, descend, polish
 from methods.solvers.program import Answer, Program, SolverOptions, refuse_runaway
 from methods.solvers.scales import window
 from problems.model import Matrix
@@ -41,7 +41,7 @@ def sqp(evaluate: Evaluator, rng: Generator, program: Program, options: SolverOp
     candidates = [polish(evaluate, program, program.at(found).point), found]
     if program.known is not None:
         candidates.append(program.known)
-    best = soundest(evaluate, program, Points.join(candidates))
+    best = cleanest(evaluate, program, Points.join(candidates))
     answer = program.at(best, descents=len(ends))
     refuse_runaway(evaluate.variables, answer)
     return answer

@@ -134,8 +134,7 @@ def test_a_bound_that_falls_short_or_is_wrong_proves_no_point(shift, gap, monkey
 
         return solve
 
-    monkeypatch.setattr(prover, "search", shifted(prover.search))
-    monkeypatch.setattr(prover, "scip", shifted(prover.scip))
+    monkeypatch.setattr(prover, "global_optimum", shifted(prover.global_optimum))
     front = front_of("opposed", points=5)
     assert front.gap == pytest.approx(gap)
     assert not front.proved.any()
@@ -143,8 +142,9 @@ def test_a_bound_that_falls_short_or_is_wrong_proves_no_point(shift, gap, monkey
 
 
 def test_an_infeasible_model_names_what_is_out_of_reach():
-    with pytest.raises(Infeasible, match=r'"out_of_reach" by 1\. SCIP proved'):
+    with pytest.raises(Infeasible, match=r'"out_of_reach" by 1\.') as raised:
         front_of("impossible")
+    assert raised.value.proved
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,8 @@ def test_the_first_format_still_opens():
     assert front.objective.tolist() == [[0, 6], [6, 0]]
     assert (front.gap.tolist(), front.proved.tolist()) == ([1e-5, np.inf], [True, False])
     assert front.floors.tolist() == [[np.inf, -1]]
-    assert to_text(front) == VERSION_1
+    assert front.outdated and not front.complete
+    assert from_text(to_text(front), "again").outdated
 
 
 @pytest.mark.parametrize(
@@ -79,8 +80,8 @@ def test_a_damaged_file_is_named(text):
 
 
 def test_a_later_format_asks_for_an_upgrade():
-    with pytest.raises(InputError, match=r"format 2.*Upgrade"):
-        from_text(VERSION_1.replace('"format_version": 1', '"format_version": 2'), "line.json")
+    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
+        from_text(VERSION_1.replace('"format_version": 1', '"format_version": 3'), "line.json")
 
 
 def test_no_front_is_left_over():

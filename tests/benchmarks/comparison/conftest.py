@@ -73,6 +73,7 @@ class Store:
             violation=np.zeros(len(f)),
             weight=None,
             membership=None,
+            met=np.zeros(f.shape, dtype=bool),
             trace_evaluation=np.array(list(trace), dtype=np.intp),
             trace_objective=np.array(list(trace.values()), dtype=float).reshape(-1, len(goals)),
         )

@@ -62,6 +62,7 @@ def make_store(results, runs):
             violation=np.zeros(100),
             weight=None,
             membership=None,
+            met=np.zeros(trace[-100:].shape, dtype=bool),
             trace_evaluation=np.sort(rng.choice(10_000, rows, replace=False)) + 1,
             trace_objective=trace,
         )

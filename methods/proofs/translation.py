@@ -14,12 +14,12 @@ from methods.solvers.scales import limits, typical, window
 from methods.space import Space
 from problems.expressions import NUMPY, Call, Chain, Expression, Name, Number
 from problems.model import Constraint, Problem, Variable, Vector
-from problems.symbolic import degree
 
 _SAMPLES = 32
-_POLE = 1e-7
 _SETTINGS = {
     "expr/pow/expandmaxexponent": 1,  # a square that is multiplied out no longer shows its sign
+    "expr/pow/minzerodistance": 1e-20,  # by default it cuts off every argument below 1e-9
+    "expr/log/minzerodistance": 1e-20,
     # The LP solver prints a warning whenever these ask for more precision than it has.
     "constraints/nonlinear/tightenlpfeastol": False,
     "propagating/obbt/dualfeastol": 1e-7,
@@ -41,27 +41,21 @@ class Value:
 class Translation:
     """The variables, steps and domains of a problem. Constraints are added by `require`.
 
-    `start` is a design to hand to SCIP. A `margin` keeps that far inside every inequality and
-    every function's domain, relative to their sizes. A `zoom` multiplies the equations that
-    define steps and criteria, so that SCIP's tolerance on them shrinks, and tightens the rest too.
+    `start` is a design to hand to SCIP. A `zoom` multiplies the equations that define steps and
+    criteria, so that SCIP's tolerance on them shrinks, and tightens the rest too.
     """
 
-    def __init__(
-        self, problem: Problem, start: Vector | None = None, margin: float = 0, zoom: float = 1
-    ) -> None:
+    def __init__(self, problem: Problem, start: Vector | None = None, zoom: float = 1) -> None:
         self.model = pyscipopt.Model()
         self.model.hideOutput()
         self.model.setParams(_SETTINGS)
         if zoom > 1:  # at 1e-7 the LP solver starts to fail
             self.model.setParam("numerics/feastol", 2e-7)
-        self.linear = True
         self.complete = True  # False if some feasible designs may be left out
-        self._margin, self._zoom = margin, zoom
+        self._zoom = zoom
         self._variables = problem.variables
         self._start_values: list[tuple[Any, float]] = []
-        self._divisors: list[Value] = []  # and the arguments of logarithms
         self._has_start = start is not None
-        self._curved = not _is_linear(problem)
         central = [_central(variable) for variable in window(problem.variables).variables]
         designs = Space(central).sample(_SAMPLES, np.random.default_rng(0))
         if start is not None:
@@ -79,24 +73,18 @@ class Translation:
 
     def require(self, constraint: Constraint, side: Value, elastic: bool = False) -> Any:
         """Add a constraint. If it is `elastic`, return the variable that takes up its miss."""
-        size = abs(constraint.bound) or min(1.0, typical(side.samples))
-        unit = self.unit(max(size, 1e-3 * min(1.0, typical(side.samples))), side.linear)
+        usual = typical(side.samples)
+        unit = self.unit(max(abs(constraint.bound) or usual, 1e-3 * min(1.0, usual)))
         excess = (side.formula - constraint.bound) * (1 / unit)
         miss = self.model.addVar() if elastic else None
         room = miss * (constraint.size / unit) if miss is not None else 0.0
-        if constraint.relation != "==":
-            room -= self._margin * max(1.0, size / unit)
         if constraint.relation == "==" and not elastic:
-            self.add(excess == 0, side.linear)
+            self.model.addCons(excess == 0)
         elif constraint.relation != ">=":
-            self.add(excess - room <= 0, side.linear)
+            self.model.addCons(excess - room <= 0)
         if constraint.relation == ">=" or (constraint.relation == "==" and elastic):
-            self.add(excess + room >= 0, side.linear)
+            self.model.addCons(excess + room >= 0)
         return miss
-
-    def add(self, relation: Any, linear: bool) -> None:
-        self.linear &= linear
-        self.model.addCons(relation)
 
     def offer_start(self) -> None:
         if self._has_start and all(math.isfinite(value) for _, value in self._start_values):
@@ -105,17 +93,12 @@ class Translation:
                 self.model.setSolVal(solution, variable, value)
             self.model.addSol(solution)
 
-    def design(self) -> Vector:
-        """SCIP's best solution, moved to the nearest values that the variables can take."""
-        solution, x = self.model.getBestSol(), []
-        for variable in self._variables:
-            value = solution[self.values[variable.name].formula]
-            if variable.values:
-                value = min(variable.values, key=lambda listed: abs(listed - value))
-            elif variable.kind != "continuous":
-                value = round(value)
-            x.append(min(max(value, variable.lower), variable.upper) + 0.0)
-        return np.array(x)
+    def designs(self) -> tuple[Vector, ...]:
+        """SCIP's best solution, if it has one."""
+        if not self.model.getNSols():
+            return ()
+        solution = self.model.getBestSol()
+        return (np.array([solution[self.values[v.name].formula] for v in self._variables]),)
 
     def presolved_bounds(self) -> tuple[Vector, Vector]:
         """The bounds that SCIP can deduce without a search. They cut off no feasible design."""
@@ -134,15 +117,10 @@ class Translation:
                 lower[place], upper[place] = unit * own.getLbGlobal(), unit * own.getUbGlobal()
         return lower, upper
 
-    def at_pole(self) -> bool:
-        """Whether SCIP's best solution all but divides by 0, or takes its logarithm."""
-        solution = self.model.getBestSol()
-        return any(abs(solution[each.formula]) < _POLE * _size(each) for each in self._divisors)
-
     @staticmethod
-    def unit(size: float, linear: bool) -> float:
-        """What to divide a quantity by. Large linear ones stay, as SCIP scales those itself."""
-        return min(size, 1.0 if linear else max(1.0, size / _COMFORTABLE))
+    def unit(size: float) -> float:
+        """What to divide a quantity by."""
+        return min(size, max(1.0, size / _COMFORTABLE))
 
     def new(
         self,
@@ -162,7 +140,7 @@ class Translation:
         """A scaled variable that equals `value`. SCIP bounds it, and can branch on it."""
         unit = unit or _size(value)
         name = self.new(value.samples, unit)
-        self.add((value.formula - name.formula) * (self._zoom / unit) == 0, value.linear)
+        self.model.addCons((value.formula - name.formula) * (self._zoom / unit) == 0)
         return Value(name.formula, value.samples, positive=value.positive)
 
     def of(self, expression: Expression) -> Value:
@@ -215,7 +193,7 @@ class Translation:
             mean = self.total([0.5, 0.5, 0.5], [left, right, distance])
             result = self.named(mean, min(1.0, typical(distance.samples)))
             for floor in (left, right):  # implied, but they tighten the relaxation
-                self.add(result.formula - floor.formula >= 0, True)
+                self.model.addCons(result.formula - floor.formula >= 0)
             return Value(result.formula, mean.samples, positive=left.positive or right.positive)
 
         return reduce(larger, [value if value.linear else self.named(value) for value in values])
@@ -224,13 +202,12 @@ class Translation:
         if variable.kind in ("integer", "binary"):
             return self.new(samples, 1.0, variable.lower, variable.upper, "I")
         unit = _middle(window([variable]).variables[0])
-        unit = unit if self._curved else min(1.0, unit)
         value = self.new(samples, unit, variable.lower, variable.upper)
         if variable.values:
             picks = [self.new(1.0 * (samples == v), 1.0, 0, 1, "B") for v in variable.values]
-            self.add(self.total([1] * len(picks), picks).formula == 1, True)
+            self.model.addCons(self.total([1] * len(picks), picks).formula == 1)
             chosen = self.total([-1, *variable.values], [value, *picks])
-            self.add(chosen.formula * (1 / unit) == 0, True)
+            self.model.addCons(chosen.formula * (1 / unit) == 0)
         return value
 
     def _call(self, function: str, arguments: list[Value]) -> Value:
@@ -257,14 +234,13 @@ class Translation:
             case "atan":
                 angle = self.new(samples, 1.0, -math.pi / 2, math.pi / 2)
                 sine, cosine = pyscipopt.sin(angle.formula), pyscipopt.cos(angle.formula)
-                self.add(sine - _tree(first) * cosine == 0, False)
+                self.model.addCons(sine - _tree(first) * cosine == 0)
                 return angle
             case "abs":
                 return Value(abs(_tree(first)), samples, False, first.positive)
             case "log" if isinstance(first.formula, float) and first.positive:
                 return self.constant(math.log(first.formula))
             case "log":
-                self._divisors.append(first)
                 self._keep_above_zero(first)
         return Value(getattr(pyscipopt, function)(_tree(first)), samples, False, function == "exp")
 
@@ -273,12 +249,8 @@ class Translation:
             return self.constant(base.formula**exponent)
         if exponent == 1:
             return base
-        if exponent < 0:
-            self._divisors.append(base)
         if not float(exponent).is_integer():
             self._keep_above_zero(base)
-        elif exponent < 0 and self._margin:
-            self._keep_above_zero(self._call("abs", [base]))
         size = _size(base) if abs(exponent * math.log2(_size(base))) < 500 else 1.0
         formula = _tree(base, size) ** exponent * size**exponent
         return Value(formula, base.samples**exponent, False, base.positive)
@@ -287,15 +259,7 @@ class Translation:
         """State a domain, which SCIP would lose with a formula that it drops or simplifies."""
         if not value.positive:
             unit = min(1.0, typical(value.samples))
-            self.add(_tree(value, unit) >= self._margin, value.linear)
-
-
-def _is_linear(problem: Problem) -> bool:
-    degrees: dict[str, float] = {variable.name: 1 for variable in problem.variables}
-    for name, step in problem.steps:
-        degrees[name] = degree(step, degrees)
-    formulas = [g.criterion for g in problem.goals] + [c.expression for c in problem.constraints]
-    return all(degree(formula, degrees) <= 1 for formula in formulas)
+            self.model.addCons(_tree(value, unit) >= 0)
 
 
 def _middle(variable: Variable) -> float:
