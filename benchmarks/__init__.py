@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from benchmarks.api import load_fronts, load_runs, solve
-    from benchmarks.records import Run
+    from benchmarks.storage.records import Run
 
 __all__ = ["Run", "load_fronts", "load_runs", "solve"]
 

@@ -7,16 +7,16 @@ from typing import Any
 
 import pandas as pd
 
+from benchmarks.execution.outcomes import carry_out
+from benchmarks.execution.workers import supervised
 from benchmarks.files import check_writable, user_path
-from benchmarks.outcomes import carry_out
-from benchmarks.planning import Planner, ProblemLike
-from benchmarks.records import SETTLED, Run, ambiguous, record
-from benchmarks.store import FORMAT_VERSION, SCHEMAS, read_run, read_runs, save, stored_ids
-from benchmarks.workers import supervised
-from methods.evaluator import Evaluator
+from benchmarks.planning.planner import Planner, ProblemLike
+from benchmarks.storage.records import SETTLED, Run, ambiguous, record
+from benchmarks.storage.store import FORMAT_VERSION, SCHEMAS, read_run, read_runs, save, stored_ids
+from methods.core.evaluator import Evaluator
 from problems import InputError, Problem, load_problem
 from problems.errors import quoted, suggestion
-from problems.registry import canonical
+from problems.library.registry import canonical
 
 Folder = str | os.PathLike[str]
 

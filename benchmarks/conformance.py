@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from benchmarks.records import Run
+from benchmarks.storage.records import Run
 from methods.errors import NotApplicable
 from problems import Problem, define
 from problems.model import Vector

@@ -1,7 +1,7 @@
 """How it is solved. A method is a function of an `Evaluator`, a generator and its options."""
 
+from methods.core.evaluator import Evaluator
 from methods.errors import NotApplicable
-from methods.evaluator import Evaluator
 from problems.points import Points
 
 __all__ = ["Evaluator", "NotApplicable", "Points"]

@@ -8,13 +8,13 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from methods.proofs.isolation import isolated
-from methods.proofs.translation import Translation
-from methods.solvers.equilibration import balanced_units
-from methods.solvers.program import Breakdown
-from methods.solvers.scales import limits, window
+from methods.errors import Breakdown
+from methods.scip.isolation import isolated
+from methods.scip.translation import Translation
+from methods.space.equilibration import balanced_units
+from methods.space.scales import limits, window
+from problems.linear.symbolic import LinearConstraints, linear_constraints
 from problems.model import Mask, Matrix, Problem, Variable, Vector
-from problems.symbolic import LinearConstraints, linear_constraints
 
 _SOLVED, _INFEASIBLE = 0, 2  # linprog's status
 _FEW = 40  # missing bounds, each of which is worth a program of its own

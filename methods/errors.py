@@ -16,3 +16,7 @@ class Infeasible(Exception):
 
 class BudgetSpent(Exception):
     """A method asked for an evaluation when it had none left."""
+
+
+class Breakdown(RuntimeError):
+    """The solver failed on a program that it should take. `auto` then tries the next one."""

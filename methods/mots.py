@@ -10,10 +10,10 @@ import numpy as np
 from annotated_types import Ge, Gt, Le
 from numpy.random import Generator
 
-from methods.dominance_index import DominanceIndex, dominates
+from methods.core.dominance_index import DominanceIndex, dominates
+from methods.core.evaluator import Evaluator
 from methods.errors import NotApplicable
-from methods.evaluator import Evaluator
-from methods.space import Space
+from methods.space.box import Space
 from problems.model import Mask, Matrix, Vector
 from problems.points import Points
 

@@ -7,7 +7,7 @@ is written out here, and a new one may appear only in models that use it.
 import hashlib
 from collections.abc import Iterable
 
-from problems.expressions import Call, Chain, Expression, Name, Number
+from problems.formulas.expressions import Call, Chain, Expression, Name, Number
 from problems.model import Constraint, Goal, Problem, Variable
 
 

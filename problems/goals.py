@@ -7,8 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from problems.feasibility import most_forgiven
-from problems.model import Goal, Mask, Matrix, Vector
+from problems.model import Goal, Mask, Matrix, Vector, most_forgiven
 
 # Closer than this to a target, relative to its size, is the target itself but for rounding.
 _ON_TARGET = 1e-9

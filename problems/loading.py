@@ -11,14 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from problems import limits
-from problems.building import build
-from problems.decoding import read_text
 from problems.digest import python_model_digest
-from problems.document import from_python, from_yaml
 from problems.errors import InputError, quoted, suggestion
+from problems.evaluation.user_code import UserCode
+from problems.files.building import build
+from problems.files.decoding import read_text
+from problems.files.document import from_python, from_yaml
+from problems.library.registry import builtin_models, canonical
 from problems.model import Problem
-from problems.registry import builtin_models, canonical
-from problems.user_code import UserCode
 
 
 def load_problem(reference: str | os.PathLike[str]) -> Problem:
@@ -34,7 +34,7 @@ def load_problem(reference: str | os.PathLike[str]) -> Problem:
     if isinstance(reference, str) and canonical(text) in models:
         return _builtin(models[canonical(text)])
     if canonical(text).startswith("pymoo:"):
-        from problems.pymoo_catalogue import catalogue_problem
+        from problems.library.pymoo_catalogue import catalogue_problem
 
         return catalogue_problem(canonical(text).removeprefix("pymoo:"))
     path = Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib raises for an unknown user)

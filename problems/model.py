@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from problems.expressions import Expression
+from problems.formulas.expressions import Expression
 
 Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = NDArray[np.float64]  # one row for each point
@@ -101,3 +101,8 @@ class Problem:
         variables = ", ".join(variable.name for variable in self.variables)
         goals = ", ".join(goal.name for goal in self.goals)
         return f"<Problem {self.name}: variables {variables}; goals {goals}>"
+
+
+def most_forgiven(bound: float, tolerance: float) -> float:
+    """The greatest miss of `bound` that `tolerance` can excuse. A bound of 0 has no size."""
+    return tolerance * (abs(bound) or 1.0)

@@ -11,8 +11,8 @@ import numpy as np
 
 from benchmarks import Run, solve
 from benchmarks.analysis.indicators import Yardstick
-from benchmarks.references import find_reference
-from benchmarks.store import save
+from benchmarks.storage.references import find_reference
+from benchmarks.storage.store import save
 from problems import Problem, define
 from problems.model import Matrix
 from speed import peers

@@ -10,9 +10,9 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
-from methods.compiled_evaluation import CompiledEvaluation
+from methods.core.compiled_evaluation import CompiledEvaluation
 from problems import load_problem
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
 from problems.model import Matrix, Vector
 
 SIZE = 100

@@ -13,10 +13,10 @@ from benchmarks.analysis.entries import Entry, Scores, newest
 from benchmarks.analysis.indicators import Yardstick
 from benchmarks.analysis.naming import grouped, method_names, problem_names
 from benchmarks.analysis.pooling import pooled_best
-from benchmarks.progress import progress
-from benchmarks.records import Run
-from benchmarks.references import find_reference
-from benchmarks.store import read_run, stored_ids
+from benchmarks.execution.progress import progress
+from benchmarks.storage.records import Run
+from benchmarks.storage.references import find_reference
+from benchmarks.storage.store import read_run, stored_ids
 from problems.errors import InputError
 from problems.model import Matrix, Vector
 

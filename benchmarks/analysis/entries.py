@@ -10,8 +10,8 @@ import numpy as np
 
 from benchmarks.analysis.anytime import CHECKPOINTS, TARGETS, Progress
 from benchmarks.analysis.indicators import Yardstick
-from benchmarks.records import Run
-from methods.running import Status
+from benchmarks.storage.records import Run
+from methods.core.running import Status
 from problems.model import Matrix, Vector
 
 

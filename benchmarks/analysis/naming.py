@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from omegaconf import OmegaConf
 
 from benchmarks.analysis.entries import Entry
-from benchmarks.catalogue import configs
+from benchmarks.planning.catalogue import configs
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)

@@ -14,11 +14,11 @@ from benchmarks.analysis.indicators import Yardstick
 from benchmarks.checking.floors import floor_above, in_words, refuted_floor
 from benchmarks.checking.reading import Entry
 from benchmarks.checking.rounding import RoundingBox, output_interval
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
 from problems.goals import objectives
+from problems.library.reference import PROVED_GAP, ReferenceFront
 from problems.model import Goal, Indices, Mask, Matrix, Problem, Vector
 from problems.points import nondominated
-from problems.reference import PROVED_GAP, ReferenceFront
 
 FaultKind: TypeAlias = Literal["infeasible", "wrong value", "beats the proved front"]
 

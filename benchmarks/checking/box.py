@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.optimize import minimize
 
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
 from problems.model import Indices, Mask, Matrix, Vector
 from problems.points import Points
 

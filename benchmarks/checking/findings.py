@@ -10,8 +10,8 @@ from benchmarks.checking.audit import Audit, FaultKind
 from benchmarks.checking.reading import Results
 from benchmarks.checking.rows import listed
 from problems.errors import quoted
+from problems.library.reference import ReferenceFront
 from problems.model import Problem
-from problems.reference import ReferenceFront
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,9 +9,9 @@ import numpy as np
 
 from benchmarks.checking.box import Terms
 from benchmarks.checking.rounding import RoundingBox
+from problems.library.reference import ReferenceFront
 from problems.model import Goal, Mask, Vector
 from problems.points import Points
-from problems.reference import ReferenceFront
 
 
 def floor_above(objective: Vector, reference: ReferenceFront) -> Vector | None:

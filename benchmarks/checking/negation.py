@@ -10,11 +10,11 @@ from scipy.spatial.distance import cdist
 
 from benchmarks.checking.audit import Audit
 from benchmarks.checking.reading import Entry
-from methods.solvers.scales import window
+from methods.space.scales import window
 from problems.errors import InputError, quoted, suggestion
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
+from problems.library.reference import ReferenceFront
 from problems.model import Matrix, Problem
-from problems.reference import ReferenceFront
 
 _ROWS_LOOKED_AT = 200
 _DESIGNS_SAMPLED = 1000

@@ -11,8 +11,8 @@ from benchmarks.checking.names import Holds, Names
 from benchmarks.checking.positions import positional_layout, refuse_another_order
 from benchmarks.checking.rounding import Printed
 from benchmarks.checking.rows import SEPARATORS, Ambiguous, Misread, Row, is_comment, rows_of
-from problems.decoding import read_text
 from problems.errors import InputError, quoted
+from problems.files.decoding import read_text
 from problems.model import Problem
 
 MOST_CHARACTERS = 50_000_000

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.checking.box import Box, Terms, Test
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
+from problems.evaluation.sensitivity import Sensitivity
 from problems.model import Problem, Variable, Vector
 from problems.points import Points
-from problems.sensitivity import Sensitivity
 
 Quantity = Callable[[Points], Vector]
 

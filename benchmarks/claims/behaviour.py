@@ -13,7 +13,7 @@ from benchmarks.claims.measures import measured
 from benchmarks.claims.numbers import read, show
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.verdicts import Finding, Verdict, untestable
-from benchmarks.records import Run
+from benchmarks.storage.records import Run
 from problems.goals import objectives
 from problems.model import Mask, Vector
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from problems.expressions import Expression, compiled, difference, names_in
+from problems.formulas.expressions import Expression, compiled, difference, names_in
+from problems.formulas.parsing import parse_formula, parse_relation
 from problems.model import Constraint, Goal, Matrix, Problem, Variable, Vector
-from problems.parsing import parse_formula, parse_relation
 
 
 def margin(relation: str, constants: Mapping[str, float] | None = None) -> Expression:

@@ -15,8 +15,8 @@ from benchmarks.claims.steps import step
 from benchmarks.claims.subject import PROGRAMS, Subject
 from benchmarks.claims.true_front import NEAR
 from benchmarks.claims.verdicts import FAULTS, Finding, Judged, Kind, Row, untestable
-from benchmarks.planning import Planner
-from benchmarks.tasks import Task
+from benchmarks.planning.planner import Planner
+from benchmarks.planning.tasks import Task
 from problems import Problem, define, load_problem
 
 

@@ -15,7 +15,7 @@ from benchmarks.claims.programs import Optimum, Search
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.values import mistaken_for
 from benchmarks.claims.verdicts import Finding, Verdict, untestable
-from problems.reference import PROVED_GAP
+from problems.library.reference import PROVED_GAP
 
 _POLISHED = 1e-5  # the relative error of an optimum, and of its design, once SQP has polished it
 

@@ -7,9 +7,9 @@ from benchmarks.checking.rounding import RoundingBox
 from benchmarks.claims.entries import Program
 from benchmarks.claims.formulas import margin
 from benchmarks.claims.subject import PROGRAMS, Subject
-from benchmarks.tasks import Task
+from benchmarks.planning.tasks import Task
+from problems.formulas.parsing import parse_formula
 from problems.model import Goal, Variable, Vector
-from problems.parsing import parse_formula
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from benchmarks.claims.entries import Design, Runs
 from benchmarks.claims.formulas import Formulas
 from benchmarks.claims.numbers import read
 from benchmarks.claims.true_front import TrueFront
-from benchmarks.planning import Planner
-from benchmarks.records import SETTLED, Run
-from benchmarks.references import find_reference
-from benchmarks.store import read_run
-from benchmarks.tasks import Task
+from benchmarks.planning.planner import Planner
+from benchmarks.planning.tasks import Task
+from benchmarks.storage.records import SETTLED, Run
+from benchmarks.storage.references import find_reference
+from benchmarks.storage.store import read_run
 from problems.model import Problem
 
 SEEDS = range(31)

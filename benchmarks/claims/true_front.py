@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from benchmarks.analysis.indicators import Yardstick
+from problems.library.reference import ReferenceFront
 from problems.model import Matrix, Vector
-from problems.reference import ReferenceFront
 
 NEAR = 0.02  # of each criterion's value: within this, a heuristic's sample passes our test
 

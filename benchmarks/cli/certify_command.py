@@ -16,17 +16,17 @@ import pandas as pd
 
 from benchmarks.cli.arguments import read_settings
 from benchmarks.cli.terminal import print_table, say
+from benchmarks.execution.progress import progress
 from benchmarks.files import check_writable, user_path, write_file
-from benchmarks.progress import progress
-from benchmarks.records import distinct
-from benchmarks.references import reference_path
 from benchmarks.reporting.escaping import for_file_name
 from benchmarks.reporting.tables import as_csv
-from methods.certification.front import certify
+from benchmarks.storage.records import distinct
+from benchmarks.storage.references import reference_path
 from methods.errors import Infeasible, NotApplicable
+from methods.fronts.certify import certify
 from problems import InputError, load_problem
 from problems.errors import quoted
-from problems.reference import PROVED_GAP, ReferenceFront, shipped_fronts, to_text
+from problems.library.reference import PROVED_GAP, ReferenceFront, shipped_fronts, to_text
 
 _DEFAULTS = {
     "problem": "",

@@ -27,13 +27,13 @@ from benchmarks.checking.reading import read_results
 from benchmarks.checking.rows import listed
 from benchmarks.cli.arguments import read_settings
 from benchmarks.cli.terminal import say
+from benchmarks.execution.progress import progress
 from benchmarks.files import check_writable, user_path, write_file
-from benchmarks.progress import progress
-from benchmarks.references import find_reference
 from benchmarks.reporting.escaping import for_file_name
+from benchmarks.storage.references import find_reference
 from problems import InputError, load_problem
 from problems.errors import quoted
-from problems.user_code import describe
+from problems.evaluation.user_code import describe
 
 Choice = TypeVar("Choice", bound=str)
 

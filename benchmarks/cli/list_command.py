@@ -6,11 +6,11 @@ goalbench list [--config-dir DIR]
 import re
 from pathlib import Path
 
-from benchmarks.catalogue import CONF, configs
 from benchmarks.cli.arguments import read_settings, take_config_dir
+from benchmarks.planning.catalogue import CONF, configs
 from benchmarks.reporting.escaping import for_terminal
 from problems import load_problem
-from problems.registry import builtin_models
+from problems.library.registry import builtin_models
 
 # The config files are read as text: their comments are the help, and no method is imported.
 _OPTION = re.compile(r"^(\w+):[ \t]*(.*?)(?:[ \t]+#[ \t]*(.*))?$", re.MULTILINE)

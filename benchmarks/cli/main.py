@@ -48,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     from benchmarks.files import WriteError
     from problems.errors import InputError, quoted, suggestion
-    from problems.user_code import PACKAGES
+    from problems.evaluation.user_code import PACKAGES
 
     warnings = logging.StreamHandler()
     warnings.setFormatter(logging.Formatter("Warning: %(message)s"))

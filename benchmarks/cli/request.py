@@ -13,14 +13,14 @@ from hydra.core.override_parser.types import QuotedString
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
 
-from benchmarks.catalogue import configs, find_config
 from benchmarks.cli.arguments import split_setting, take_config_dir, unquoted
-from benchmarks.composing import compose, hydra_context, literal
 from benchmarks.files import user_path
-from benchmarks.planning import Planner, whole_number
-from benchmarks.tasks import Task
+from benchmarks.planning.catalogue import configs, find_config
+from benchmarks.planning.composing import compose, hydra_context, literal
+from benchmarks.planning.planner import Planner, whole_number
+from benchmarks.planning.tasks import Task
 from problems.errors import InputError, quoted, suggestion
-from problems.registry import builtin_models, canonical
+from problems.library.registry import builtin_models, canonical
 
 _SWEPT = ("method", "problem", "seed", "runs", "budget", "timeout")
 _SINGLE = ("results", "reports", "experiment")

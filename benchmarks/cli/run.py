@@ -16,9 +16,9 @@ def main(arguments: list[str]) -> int:
 
 def _single(request: Request) -> int:
     from benchmarks.cli.showing import show_runs
-    from benchmarks.records import Run
-    from benchmarks.store import read_run
-    from benchmarks.sweeping import make_runs, missing
+    from benchmarks.execution.sweeping import make_runs, missing
+    from benchmarks.storage.records import Run
+    from benchmarks.storage.store import read_run
 
     def refuse_misfit(run: Run) -> None:
         if run.status == "not_applicable":
@@ -35,7 +35,7 @@ def _single(request: Request) -> int:
 
 def _sweep(request: Request) -> int:
     from benchmarks.cli.summary import summarise
-    from benchmarks.sweeping import make_runs, missing
+    from benchmarks.execution.sweeping import make_runs, missing
 
     tasks = missing(request.tasks, request.results)
     print(f"Runs: {len(request.tasks):,}, of which {len(tasks):,} are yet to be made.", flush=True)
@@ -44,7 +44,7 @@ def _sweep(request: Request) -> int:
     if request.experiment:
         report_command.check_reports(request.reports)
     if tasks and request.hydra:
-        from benchmarks.launching import launch
+        from benchmarks.execution.launching import launch
 
         launch(tasks, request.results, request.hydra, request.config_dir)
     else:

@@ -11,12 +11,12 @@ import numpy as np
 from benchmarks.api import designs
 from benchmarks.cli.terminal import fits, print_table, say
 from benchmarks.files import write_file
-from benchmarks.records import SETTLED, Run, stored_goals
-from benchmarks.references import find_reference
 from benchmarks.reporting.escaping import for_file_name
 from benchmarks.reporting.front_plot import plot_front
 from benchmarks.reporting.style import save_figure
 from benchmarks.reporting.tables import as_csv
+from benchmarks.storage.records import SETTLED, Run, stored_goals
+from benchmarks.storage.references import find_reference
 from problems.model import Goal, Matrix
 from problems.points import nondominated
 

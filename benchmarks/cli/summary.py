@@ -7,9 +7,9 @@ from statistics import median
 from typing import NamedTuple
 
 from benchmarks.cli.terminal import print_table, say
-from benchmarks.records import SETTLED, ambiguous
-from benchmarks.store import read_run
-from benchmarks.tasks import Setup, Task
+from benchmarks.planning.tasks import Setup, Task
+from benchmarks.storage.records import SETTLED, ambiguous
+from benchmarks.storage.store import read_run
 
 _MOST_ROWS = 40  # beyond this, a row for each method
 

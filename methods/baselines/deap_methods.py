@@ -14,8 +14,8 @@ from annotated_types import Ge, Le, MultipleOf
 from deap import base, tools
 from numpy.random import Generator
 
-from methods.evaluator import Evaluator
-from methods.space import Space
+from methods.core.evaluator import Evaluator
+from methods.space.box import Space
 from problems.points import Points
 
 # As with DEAP's DeltaPenalty, an infeasible point's objectives are worse than any feasible one's,

@@ -18,8 +18,8 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
-from methods.evaluator import Evaluator
-from methods.space import Space
+from methods.core.evaluator import Evaluator
+from methods.space.box import Space
 from problems.model import Mask, Matrix, Variable
 from problems.points import Points
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from annotated_types import Ge
 from numpy.random import Generator
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from problems.points import Points
 
 _BATCH = 1000

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from methods.solvers.terms import Term, criterion, largest
+from methods.programs.terms import Term, criterion, largest
 from problems.model import Goal
 
 

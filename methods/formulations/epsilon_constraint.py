@@ -8,11 +8,11 @@ import numpy as np
 from annotated_types import Ge
 from numpy.random import Generator
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from methods.formulations.deviations import objective, unbounded
 from methods.formulations.session import Session
-from methods.solvers.program import Answer, Program, SolverOptions, Unbounded
-from methods.solvers.terms import Term, total
+from methods.programs.program import Answer, Program, SolverOptions, Unbounded
+from methods.programs.terms import Term, total
 from problems.model import Matrix, Vector
 from problems.points import Points, nondominated
 

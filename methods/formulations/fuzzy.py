@@ -6,12 +6,12 @@ from typing import Any
 
 from numpy.random import Generator
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from methods.formulations.deviations import levels
 from methods.formulations.ranges import criterion_ranges, lost_memberships
 from methods.formulations.session import BEFORE_TIES, Session
-from methods.solvers.program import TOLERANCE, SolverOptions
-from methods.solvers.terms import Term, largest, total
+from methods.programs.program import TOLERANCE, SolverOptions
+from methods.programs.terms import Term, largest, total
 from problems.goals import memberships
 from problems.points import Points
 

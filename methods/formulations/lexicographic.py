@@ -2,12 +2,12 @@
 
 from numpy.random import Generator
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from methods.formulations.deviations import levels, unbounded
 from methods.formulations.penalties import WeightOptions, value_at, weighted_sides, without_constant
 from methods.formulations.session import BEFORE_TIES, Session
-from methods.solvers.program import Unbounded
-from methods.solvers.terms import total
+from methods.programs.program import Unbounded
+from methods.programs.terms import total
 from problems.points import Points
 
 

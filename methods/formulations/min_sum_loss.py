@@ -2,11 +2,11 @@
 
 from numpy.random import Generator
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from methods.formulations.deviations import direction, objective, unbounded
 from methods.formulations.session import Session
-from methods.solvers.program import SolverOptions, Unbounded
-from methods.solvers.terms import total
+from methods.programs.program import SolverOptions, Unbounded
+from methods.programs.terms import total
 from problems.points import Points
 
 

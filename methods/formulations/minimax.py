@@ -2,10 +2,10 @@
 
 from numpy.random import Generator
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from methods.formulations.penalties import WeightOptions, value_at, weighted_sides
 from methods.formulations.session import BEFORE_TIES, Session
-from methods.solvers.terms import largest
+from methods.programs.terms import largest
 from problems.points import Points
 
 

@@ -11,8 +11,8 @@ from methods.errors import NotApplicable
 from methods.formulations.deviations import direction, unbounded
 from methods.formulations.ranges import criterion_ranges
 from methods.formulations.session import Session
-from methods.solvers.program import Program, SolverOptions, Unbounded
-from methods.solvers.terms import Term, criterion, largest
+from methods.programs.program import Program, SolverOptions, Unbounded
+from methods.programs.terms import Term, criterion, largest
 from problems.model import Goal
 from problems.points import Points
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from methods.formulations.deviations import direction, unbounded
 from methods.formulations.session import Session
-from methods.solvers.program import Unbounded
-from methods.solvers.terms import Term, criterion, largest
+from methods.programs.program import Unbounded
+from methods.programs.terms import Term, criterion, largest
 from problems.goals import aspiration
 from problems.model import Goal
 

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from methods.errors import Infeasible, NotApplicable
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
+from methods.core.running import why_infeasible as why_infeasible
+from methods.errors import Breakdown, Infeasible, NotApplicable
 from methods.formulations.deviations import objective
-from methods.running import why_infeasible as why_infeasible
+from methods.programs.descent import cleanest
+from methods.programs.program import Answer, Program, SolverOptions, Unbounded
+from methods.programs.terms import Term, criterion, total
 from methods.solvers.auto import limited, solve
-from methods.solvers.descent import cleanest
-from methods.solvers.program import Answer, Breakdown, Program, SolverOptions, Unbounded
-from methods.solvers.scales import criterion_sizes, criterion_spreads, window
-from methods.solvers.terms import Term, criterion, total
+from methods.space.scales import criterion_sizes, criterion_spreads, window
 from problems.model import Variable, Vector
 from problems.points import Points
 

@@ -9,12 +9,12 @@ import numpy as np
 from annotated_types import Gt
 from numpy.random import Generator
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from methods.formulations.fuzzy import IN_RANGE, FuzzyGoals
 from methods.formulations.session import BEFORE_TIES
-from methods.solvers.program import TOLERANCE, Program, SolverOptions
-from methods.solvers.table import Table
-from methods.solvers.terms import Auxiliary, Term, largest, term
+from methods.programs.program import TOLERANCE, Program, SolverOptions
+from methods.programs.table import Table
+from methods.programs.terms import Auxiliary, Term, largest, term
 from problems.model import Goal, Matrix
 from problems.points import Points
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from annotated_types import Ge, Gt
 from numpy.random import Generator
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from methods.formulations.penalties import (
     WeightOptions,
     one_for_each_goal,
@@ -15,7 +15,7 @@ from methods.formulations.penalties import (
     without_constant,
 )
 from methods.formulations.session import BEFORE_TIES, Session
-from methods.solvers.terms import largest, total
+from methods.programs.terms import largest, total
 from problems.points import Points
 
 

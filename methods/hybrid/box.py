@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from methods.space import Space
+from methods.space.box import Space
 from problems.model import Indices, Matrix, Vector
 
 _WIDE = 100  # a variable is wide if its range is this many times its least size

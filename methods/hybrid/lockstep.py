@@ -5,7 +5,7 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from problems.model import Matrix
 from problems.points import Points
 

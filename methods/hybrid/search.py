@@ -11,7 +11,7 @@ from annotated_types import Ge, Le
 from numpy.random import Generator
 from scipy.spatial.distance import cdist
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from methods.hybrid.archive import Archive
 from methods.hybrid.box import Box
 from methods.hybrid.derivatives import Differences, Tangent

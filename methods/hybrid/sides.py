@@ -5,7 +5,7 @@ A deviation has a kink at its target, and is flat beyond it. Its sides have neit
 
 import numpy as np
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from problems.model import Indices, Mask, Matrix, Vector
 from problems.points import Points
 

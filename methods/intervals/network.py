@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.graph import Graph
+from problems.formulas.graph import Graph
 from problems.model import Indices, Mask, Matrix, Variable, Vector
 
 VARIABLE, CONSTANT, ADD, SUBTRACT, MULTIPLY, LARGER, POWER, EXP, LOG, SIN, ATAN = range(11)

@@ -9,10 +9,10 @@ import numpy as np
 from annotated_types import Ge, Gt, Le, Lt
 from numpy.random import Generator
 
-from methods.compiled_evaluation import CompiledEvaluation
-from methods.compiled_trace import improving_pairs
+from methods.core.compiled_evaluation import CompiledEvaluation
+from methods.core.compiled_trace import improving_pairs
+from methods.core.evaluator import Evaluator
 from methods.errors import NotApplicable
-from methods.evaluator import Evaluator
 from methods.nsga.operators import (
     front_ranks,
     penalised,
@@ -20,7 +20,7 @@ from methods.nsga.operators import (
     stochastic_remainder,
     vary,
 )
-from methods.space import Space
+from methods.space.box import Space
 from problems.model import Indices, Matrix
 from problems.points import Points
 

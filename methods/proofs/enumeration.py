@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from methods.programs.program import Program
+from methods.programs.terms import Term
 from methods.proofs.boxes import narrowed
 from methods.proofs.statement import program_network
-from methods.solvers.program import Program
-from methods.solvers.terms import Term
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
 from problems.model import Vector
 from problems.points import Points
 

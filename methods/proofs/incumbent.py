@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from methods.intervals.branching import TINY
-from methods.solvers import descent
-from methods.solvers.program import (
+from methods.programs import descent
+from methods.programs.program import (
     ENDLESS,
     Answer,
     Program,
@@ -18,7 +18,7 @@ from methods.solvers.program import (
     Unbounded,
     refuse_runaway,
 )
-from methods.solvers.scales import limits, window
+from methods.space.scales import limits, window
 from problems.model import Matrix, Vector
 from problems.points import Points
 

@@ -10,12 +10,12 @@ import pyscipopt
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from methods.errors import Breakdown
 from methods.proofs.claim import Claim
-from methods.proofs.isolation import isolated, silenced
 from methods.proofs.linear_form import LinearProgram
 from methods.proofs.scip import optimise
-from methods.solvers.equilibration import balanced_units
-from methods.solvers.program import Breakdown
+from methods.scip.isolation import isolated, silenced
+from methods.space.equilibration import balanced_units
 from problems.model import Vector
 
 _VISIBLE = 2e-9  # both solvers drop a smaller weight

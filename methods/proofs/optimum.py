@@ -18,7 +18,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.random import Generator
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
+from methods.errors import Breakdown
+from methods.programs.program import ENDLESS, Answer, Program, SolverOptions, Unbounded
 from methods.proofs.boxes import BoxSearch, narrowed
 from methods.proofs.claim import Claim
 from methods.proofs.enumeration import choices, every_design
@@ -28,7 +30,6 @@ from methods.proofs.linear_form import linear_form
 from methods.proofs.resolution import resolves
 from methods.proofs.scip import nearest_miss, solve_curved
 from methods.proofs.statement import eased, program_network
-from methods.solvers.program import ENDLESS, Answer, Breakdown, Program, SolverOptions, Unbounded
 from problems.model import Matrix
 from problems.points import Points
 

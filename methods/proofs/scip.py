@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pyscipopt
 
+from methods.programs.program import Program, SolverOptions
+from methods.programs.table import Table
 from methods.proofs.claim import Claim
-from methods.proofs.isolation import isolated
-from methods.proofs.translation import Translation, Value
-from methods.solvers.program import Program, SolverOptions
-from methods.solvers.scales import criterion_sizes, typical
-from methods.solvers.table import Table
+from methods.scip.isolation import isolated
+from methods.scip.translation import Translation, Value
+from methods.space.scales import criterion_sizes, typical
 from problems.model import Problem, Vector
 
 # A membership or a normalised goal divides a criterion by its size. If one unit of the criterion

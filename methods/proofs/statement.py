@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from methods.intervals.network import FINITE, Network, NetworkBuilder
-from methods.solvers.program import Program
-from problems.evaluation import Evaluation
+from methods.programs.program import Program
+from problems.evaluation.population import Evaluation
 from problems.model import Matrix, Problem, Variable, Vector
 
 

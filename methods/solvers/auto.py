@@ -9,15 +9,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from methods.errors import NotApplicable
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
+from methods.errors import Breakdown, NotApplicable
+from methods.programs.program import Answer, Program, Solver, SolverOptions, Unbounded
 from methods.proofs.incumbent import MOST_POLISHED
 from methods.proofs.optimum import global_optimum
-from methods.solvers.beale import beale
-from methods.solvers.genocop import EVALUATIONS, genocop
-from methods.solvers.program import Answer, Breakdown, Program, Solver, SolverOptions, Unbounded
-from methods.solvers.scales import window
+from methods.solvers.beale.solver import beale
+from methods.solvers.genocop.solver import EVALUATIONS, genocop
 from methods.solvers.sqp import sqp
+from methods.space.scales import window
 
 SOLVERS: dict[str, Solver] = {
     "scip": global_optimum,

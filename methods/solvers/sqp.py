@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from methods.core.evaluator import Evaluator
 from methods.errors import NotApplicable
-from methods.evaluator import Evaluator
-from methods.solvers.descent import cleanest, descend, polish
-from methods.solvers.program import Answer, Program, SolverOptions, refuse_runaway
-from methods.solvers.scales import window
+from methods.programs.descent import cleanest, descend, polish
+from methods.programs.program import Answer, Program, SolverOptions, refuse_runaway
+from methods.space.scales import window
 from problems.model import Matrix
 from problems.points import Points
 

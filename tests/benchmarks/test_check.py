@@ -10,10 +10,10 @@ from benchmarks.checking.audit import audit
 from benchmarks.checking.negation import looking_negated
 from benchmarks.checking.reading import parse_results
 from benchmarks.cli import check_command
-from benchmarks.references import find_reference, reference_path
+from benchmarks.storage.references import find_reference, reference_path
 from problems import define, load_problem
-from problems.reference import Certificate, ReferenceFront, to_text
-from problems.registry import builtin_models
+from problems.library.reference import Certificate, ReferenceFront, to_text
+from problems.library.registry import builtin_models
 
 CASES = Path(__file__).parents[1] / "cases"
 SIMULATION = """

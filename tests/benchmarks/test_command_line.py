@@ -11,9 +11,9 @@ import pytest
 from matplotlib.image import imread
 
 from benchmarks import load_fronts, load_runs
-from benchmarks.catalogue import configs
 from benchmarks.cli.request import read_request
-from problems.registry import builtin_models
+from benchmarks.planning.catalogue import configs
+from problems.library.registry import builtin_models
 from tests.paper_formulas import paper_values
 
 CASES = Path(__file__).parents[1] / "cases"

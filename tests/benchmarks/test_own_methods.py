@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from benchmarks import load_runs, solve
-from benchmarks.plugins import load, locate
+from benchmarks.planning.plugins import load, locate
 from problems import InputError
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "own_method"

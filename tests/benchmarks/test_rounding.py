@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.checking.rounding import RoundingBox, printed
 from problems import define, load_problem
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
 
 
 def box(problem, row):

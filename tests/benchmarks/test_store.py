@@ -13,10 +13,10 @@ import pytest
 
 from benchmarks import load_fronts, load_runs, solve
 from benchmarks.files import WriteError
-from benchmarks.planning import Planner
-from benchmarks.store import read_run, read_runs, save
+from benchmarks.planning.planner import Planner
+from benchmarks.storage.store import read_run, read_runs, save
 from problems import InputError, define, load_problem
-from problems.sources import source_digest
+from problems.evaluation.sources import source_digest
 from tests.paper_formulas import paper_values
 
 CASES = Path(__file__).parents[1] / "cases"

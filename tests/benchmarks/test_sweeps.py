@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from benchmarks import load_runs, solve
-from benchmarks.catalogue import configs
+from benchmarks.planning.catalogue import configs
 
 SWEEP = "-m", "method=mots,random_search", "problem=p1,welded_beam", "runs=20", "budget=1500"
 

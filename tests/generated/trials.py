@@ -12,8 +12,8 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from benchmarks import solve
-from methods.certification.front import certify
 from methods.errors import Infeasible, NotApplicable
+from methods.fronts.certify import certify
 from tests.generated.families import FAMILIES
 from tests.generated.models import Model
 

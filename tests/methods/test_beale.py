@@ -8,8 +8,8 @@ import pytest
 from scipy.optimize import linprog
 
 from benchmarks import solve
-from methods.solvers.beale_steps import KEPT_STEPS, minimise
-from methods.solvers.beale_tableau import QuadraticProgram
+from methods.solvers.beale.steps import KEPT_STEPS, minimise
+from methods.solvers.beale.tableau import QuadraticProgram
 from problems import define
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from methods.certification import prover
-from methods.certification.front import certify
 from methods.errors import Infeasible, NotApplicable
+from methods.fronts import prover
+from methods.fronts.certify import certify
 from problems import define, load_problem
 
 

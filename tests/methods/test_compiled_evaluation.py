@@ -9,12 +9,12 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from methods import Evaluator
-from methods.compiled_evaluation import CompiledEvaluation
-from methods.compiled_trace import improving_pairs
+from methods.core.compiled_evaluation import CompiledEvaluation
+from methods.core.compiled_trace import improving_pairs
 from problems import InputError, define, load_problem
-from problems.evaluation import Evaluation
-from problems.expressions import compiled
-from problems.registry import builtin_models
+from problems.evaluation.population import Evaluation
+from problems.formulas.expressions import compiled
+from problems.library.registry import builtin_models
 
 UNARY = ["sqrt", "exp", "log", "sin", "cos", "tan", "atan", "abs", "-"]
 FORMULAS = st.recursive(

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from benchmarks import solve
-from benchmarks.catalogue import configs
 from benchmarks.conformance import CHECKS
+from benchmarks.planning.catalogue import configs
 from methods import NotApplicable
 
 METHODS = list(configs("method", None))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from methods.dominance_index import DominanceIndex
+from methods.core.dominance_index import DominanceIndex
 
 
 def beats(one, other):
@@ -11,8 +11,8 @@ def beats(one, other):
 @pytest.mark.parametrize("goals", [1, 2, 3, 5])
 @pytest.mark.parametrize(("levels", "unit"), [(3, 1.0), (40, 1e-300), (10**6, 1e302)])
 def test_it_answers_as_a_scan_of_the_whole_set_does(goals, levels, unit, monkeypatch):
-    monkeypatch.setattr("methods.dominance_index._LEAF", 4)
-    monkeypatch.setattr("methods.dominance_index._PART", 3)
+    monkeypatch.setattr("methods.core.dominance_index._LEAF", 4)
+    monkeypatch.setattr("methods.core.dominance_index._PART", 3)
     rng, index, held = np.random.default_rng(goals), DominanceIndex(goals), {}
     for step in range(80):
         batch = rng.integers(-levels, levels, (rng.integers(0, 8), goals)) * unit

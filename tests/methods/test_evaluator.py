@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from methods import Evaluator, NotApplicable
+from methods.core.running import run_method
 from methods.errors import BudgetSpent
-from methods.running import run_method
 from problems import define, load_problem
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -31,7 +31,7 @@ def test_a_design_that_the_model_does_not_allow_is_never_evaluated(design):
 
 @pytest.mark.parametrize("name", ["welded_beam", "sakawa_yano", "p3", CASES / "fleet.yaml"])
 def test_the_trace_holds_each_point_that_improved_the_archive(name, monkeypatch):
-    monkeypatch.setattr("methods.trace._CHUNK", 64)
+    monkeypatch.setattr("methods.core.trace._CHUNK", 64)
     evaluate, rng = Evaluator(load_problem(name)), np.random.default_rng(1)
     seen, expected, number = np.empty((0, len(evaluate.goals))), [], 0
     for size in rng.integers(1, 60, 40):

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import solve
 from problems import InputError, define
-from problems.registry import builtin_models
+from problems.library.registry import builtin_models
 
 CASES = Path(__file__).parents[1] / "cases"
 CRISP = ["weighted", "lexicographic", "minimax", "min_sum_loss"]

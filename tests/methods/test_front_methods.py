@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks import solve
-from benchmarks.references import find_reference
+from benchmarks.storage.references import find_reference
 from problems import define, load_problem
 from tests.paper_formulas import FORMULAS, paper_values
 

@@ -7,12 +7,12 @@ import pytest
 
 from benchmarks import solve
 from methods import Evaluator
-from methods.solvers import genocop_operators as operators
-from methods.solvers.genocop import genocop
-from methods.solvers.genocop_populations import Population, Trials
-from methods.solvers.genocop_region import Region
-from methods.solvers.program import Program
-from methods.solvers.terms import criterion
+from methods.programs.program import Program
+from methods.programs.terms import criterion
+from methods.solvers.genocop import operators
+from methods.solvers.genocop.populations import Population, Trials
+from methods.solvers.genocop.region import Region
+from methods.solvers.genocop.solver import genocop
 from problems import define, load_problem
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks import solve
-from benchmarks.references import find_reference
+from benchmarks.storage.references import find_reference
 from problems import InputError, define, load_problem
 
 CASES = Path(__file__).parents[1] / "cases"

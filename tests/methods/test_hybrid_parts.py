@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 
-from methods.evaluator import Evaluator
+from methods.core.evaluator import Evaluator
 from methods.hybrid.aims import Aim
 from methods.hybrid.archive import Archive
 from methods.hybrid.box import Box

@@ -10,13 +10,14 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from benchmarks import solve
 from methods import Evaluator
+from methods.errors import Breakdown
 from methods.formulations.varying_domain import best_auxiliaries
+from methods.programs.program import Program, SolverOptions
+from methods.programs.terms import criterion
 from methods.proofs.optimum import global_optimum
 from methods.solvers import auto
-from methods.solvers.program import Breakdown, Program, SolverOptions
-from methods.solvers.terms import criterion
 from problems import define, load_problem
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
 
 OPTIONS = SolverOptions(solver="scip", start=None, starts=12, gap=1e-4, time_limit=60)
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from methods.compiled_trace import improving_pairs
-from methods.trace import Trace, improving
+from methods.core.compiled_trace import improving_pairs
+from methods.core.trace import Trace, improving
 
 
 @pytest.mark.parametrize("levels", [2, 30, 10**6])
@@ -10,7 +10,7 @@ from methods.trace import Trace, improving
     ("goals", "sift"), [*((goals, improving) for goals in (1, 2, 3, 4)), (2, improving_pairs)]
 )
 def test_it_keeps_what_a_scan_of_all_earlier_points_keeps(goals, sift, levels, monkeypatch):
-    monkeypatch.setattr("methods.trace._CHUNK", 40)
+    monkeypatch.setattr("methods.core.trace._CHUNK", 40)
     rng, trace = np.random.default_rng(levels), Trace(goals)
     trace.improving = sift
     objective = rng.integers(0, levels, (1500, goals)).astype(float)

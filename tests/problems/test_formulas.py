@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from problems import InputError
-from problems.expressions import compiled
-from problems.parsing import parse_formula
-from problems.symbolic import SYMPY
+from problems.formulas.expressions import compiled
+from problems.formulas.parsing import parse_formula
+from problems.linear.symbolic import SYMPY
 
 
 def value(text, **names):

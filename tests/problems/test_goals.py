@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from problems import define, load_problem
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
 from problems.goals import implied_weights, memberships, near_targets
 from problems.points import nondominated
 

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from problems import InputError, define, limits, load_problem
-from problems.building import build
-from problems.document import from_yaml
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
+from problems.files.building import build
+from problems.files.document import from_yaml
 
 CASES = Path(__file__).parents[1] / "cases"
 HEAD = "variables:\n  width: [0, 4]\n  height: [1, 2]\n"

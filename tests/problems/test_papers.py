@@ -4,8 +4,8 @@ from pymoo.problems import get_problem
 
 from methods import Evaluator
 from problems import load_problem
-from problems.evaluation import Evaluation
-from problems.registry import builtin_models
+from problems.evaluation.population import Evaluation
+from problems.library.registry import builtin_models
 from tests.paper_formulas import FORMULAS, paper_values
 
 

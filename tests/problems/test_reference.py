@@ -3,11 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
-from methods.solvers.scales import window
+from methods.space.scales import window
 from problems import InputError, load_problem
-from problems.evaluation import Evaluation
-from problems.reference import SHIPPED, from_text, shipped_fronts, to_text
-from problems.registry import builtin_models
+from problems.evaluation.population import Evaluation
+from problems.library.reference import SHIPPED, from_text, shipped_fronts, to_text
+from problems.library.registry import builtin_models
 
 # As the first release wrote it. Every later one must open it.
 VERSION_1 = """{
@@ -85,14 +85,14 @@ def test_a_later_format_asks_for_an_upgrade():
 
 
 def test_no_front_is_left_over():
-    assert {path.stem for path in SHIPPED.glob("*.json")} == set(builtin_models())
+    assert {path.stem for path in SHIPPED.glob("*/*.json")} == set(builtin_models())
 
 
 @pytest.mark.parametrize("name", builtin_models())
 def test_each_model_has_its_own_proved_front(name):
     problem = load_problem(name)
     assert problem.digest in shipped_fronts(), (
-        f"{name} has changed. Run certify on it, and copy the front to problems/fronts/{name}.json."
+        f"{name} has changed. Certify it, and copy the front beside the model as {name}.json."
     )
     front = shipped(name)
     points = Evaluation(problem)(front.x)

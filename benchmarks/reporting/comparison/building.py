@@ -13,9 +13,8 @@ from benchmarks.analysis import statistics
 from benchmarks.analysis.comparison import Case, Comparison, Measure
 from benchmarks.analysis.standings import INDICATORS, League
 from benchmarks.claims.verdicts import COLUMNS
+from benchmarks.execution.progress import progress
 from benchmarks.files import write_file, writing
-from benchmarks.progress import progress
-from benchmarks.records import distinct
 from benchmarks.reporting.comparison import findings, page, tables, wording
 from benchmarks.reporting.comparison.front_plots import front_plot
 from benchmarks.reporting.comparison.looks import Look, looks
@@ -24,6 +23,7 @@ from benchmarks.reporting.comparison.rank_plot import rank_plot
 from benchmarks.reporting.escaping import for_file_name, for_markdown
 from benchmarks.reporting.style import save_figure
 from benchmarks.reporting.tables import as_csv, as_markdown, write_table
+from benchmarks.storage.records import distinct
 
 PAGE_BYTES = 950_000  # the page holds fewer designs rather than grow beyond this
 

@@ -13,8 +13,8 @@ from benchmarks.analysis.entries import Entry
 from benchmarks.analysis.naming import option_text
 from benchmarks.analysis.standings import INDICATORS, Contest, League
 from benchmarks.analysis.statistics import LEAST_SEEDS, median_interval
-from benchmarks.records import SETTLED
 from benchmarks.reporting.comparison import wording
+from benchmarks.storage.records import SETTLED
 
 _DIGITS = 10  # significant ones, which keeps a row to about 100 bytes
 

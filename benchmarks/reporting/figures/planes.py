@@ -24,7 +24,7 @@ from benchmarks.reporting.figures.regions import (
 )
 from benchmarks.reporting.figures.sources import Published, Sources
 from benchmarks.reporting.style import BLACK, BLUE, GREEN, PURPLE, new_figure, tidy
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
 from problems.model import Goal, Matrix, Vector
 
 _REGION, _SAMPLE, _FIRST = "#e0e0e0", "#cccccc", "#666666"

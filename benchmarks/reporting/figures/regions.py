@@ -4,11 +4,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from methods.space import Space
-from problems.evaluation import Evaluation
+from methods.space.box import Space
+from problems.evaluation.population import Evaluation
+from problems.library.reference import ReferenceFront
 from problems.model import Indices, Mask, Matrix, Problem
 from problems.points import Points
-from problems.reference import ReferenceFront
 
 Interval: TypeAlias = tuple[float, float]
 Window: TypeAlias = tuple[Interval, Interval]  # what the two axes span

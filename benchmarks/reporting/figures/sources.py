@@ -13,14 +13,14 @@ from benchmarks.claims import values
 from benchmarks.claims.entries import Paper
 from benchmarks.claims.numbers import read
 from benchmarks.claims.subject import RunError, Subject
-from benchmarks.planning import Planner
-from benchmarks.records import Run
-from methods.space import Space
+from benchmarks.planning.planner import Planner
+from benchmarks.storage.records import Run
+from methods.space.box import Space
 from problems import InputError, Problem, load_problem
-from problems.evaluation import Evaluation
+from problems.evaluation.population import Evaluation
+from problems.library.reference import ReferenceFront
 from problems.model import Vector
 from problems.points import Points
-from problems.reference import ReferenceFront
 
 SEED = 0
 

@@ -20,14 +20,14 @@ from benchmarks.claims.ledger import Ledger
 from benchmarks.claims.loading import load_papers
 from benchmarks.claims.subject import RunError
 from benchmarks.claims.true_front import TrueFront
-from benchmarks.planning import Planner
-from benchmarks.references import find_reference
+from benchmarks.execution.sweeping import run_tasks
+from benchmarks.planning.planner import Planner
 from benchmarks.reporting.papers.counts import count_table
 from benchmarks.reporting.papers.front_page import worded
-from benchmarks.sweeping import run_tasks
+from benchmarks.storage.references import find_reference
 from problems import load_problem
-from problems.evaluation import Evaluation
-from problems.registry import builtin_models
+from problems.evaluation.population import Evaluation
+from problems.library.registry import builtin_models
 
 
 @pytest.fixture(scope="module")

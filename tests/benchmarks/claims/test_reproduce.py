@@ -14,18 +14,18 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from benchmarks import sweeping
 from benchmarks.claims.counting import counted
 from benchmarks.claims.loading import load_papers
 from benchmarks.claims.verdicts import COLUMNS, FILE_COLUMNS, VERDICTS
 from benchmarks.cli.main import main
+from benchmarks.execution import sweeping
 from benchmarks.reporting.figures.drawing import PLANS, Drawn
 from benchmarks.reporting.papers.front_page import front_page, worded
 from benchmarks.reporting.papers.html_ledger import renew_html_ledger
 from benchmarks.reporting.papers.pages import paper_page, table_stem
 from benchmarks.reporting.papers.reproduction import Reproduction
 from benchmarks.reporting.tables import as_csv, as_latex, as_markdown
-from methods.running import Outcome
+from methods.core.running import Outcome
 
 COMMITTED = Path(__file__).parents[3] / "reports"
 STALE = "reports/ is out of date. Run python -m benchmarks reproduce, and commit it."
@@ -263,7 +263,9 @@ def test_a_second_call_runs_nothing_and_writes_the_same_bytes(folder, tmp_path, 
 def test_a_run_that_fails_stops_the_report(folder, tmp_path, monkeypatch, capsys):
     results = shutil.copytree(folder / "results", tmp_path / "results")
     next((results / "programs/runs").glob("*.parquet")).unlink()
-    monkeypatch.setattr("benchmarks.workers.carry_out", lambda *_: Outcome("failed", "It broke."))
+    monkeypatch.setattr(
+        "benchmarks.execution.workers.carry_out", lambda *_: Outcome("failed", "It broke.")
+    )
     assert main(["reproduce", f"results={results}", f"reports={tmp_path / 'reports'}"]) == 1
     assert "ended failed: It broke." in capsys.readouterr().err
     assert not (tmp_path / "reports").exists()

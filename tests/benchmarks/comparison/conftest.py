@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from benchmarks.files import write_file
-from benchmarks.records import Run
-from benchmarks.references import reference_path
-from benchmarks.store import save
-from problems.reference import Certificate, ReferenceFront, to_text
+from benchmarks.storage.records import Run
+from benchmarks.storage.references import reference_path
+from benchmarks.storage.store import save
+from problems.library.reference import Certificate, ReferenceFront, to_text
 
 
 class Store:

@@ -18,9 +18,9 @@ import numpy as np
 
 from benchmarks import solve
 from benchmarks.files import write_file
-from benchmarks.references import reference_path
-from benchmarks.store import SCHEMAS, save, stored_ids
-from problems.reference import Certificate, ReferenceFront, to_text
+from benchmarks.storage.references import reference_path
+from benchmarks.storage.store import SCHEMAS, save, stored_ids
+from problems.library.reference import Certificate, ReferenceFront, to_text
 
 PROBLEMS, METHODS = 15, 9
 

@@ -9,7 +9,7 @@ import pytest
 from benchmarks.analysis import attainment
 from benchmarks.analysis.anytime import MAIN_TARGET, TARGETS, Progress, share_reached
 from benchmarks.analysis.indicators import Yardstick
-from methods.trace import Trace
+from methods.core.trace import Trace
 
 
 @pytest.mark.parametrize("goals", [1, 2, 3, 5])

@@ -1,0 +1,1 @@
+"""Carry out tasks: here, in supervised processes, or through a launcher."""

@@ -1,0 +1,1 @@
+"""From a request to checked tasks. All bad input is refused here, before any run."""

@@ -1,0 +1,1 @@
+"""Finished runs and certified fronts in a results folder."""

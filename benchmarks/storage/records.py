@@ -1,0 +1,235 @@
+"""A finished run: what is stored of it, and its designs under the model's own names."""
+
+import json
+import math
+import platform
+import subprocess
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from benchmarks.planning.tasks import Task
+from methods.core.running import Outcome, Status
+from problems.evaluation.user_code import ROOT
+from problems.formulas.expressions import Name
+from problems.goals import implied_weights, memberships
+from problems.model import Goal, Indices, Mask, Matrix, Problem, Vector
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A run with any other status is made again when it is next asked for.
+SETTLED = ("ok", "infeasible", "not_applicable")
+
+_LIBRARIES = ("goalbench", "numpy", "scipy", "numba", "moocore", "pymoo", "deap", "pyscipopt")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """One method on one problem with one seed. The fields are the stored columns."""
+
+    run_id: str
+    problem: str
+    method: str
+    seed: int
+    status: Status
+    message: str
+    evaluations: int
+    seconds: float
+    config: dict[
+        str, Any
+    ]  # options, tuned (the keys that hold a paper's settings), budget, timeout
+    model: dict[str, Any]  # digest, title, builtin, simulation, tolerance, variables, goals, ...
+    details: dict[str, Any]
+    provenance: dict[str, Any]  # source, finished, commit, platform, versions
+    # One row for each returned point:
+    x: Matrix
+    f: Matrix
+    objective: Matrix
+    violation: Vector
+    weight: Matrix | None
+    membership: Matrix | None
+    met: Mask
+    # One row for each point that improved the archive:
+    trace_evaluation: Indices
+    trace_objective: Matrix
+
+    def __repr__(self) -> str:
+        ending = f"{len(self.x)} designs" if self.status == "ok" else self.message
+        return f"<Run {self.method} on {self.problem}, seed {self.seed}: {self.status}, {ending}>"
+
+    @property
+    def front(self) -> "pd.DataFrame":
+        """A row for each design: the variables and the criteria under their own names.
+
+        Then, where they apply, come GOAL_objective, GOAL_met, GOAL_weight and GOAL_membership.
+        """
+        import pandas as pd
+
+        goals = stored_goals(self.model)
+        columns = [
+            (variable["name"], values.astype(int) if variable["kind"] in _WHOLE else values)
+            for variable, values in zip(self.model["variables"], self.x.T, strict=True)
+        ]
+        for ending, table in (
+            ("", self.f),
+            ("_objective", self.objective),
+            ("_met", self.met),
+            ("_weight", self.weight),
+            ("_membership", self.membership),
+        ):
+            if table is not None:
+                columns += [
+                    (goal.name + ending, values)
+                    for goal, values in zip(goals, table.T, strict=True)
+                    if goal.targets or ending != "_met"
+                ]
+        names = distinct(name for name, _ in columns)
+        return pd.DataFrame(dict(zip(names, (values for _, values in columns), strict=True)))
+
+
+_WHOLE = ("integer", "binary")
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """The names, with an underscore added to each one that is taken already.
+
+    >>> distinct(["x", "y", "x"])
+    ['x', 'y', 'x_']
+    """
+    taken: dict[str, None] = {}
+    for name in names:
+        while name in taken:
+            name += "_"
+        taken[name] = None
+    return list(taken)
+
+
+def ambiguous(versions: Iterable[tuple[str, str]]) -> list[str]:
+    """Of pairs of a name and a hash of its content, the names that come with several hashes.
+
+    >>> ambiguous([("a", "1"), ("b", "1"), ("a", "2"), ("b", "1")])
+    ['a']
+    """
+    counts = Counter(name for name, _ in set(versions))
+    return sorted(name for name, count in counts.items() if count > 1)
+
+
+def stored_goals(model: dict[str, Any]) -> list[Goal]:
+    """The goals of a stored `model`, without their formulas."""
+    return [
+        Goal(
+            goal["name"],
+            Name(goal["name"]),
+            goal["kind"],
+            -math.inf if goal["lower"] is None else goal["lower"],
+            math.inf if goal["upper"] is None else goal["upper"],
+            goal["under"],
+            goal["over"],
+            goal["priority"],
+            goal["range"] and tuple(goal["range"]),
+            goal["text"],
+        )
+        for goal in model["goals"]
+    ]
+
+
+def record(task: Task, outcome: Outcome) -> Run:
+    setup, problem, front = task.setup, task.setup.problem, outcome.front
+    none = np.empty((0, len(problem.goals)))
+    f = none if front is None else front.f
+    spans = _spans(outcome.details.get("ranges"), problem.goals)
+    numbers, improvements = outcome.trace or (np.empty(0, dtype=np.intp), none)
+    return Run(
+        run_id=task.run_id,
+        problem=problem.name,
+        method=setup.method,
+        seed=task.seed,
+        status=outcome.status,
+        message=outcome.message.encode(errors="replace").decode(),
+        evaluations=outcome.evaluations,
+        seconds=outcome.seconds,
+        config={
+            "options": setup.options,
+            "tuned": list(setup.tuned),
+            "budget": setup.budget,
+            "timeout": setup.timeout,
+        },
+        model=as_json(_described(problem)),
+        details=outcome.details,
+        provenance={
+            "source": setup.plugin.source,
+            "finished": datetime.now(UTC).isoformat(timespec="microseconds"),
+            **_environment(),
+        },
+        x=np.empty((0, len(problem.variables))) if front is None else front.x + 0.0,
+        f=f,
+        objective=none if front is None else front.objective,
+        violation=np.empty(0) if outcome.largest_miss is None else outcome.largest_miss,
+        weight=implied_weights(problem.goals, f) if len(f) else None,
+        membership=memberships(problem.goals, f, spans) if len(f) and all(spans) else None,
+        met=none.astype(bool) if outcome.met is None else outcome.met,
+        trace_evaluation=numbers,
+        trace_objective=improvements,
+    )
+
+
+def as_json(value: dict[str, Any]) -> dict[str, Any]:
+    """As strict JSON gives it back: arrays become lists, and NaN and infinities null."""
+    text = json.dumps(
+        value, skipkeys=True, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v)
+    )
+    plain: dict[str, Any] = json.loads(text, parse_constant=lambda _: None)
+    return plain
+
+
+def _described(problem: Problem) -> dict[str, Any]:
+    goal_keys = ("name", "kind", "lower", "upper", "under", "over", "priority", "range", "text")
+    return {
+        "digest": problem.digest,
+        "title": problem.title,
+        "builtin": problem.builtin,
+        "simulation": problem.simulation is not None,
+        "tolerance": problem.tolerance,
+        "variables": [vars(variable) for variable in problem.variables],
+        "goals": [{key: getattr(goal, key) for key in goal_keys} for goal in problem.goals],
+        "constraints": [{"name": c.name, "text": c.text} for c in problem.constraints],
+    }
+
+
+def _spans(ranges: Any, goals: tuple[Goal, ...]) -> list[Any]:
+    """A method's own `ranges`, if it noted a pair of numbers for each goal; else the model's."""
+    with suppress(TypeError, ValueError):
+        pairs = np.array(ranges, dtype=float)
+        if pairs.shape == (len(goals), 2):
+            return list(np.where(np.isnan(pairs), [-np.inf, np.inf], pairs).tolist())
+    return [goal.range for goal in goals]
+
+
+@cache
+def _environment() -> dict[str, Any]:
+    versions = {"python": platform.python_version()}
+    for library in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[library] = metadata.version(library)
+    system = f"{platform.system()} {platform.release()} {platform.machine()}"
+    return {"commit": _commit(), "platform": system, "versions": versions}
+
+
+def _commit() -> str | None:
+    """That of the checkout, or the one that pip installed from."""
+    with suppress(OSError, subprocess.CalledProcessError, metadata.PackageNotFoundError):
+        if (ROOT / ".git").exists():
+            command = ["git", "-C", str(ROOT), "rev-parse", "HEAD"]
+            return subprocess.check_output(command, text=True, stderr=subprocess.DEVNULL).strip()
+        origin = json.loads(metadata.distribution("goalbench").read_text("direct_url.json") or "{}")
+        commit: str | None = origin.get("vcs_info", {}).get("commit_id")
+        return commit
+    return None

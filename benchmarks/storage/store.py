@@ -1,0 +1,199 @@
+"""Runs as Parquet: one file for each run in each of `runs/`, `fronts/` and `traces/`.
+
+The file in `runs/` is written last, and commits the run.
+"""
+
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from filelock import FileLock
+
+from benchmarks.files import write_file, writing
+from benchmarks.storage.records import SETTLED, Run, stored_goals
+from problems.errors import InputError
+from problems.goals import near_targets
+from problems.model import Mask, Matrix
+
+FORMAT_VERSION = 2
+
+_JSON = ("config", "model", "details", "provenance")
+_NUMBERS = pa.list_(pa.float64())
+_KEYS = [
+    ("run_id", pa.string()),
+    ("problem", pa.string()),
+    ("method", pa.string()),
+    ("seed", pa.int64()),
+]
+SCHEMAS = {
+    "fronts": pa.schema(
+        [
+            *_KEYS,
+            ("violation", pa.float64()),
+            *[(name, _NUMBERS) for name in ("x", "f", "objective", "weight", "membership")],
+            ("met", pa.list_(pa.bool_())),  # since version 2
+        ]
+    ),
+    "traces": pa.schema([_KEYS[0], ("evaluation", pa.int64()), ("objective", _NUMBERS)]),
+    "runs": pa.schema(
+        [
+            *_KEYS,
+            ("status", pa.string()),
+            ("message", pa.string()),
+            ("evaluations", pa.int64()),
+            ("seconds", pa.float64()),
+            *[(name, pa.string()) for name in _JSON],
+            ("format_version", pa.int64()),
+        ]
+    ),
+}
+
+log = logging.getLogger(__name__)
+
+
+class _Damaged(Exception):
+    """Its message is the file that cannot be read."""
+
+
+def save(results: Path, run: Run) -> None:
+    """Store the run, unless another process has settled it meanwhile."""
+    contents = {folder: _parquet(folder, columns) for folder, columns in _columns(run).items()}
+    with writing(results):
+        results.mkdir(parents=True, exist_ok=True)
+        # The lock keeps one run's three files from coming from two writers.
+        with FileLock(results / ".lock"):
+            stored = read_run(results, run.run_id, quiet=True)
+            if stored is not None and stored.status in SETTLED:
+                return
+            _path(results, "runs", run.run_id).unlink(missing_ok=True)
+            for folder in SCHEMAS:
+                write_file(_path(results, folder, run.run_id), contents[folder])
+
+
+def stored_ids(results: Path) -> list[str]:
+    """The committed runs."""
+    files = (results / "runs").glob("*.parquet")
+    return sorted(file.stem for file in files if not file.name.startswith((".", "_")))
+
+
+def changed_since(results: Path, run_ids: set[str], moment: float) -> set[str]:
+    """Those of the runs that were committed after `moment`, a time as `time.time` gives it."""
+    changed = set()
+    for run_id in run_ids.intersection(stored_ids(results)):
+        with suppress(OSError):  # it is being replaced
+            if _path(results, "runs", run_id).stat().st_mtime >= moment:
+                changed.add(run_id)
+    return changed
+
+
+def read_runs(results: Path) -> Iterator[Run]:
+    """Every whole run in the folder, one at a time. A damaged file is named in a warning."""
+    return (run for run_id in stored_ids(results) if (run := read_run(results, run_id)))
+
+
+def read_run(results: Path, run_id: str, quiet: bool = False) -> Run | None:
+    """The run, or None if it is not stored or one of its files is damaged."""
+    if not _path(results, "runs", run_id).exists():
+        return None
+    try:
+        row = _read(results, "runs", run_id)
+        points = _read(results, "fronts", run_id)
+        trace = _read(results, "traces", run_id)
+    except _Damaged as file:
+        if not quiet:
+            log.warning("%s is damaged or missing. Its run counts as not made.", file)
+        return None
+    values = {name: row[name][0].as_py() for name in SCHEMAS["runs"].names[:-1]}
+    values |= {name: json.loads(values[name]) for name in _JSON}
+    variables, goals = (len(values["model"][key]) for key in ("variables", "goals"))
+    values |= {
+        name: _matrix(points[name], goals) if points[name].null_count < len(points) else None
+        for name in ("weight", "membership")
+    }
+    f, model = _matrix(points["f"], goals), values["model"]
+    if "met" in points.column_names:
+        met = _matrix(points["met"], goals).astype(bool)
+    else:
+        met = near_targets(stored_goals(model), f, model["tolerance"])
+    return Run(
+        **values,
+        x=_matrix(points["x"], variables),
+        f=f,
+        met=met,
+        objective=_matrix(points["objective"], goals),
+        violation=np.array(points["violation"]),
+        trace_evaluation=np.array(trace["evaluation"], dtype=np.intp),
+        trace_objective=_matrix(trace["objective"], goals),
+    )
+
+
+def _path(results: Path, folder: str, run_id: str) -> Path:
+    return results / folder / f"{run_id}.parquet"
+
+
+def _read(results: Path, folder: str, run_id: str) -> pa.Table:
+    path = _path(results, folder, run_id)
+    try:
+        file = pq.ParquetFile(pa.BufferReader(path.read_bytes()), page_checksum_verification=True)
+        table = file.read(use_threads=False)
+    except (OSError, ValueError, pa.ArrowException):
+        raise _Damaged(path) from None
+    if "format_version" in table.column_names:
+        if len(table) != 1 or table["format_version"].null_count:
+            raise _Damaged(path)
+        if (version := table["format_version"][0].as_py()) > FORMAT_VERSION:
+            raise InputError(f"{path} has format version {version}. Upgrade goalbench to read it.")
+    first = pa.schema(field for field in SCHEMAS[folder] if field.name != "met")
+    whole = table.schema in (SCHEMAS[folder], first) and len(table) == file.metadata.num_rows
+    if not whole or (len(table) and table["run_id"][0].as_py() != run_id):
+        raise _Damaged(path)
+    return table
+
+
+def _matrix(column: pa.ChunkedArray, width: int) -> Matrix:
+    return np.array(column.combine_chunks().flatten(), dtype=float).reshape(-1, width)
+
+
+def _columns(run: Run) -> dict[str, list[Any]]:
+    keys = [getattr(run, name) for name, _ in _KEYS]
+    count = len(run.x)
+    tables = (run.x, run.f, run.objective, run.weight, run.membership, run.met)
+    row = [*keys, run.status, run.message, run.evaluations, run.seconds]
+    row += [*(json.dumps(getattr(run, name)) for name in _JSON), FORMAT_VERSION]
+    return {
+        "fronts": [
+            *([key] * count for key in keys),
+            run.violation,
+            *(pa.nulls(count, _NUMBERS) if table is None else _lists(table) for table in tables),
+        ],
+        "traces": [
+            pa.repeat(run.run_id, len(run.trace_evaluation)),
+            run.trace_evaluation,
+            _lists(run.trace_objective),
+        ],
+        "runs": [[value] for value in row],
+    }
+
+
+def _lists(table: Matrix | Mask) -> pa.Array:
+    offsets = np.arange(len(table) + 1, dtype=np.int32) * table.shape[1]
+    return pa.ListArray.from_arrays(offsets, table.ravel())
+
+
+def _parquet(folder: str, columns: list[Any]) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        pa.table(columns, schema=SCHEMAS[folder]),
+        sink,
+        compression="zstd",
+        use_dictionary=["run_id", "problem", "method"],
+        write_statistics=False,
+        write_page_checksum=True,
+    )
+    return bytes(sink.getvalue())

@@ -1,1 +1,0 @@
-"""Reference fronts, proved point by point with SCIP under epsilon constraints."""

@@ -1,0 +1,228 @@
+"""The one door to a problem: it counts, enforces the budget and records progress."""
+
+import math
+import sys
+import time
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from methods.core.trace import Filter, Trace
+from methods.errors import BudgetSpent, NotApplicable
+from methods.space.box import Space
+from problems.evaluation.population import Evaluation
+from problems.formulas.expressions import Name
+from problems.model import Mask, Matrix, Problem, Variable, Vector
+from problems.points import Points
+
+if TYPE_CHECKING:
+    from problems.linear.symbolic import LinearConstraints
+
+
+class Evaluator:
+    """Call it with one row of variable values for each design, and get `Points`.
+
+    A batch that is larger than what is left of the budget is cut short, so loop
+    `while evaluate.remaining`.
+
+    >>> from problems import load_problem
+    >>> evaluate = Evaluator(load_problem("p1"), budget=1)
+    >>> evaluate([[0.2, 5], [0.5, 5]]).objective.tolist(), evaluate.remaining
+    ([[0.0, 3.0]], 0)
+    """
+
+    def __init__(self, problem: Problem, budget: int | None = None) -> None:
+        self.variables = problem.variables
+        # Names, targets and weights are free to read. The formulas are not.
+        self.goals = tuple(replace(g, criterion=Name(g.name), text="") for g in problem.goals)
+        self.constraints = tuple(
+            replace(c, expression=Name(c.name), text="") for c in problem.constraints
+        )
+        self.tolerance = problem.tolerance
+        self.has_formulas = problem.simulation is None
+        self.budget = budget
+        self.count = 0
+        self.details: dict[str, Any] = {}
+        self.trace = Trace(len(problem.goals))
+        self.nearest: Points | None = None  # the evaluated point of least violation
+        self.setup_seconds = 0.0  # spent on bounds, linear constraints, imports and compiling
+        self._problem = problem
+        self._fingerprints: list[NDArray[np.uint64]] = []  # of a simulation's points
+        self._evaluation = Evaluation(problem)
+        self._whole = [i for i, v in enumerate(self.variables) if v.kind in ("integer", "binary")]
+        self._lists = [(i, np.array(v.values)) for i, v in enumerate(self.variables) if v.values]
+
+    def __call__(self, designs: ArrayLike) -> Points:
+        x = np.array(designs, dtype=float, ndmin=2, order="C")
+        if len(x) > self.remaining:
+            if not self.remaining:
+                raise BudgetSpent(f"The method went on after its {self.budget} evaluations.")
+            x = x[: self.remaining]
+        self._check(x)
+        self.count += len(x)
+        points = self._evaluation(x)
+        self.trace.add(points.objective, points.violation)
+        if not self.has_formulas:
+            self._fingerprints.append(_fingerprints(points))
+        if len(x) and (self.nearest is None or self.nearest.violation[0] > 0):
+            best = points[[int(points.violation.argmin())]]
+            if self.nearest is None or best.violation[0] < self.nearest.violation[0]:
+                self.nearest = best
+        return points
+
+    @property
+    def remaining(self) -> int:
+        """The evaluations that are left. With no budget, a number that is never reached."""
+        return sys.maxsize if self.budget is None else self.budget - self.count
+
+    def default_budget(self, evaluations: int) -> None:
+        """Set the method's own limit, unless the run was given a budget."""
+        if self.budget is None:
+            self.budget = max(evaluations, self.count)
+
+    def note(self, **findings: Any) -> None:
+        """Keep the method's own findings, which are stored as the run's `details`."""
+        self.details |= findings
+
+    def misses(self, points: Points) -> Matrix:
+        """By how much each point misses each constraint, over the constraint's size."""
+        return self._evaluation.misses(points.residual)
+
+    def broken(self, points: Points) -> Mask:
+        """Which constraints each point misses by more than is forgiven."""
+        return self._evaluation.broken(points)
+
+    def met(self, points: Points) -> Mask:
+        """Which goals each point meets."""
+        return self._evaluation.met(points)
+
+    def strain(self, points: Points) -> Vector:
+        """Each point's largest miss of a constraint, over the size of that constraint's terms."""
+        return self._evaluation.strain(points)
+
+    def term_sizes(self, points: Points) -> Matrix:
+        """How large the numbers are that make up each criterion. 0 where that is not known."""
+        return self._evaluation.term_sizes(points)
+
+    @property
+    def evaluation(self) -> Evaluation:
+        """For a solver that reads the formulas. What it computes with them is not counted."""
+        self.formulas()
+        return self._evaluation
+
+    def confirm(self, front: Points) -> None:
+        """Raise unless the feasible points are as evaluated: a method may alter one by a slip."""
+        if self.has_formulas:
+            x = front.x.astype(float)
+            self._check(x)
+            true = self._evaluation(x)
+            same = (
+                np.allclose(front.f, true.f, rtol=1e-9, atol=1e-12)
+                and np.allclose(front.objective, true.objective, rtol=1e-9, atol=1e-12)
+                and (true.feasible.all() or self._nearly_feasible(x))
+            )
+        else:
+            same = bool(np.isin(_fingerprints(front), np.concatenate(self._fingerprints)).all())
+        if not same:
+            raise ValueError(
+                "The method returned points that differ from those evaluated. Copy an array of"
+                " Points before you change it."
+            )
+
+    def _nearly_feasible(self, x: Matrix) -> bool:
+        """A search can end on the very edge of what is forgiven, where the last bit decides."""
+        lenient = replace(self._problem, tolerance=1.001 * self.tolerance + 1e-15)
+        return bool(Evaluation(lenient)(x).feasible.all())
+
+    def formulas(self) -> Problem:
+        """The problem itself, for a solver that reads it. The run then says that it did."""
+        if not self.has_formulas:
+            raise NotApplicable("It needs the model's formulas, and a simulation has none.")
+        self.note(reads_formulas=True)
+        return self._problem
+
+    def _speed_up(self, evaluation: type[Evaluation], improving_pairs: Filter) -> None:
+        """For our own methods: take quicker ways to the same values and the same trace."""
+        if self.has_formulas:
+            start = time.perf_counter()
+            self._evaluation = evaluation(self._problem)
+            self.setup_seconds += time.perf_counter() - start
+        if len(self.goals) == 2:
+            self.trace.improving = improving_pairs
+
+    @cached_property
+    def linear(self) -> "LinearConstraints":
+        """The constraints that are linear in the variables. A simulation has none."""
+        start = time.perf_counter()
+        from problems.linear.symbolic import linear_constraints
+
+        linear = linear_constraints(self._problem)
+        self.setup_seconds += time.perf_counter() - start
+        return linear
+
+    @cached_property
+    def bounded(self) -> tuple[Variable, ...]:
+        """The variables, with the bounds that the constraints imply. Some may stay infinite."""
+        if all(math.isfinite(v.lower) and math.isfinite(v.upper) for v in self.variables):
+            return self.variables
+        start = time.perf_counter()
+        from methods.bounds import implied_bounds
+
+        variables = implied_bounds(self._problem)
+        self.setup_seconds += time.perf_counter() - start
+        return variables
+
+    @cached_property
+    def space(self) -> Space:
+        """The box to search. Raises `NotApplicable`, with their names, if bounds are missing."""
+        wanted = [
+            f"{side} on {_listed(names)}"
+            for side, names in (
+                ("lower bounds", [v.name for v in self.bounded if math.isinf(v.lower)]),
+                ("upper bounds", [v.name for v in self.bounded if math.isinf(v.upper)]),
+            )
+            if names
+        ]
+        if wanted:
+            raise NotApplicable(
+                f"It searches a box, and needs {', and '.join(wanted)}. None follow from the"
+                ' constraints: put numbers in place of inf under "variables".'
+            )
+        return Space(self.bounded)
+
+    def _check(self, x: Matrix) -> None:
+        if x.ndim != 2 or x.shape[1] != len(self.variables):
+            raise ValueError(
+                f"Designs need one row each, of {len(self.variables)} values. Got shape {x.shape}."
+            )
+        allowed = self._evaluation.within_bounds(x)
+        if self._whole:
+            allowed[:, self._whole] &= x[:, self._whole] == np.rint(x[:, self._whole])
+        for column, values in self._lists:
+            places = np.searchsorted(values, x[:, column])
+            allowed[:, column] &= values.take(places, mode="clip") == x[:, column]
+        if np.count_nonzero(allowed) < allowed.size:
+            row, column = np.argwhere(~allowed)[0]
+            raise ValueError(
+                f'The method asked for "{self.variables[column].name}" = {x[row, column]},'
+                " which that variable cannot be. evaluate.space.decode gives the nearest design."
+            )
+
+
+def _fingerprints(points: Points) -> NDArray[np.uint64]:
+    """Eight bytes for each point, since a simulation cannot be asked again for free."""
+    rows = np.column_stack([points.x, points.f, points.objective, points.violation]) + 0.0
+    bits = np.ascontiguousarray(rows).view(np.uint64)
+    odd = np.arange(1, 2 * rows.shape[1], 2, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    prints: NDArray[np.uint64] = ((bits ^ (bits >> 31)) * odd).sum(axis=1)
+    return prints
+
+
+def _listed(names: list[str]) -> str:
+    shown = [f'"{name}"' for name in names[:10]]
+    if len(names) > len(shown):
+        shown.append(f"{len(names) - len(shown)} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))

@@ -1,0 +1,90 @@
+"""Run one method once, and settle how it ended."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+
+from methods.core.evaluator import Evaluator
+from methods.errors import Infeasible, NotApplicable
+from problems.model import Indices, Mask, Matrix, Vector
+from problems.points import Points
+
+Method: TypeAlias = Callable[[Evaluator, Generator, Any], Points]
+Status: TypeAlias = Literal["ok", "infeasible", "not_applicable", "failed", "timeout"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    message: str = ""
+    evaluations: int = 0
+    seconds: float = 0.0
+    details: dict[str, Any] = field(default_factory=dict)
+    front: Points | None = None  # only when the status is ok
+    largest_miss: Vector | None = None  # of any constraint, for each point of the front
+    trace: tuple[Indices, Matrix] | None = None
+    met: Mask | None = None  # which goals each point of the front meets
+
+
+def run_method(method: Method, options: Any, evaluate: Evaluator, seed: int) -> Outcome:
+    """Run `method` on a fresh evaluator. What it raises by mistake is left to the caller."""
+    status: Status = "ok"
+    message, front = "", None
+    start = time.perf_counter()
+    try:
+        points = method(evaluate, np.random.default_rng(seed), options)
+    except NotApplicable as error:
+        status, message = "not_applicable", str(error)
+    except Infeasible as error:
+        status, message = "infeasible", _verdict(evaluate, error)
+    else:
+        if not isinstance(points, Points):
+            raise TypeError(f"A method must return Points, not {type(points).__name__}.")
+        if points.feasible.any():
+            front = points.front()
+            evaluate.confirm(front)
+        else:
+            status, message = (
+                "infeasible",
+                _verdict(evaluate, Infeasible(why_infeasible(evaluate, points))),
+            )
+    trace = evaluate.trace.rows()
+    seconds = time.perf_counter() - start - evaluate.setup_seconds
+    miss = None if front is None else evaluate.misses(front).max(axis=1, initial=0.0) + 0.0
+    met = None if front is None else evaluate.met(front)
+    return Outcome(
+        status, message, evaluate.count, seconds, evaluate.details, front, miss, trace, met
+    )
+
+
+def _verdict(evaluate: Evaluator, ending: Infeasible) -> str:
+    """The message, and then whether it is proved, or what can settle it."""
+    evaluate.note(proved=ending.proved)
+    if ending.proved:
+        return f"{ending} It is proved that there is none."
+    usual = "method=weighted can settle whether the model has a feasible design."
+    if not evaluate.has_formulas:
+        usual = "A simulation allows no proof, but method=hybrid with a larger budget may find one."
+    return f"{ending} That is not a proof. {ending.advice or usual}"
+
+
+def why_infeasible(evaluate: Evaluator, returned: Points) -> str:
+    best, opening = evaluate.nearest, "No feasible point was found."
+    if best is not None and best.feasible[0]:
+        opening = "The method met feasible points, but ended with none."
+        best = returned[[int(returned.violation.argmin())]] if len(returned) else None
+    if best is None:
+        return opening
+    if np.isnan(best.f).any():
+        return f"{opening} At every point tried, a formula or an output has no finite value."
+    misses = evaluate.misses(best)[0] * evaluate.broken(best)[0]
+    worst = [
+        f'"{evaluate.constraints[i].name}" by {misses[i] * evaluate.constraints[i].size:.6g}'
+        for i in np.argsort(-misses, kind="stable")[:3]
+        if misses[i]
+    ]
+    return f"{opening} The best attempt misses constraint {', and '.join(worst)}."

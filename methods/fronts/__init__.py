@@ -1,0 +1,1 @@
+"""Reference fronts, with a proof for each point."""

@@ -1,0 +1,174 @@
+"""From a model to its reference front: the ends first, then the points between them."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyscipopt
+
+from methods.core.evaluator import Evaluator
+from methods.core.thinning import farthest_first
+from methods.errors import NotApplicable
+from methods.formulations import deviations
+from methods.formulations.session import Session
+from methods.fronts.curve import trace_curve
+from methods.fronts.discrete import floors_under, whole_front
+from methods.fronts.grid import cover_surface
+from methods.fronts.prover import NOISE, Found, Prover
+from methods.fronts.twins import find_twins
+from methods.programs.program import Program, SolverOptions, Unbounded
+from methods.proofs.enumeration import choices
+from methods.space.scales import criterion_sizes, window
+from problems.evaluation.population import Evaluation
+from problems.library.reference import PROVED_GAP, Certificate, ReferenceFront
+from problems.model import Matrix, Problem, Vector
+from problems.points import Points, nondominated
+
+MOST_GOALS = 7  # beyond this, even two limits on each goal make over a thousand programs
+_NO_RANGE = 1e-9  # of a criterion's size
+_SAME_DESIGN = 1e-7  # relative
+_MOST_ENUMERATED = 2e8  # designs times operations: a few seconds
+_SAMPLED_VALUES, _MOST_STARTS = 100_000, 500
+
+
+def certify(
+    problem: Problem,
+    points: int,
+    seconds: float,
+    report: Callable[[int, int], None] = lambda done, total: None,
+) -> ReferenceFront:
+    """About `points` designs spread over the front, with `seconds` at most for each program.
+
+    Raises `NotApplicable` if the model has no front that could be proved, and `Infeasible` if no
+    feasible design is found.
+    """
+    if problem.simulation:
+        raise NotApplicable("A proof needs the model's formulas, and a simulation has none.")
+    if len(problem.goals) > MOST_GOALS:
+        raise NotApplicable(
+            f"A grid cannot cover the front of {len(problem.goals)} goals. Turn some into"
+            f" constraints, so that at most {MOST_GOALS} are left."
+        )
+    evaluation = Evaluation(problem)
+    values = choices(evaluation, _MOST_ENUMERATED)
+    if values is not None and len(whole := whole_front(evaluation, values)):
+        return _enumerated(evaluation, whole, points)
+
+    ends = evaluation(_ends(problem, seconds))
+    distinct = _distinct(evaluation, ends)
+    prover = Prover(problem, ends.f.diagonal(), _scale(evaluation, ends[distinct]), seconds)
+    # A good start saves time, and no wrong bound can lie above it unnoticed.
+    sample = window(problem.variables).sample(
+        _SAMPLED_VALUES // len(problem.variables), np.random.default_rng(0)
+    )
+    sample = evaluation(sample).front().x
+    prover.remember(np.vstack([ends.x, sample[:: 1 + len(sample) // _MOST_STARTS]]))
+    found = corners = [prover.end(axis, x) for axis, x in enumerate(ends.x)]
+    if len(distinct) > 1:
+        spread = trace_curve if len(problem.goals) == 2 else cover_surface
+        found = spread(prover, corners, points, report)
+    found = _efficient([corners[row] for row in distinct], found[len(corners) :], prover.scale)
+    found += find_twins(prover, found)
+
+    found.sort(key=lambda point: (*point.objective, *point.x))
+    front = evaluation(np.array([point.x for point in found]) + 0.0)
+    scale = _scale(evaluation, front)
+    gap = np.array([point.shortfall / scale[point.axis] for point in found])
+    floors = np.array(prover.floors).reshape(-1, len(problem.goals))
+    # A feasible design outranks a proof: a floor with one under it proves nothing.
+    met = np.vstack([front.objective, prover.objective(prover.designs)])
+    floors = _highest(floors[[not (met <= floor).all(axis=1).any() for floor in floors]])
+    alone = len(distinct) == 1 and all(
+        end.shortfall <= PROVED_GAP * scale[end.axis] for end in corners
+    )
+    certificate = _certificate(problem, ", ".join(map(_named, sorted(prover.proofs))), scale)
+    return ReferenceFront(front.x, front.f, front.objective, gap, floors, certificate, alone)
+
+
+def _enumerated(evaluation: Evaluation, whole: Points, points: int) -> ReferenceFront:
+    scale, best = _scale(evaluation, whole), whole.objective.argmin(axis=0).tolist()
+    front = whole[sorted(farthest_first(whole.objective / scale, best, points))]
+    return ReferenceFront(
+        front.x,
+        front.f,
+        front.objective,
+        np.zeros(len(front)),
+        floors_under(evaluation.problem.goals, whole.objective),
+        _certificate(evaluation.problem, "enumeration", scale),
+        complete=len(front) == len(whole),
+    )
+
+
+def _ends(problem: Problem, seconds: float) -> Matrix:
+    """For each goal its best design, with ties going to the goals after it. Raises if none is."""
+    options = SolverOptions("auto", None, starts=3, gap=PROVED_GAP, time_limit=seconds)
+    session = Session(Evaluator(problem), np.random.default_rng(0), options)
+    stages = [(goal.name, deviations.objective(goal, i)) for i, goal in enumerate(problem.goals)]
+    for goal, (name, term) in zip(problem.goals, stages, strict=True):
+        try:
+            session.solve(name, Program(term))
+        except Unbounded:
+            raise NotApplicable(deviations.unbounded(goal)) from None
+    turns = (stages[first:] + stages[:first] for first in range(len(stages)))
+    return np.vstack([session.in_turn(turn)[0].x for turn in turns])
+
+
+def _distinct(evaluation: Evaluation, ends: Points) -> list[int]:
+    """The ends that no other matches or beats in every goal, but for noise in its own terms."""
+    terms = evaluation.term_sizes(ends)
+    kept: list[int] = []
+    for row in np.argsort((ends.objective / _scale(evaluation, ends)).sum(axis=1)).tolist():
+        noise = _NO_RANGE * np.maximum(terms[kept], terms[row])
+        beaten = (ends.objective[kept] <= ends.objective[row] + noise).all(axis=1)
+        same = np.isclose(ends.x[kept], ends.x[row], rtol=_SAME_DESIGN, atol=0).all(axis=1)
+        if not (
+            beaten.any() or (same & (ends.objective[kept] == ends.objective[row]).any(axis=1)).any()
+        ):
+            kept.append(row)
+    return sorted(kept)
+
+
+def _scale(evaluation: Evaluation, points: Points) -> Vector:
+    """Each objective's range over these designs, or its criterion's size where it has none."""
+    problem, spans = evaluation.problem, np.ptp(points.objective, axis=0)
+    here = evaluation.term_sizes(points).max(axis=0)
+    sample = window(problem.variables).sample(32, np.random.default_rng(0))
+    usual = criterion_sizes(problem.goals, evaluation(sample).f)
+    sizes = abs(points.f).max(axis=0)
+    sizes = np.where(sizes > 1e-3 * np.minimum(here, usual), sizes, np.maximum(here, usual))
+    return np.where(spans > _NO_RANGE * here, spans, np.where(sizes > 0, sizes, usual))
+
+
+def _efficient(ends: list[Found], others: list[Found], scale: Vector) -> list[Found]:
+    """The ends, and the others that no point matches or beats in every goal, but for noise."""
+    found = ends + sorted(others, key=lambda point: (point.objective / scale).sum())
+    objective = np.array([point.objective for point in found])
+    kept = list(range(len(ends)))
+    for row in range(len(ends), len(found)):
+        if not (objective[kept] <= objective[row] + NOISE / 100 * scale).all(axis=1).any():
+            kept.append(row)
+    best = np.array(kept)[nondominated(objective[kept])]
+    return sorted((found[row] for row in best), key=lambda point: tuple(point.objective))
+
+
+def _certificate(problem: Problem, solver: str, scale: Vector) -> Certificate:
+    return Certificate(
+        problem=problem.name,
+        digest=problem.digest,
+        variables=tuple(variable.name for variable in problem.variables),
+        goals=tuple(goal.name for goal in problem.goals),
+        solver=solver,
+        scale=tuple(scale.tolist()),
+    )
+
+
+def _highest(floors: Matrix) -> Matrix:
+    """Without the floors that others imply."""
+    floors = np.unique(floors, axis=0)
+    return floors[nondominated(-np.nan_to_num(floors))]
+
+
+def _named(proof: str) -> str:
+    if proof != "scip":
+        return proof
+    model = pyscipopt.Model()
+    return f"SCIP {model.getMajorVersion()}.{model.getMinorVersion()}.{model.getTechVersion()}"

@@ -1,0 +1,72 @@
+"""Where to put the epsilon constraints for three goals or more: on grids, made finer in turn."""
+
+import itertools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from methods.core.thinning import farthest_first
+from methods.fronts.prover import NOISE, Found, Prover
+from problems.model import Matrix, Vector
+
+_SOLVES_PER_POINT = 5  # at most
+_CELLS_PER_POINT = 100  # most of them need no solve
+
+
+def cover_surface(
+    prover: Prover, corners: list[Found], points: int, report: Callable[[int, int], None]
+) -> list[Found]:
+    """Each goal is minimised over a grid on the others, so that no steep part is passed over."""
+    found = list(corners)
+    goals = len(prover.scale)
+    # A program's answer also answers any with tighter limits that it meets. So does "none".
+    answered: list[list[tuple[Vector, Vector]]] = [[] for _ in range(goals)]
+    for axis, corner in enumerate(corners):
+        answered[axis].append((np.full(goals, np.inf), corner.objective))
+    steps, most_solves = 2, prover.solves + _SOLVES_PER_POINT * points
+    while True:
+        for axis, limits in _cells(np.array([each.objective for each in found]), steps, prover):
+            asked, reached = map(np.array, zip(*answered[axis], strict=True))
+            others = np.arange(goals) != axis
+            covers = (limits <= asked) & (reached <= limits + NOISE * prover.scale)
+            if covers[:, others].all(axis=1).any():
+                continue
+            point = prover.least(axis, limits)
+            answered[axis].append((limits, point.objective if point else np.full(goals, -np.inf)))
+            if point and _is_new(point, found, prover.scale):
+                found.append(point)
+                report(min(len(found), points), points)
+            if prover.solves >= most_solves:
+                return _spread(found, goals, points, prover.scale)
+        steps *= 2
+        cells = goals * steps ** (goals - 1)
+        # The next grid would give several times as many points.
+        if len(found) >= points / 2 or cells > _CELLS_PER_POINT * points:
+            return _spread(found, goals, points, prover.scale)
+
+
+def _cells(known: Matrix, steps: int, prover: Prover) -> Iterator[tuple[int, Vector]]:
+    """Each goal with limits on the others, loosest first, and with the goals in turn.
+
+    No limit is set at a goal's best value: minimising that goal reaches the same edge.
+    """
+    goals, low = known.shape[1], known.min(axis=0)
+    width = known.max(axis=0) - low
+    width[width < NOISE * prover.scale] = 0
+    for places in itertools.product(range(steps, 0, -1), repeat=goals - 1):
+        for axis in range(goals):
+            shares = np.insert(np.array(places) / steps, axis, 1.0)
+            yield axis, np.where(shares == 1, np.inf, low + shares * width)
+
+
+def _is_new(point: Found, found: list[Found], scale: Vector) -> bool:
+    distances = abs(np.array([each.objective for each in found]) - point.objective) / scale
+    return bool(distances.max(axis=1).min() > 100 * NOISE)
+
+
+def _spread(found: list[Found], corners: int, points: int, scale: Vector) -> list[Found]:
+    """At most `points`: the corners, then each time the one furthest from those chosen."""
+    if len(found) <= points:
+        return found
+    places = np.array([each.objective for each in found]) / scale
+    return [found[row] for row in farthest_first(places, range(corners), points)]

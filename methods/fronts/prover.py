@@ -1,0 +1,199 @@
+"""One epsilon-constraint program at a time: its best design, and what is proved about it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from methods.core.evaluator import Evaluator
+from methods.programs.descent import cleanest, descend, polish
+from methods.programs.program import Answer, Program, SolverOptions
+from methods.programs.terms import Term, criterion, largest, total
+from methods.proofs.optimum import global_optimum
+from problems.evaluation.population import Evaluation
+from problems.formulas.expressions import Chain, Number, difference
+from problems.goals import objectives
+from problems.library.reference import PROVED_GAP
+from problems.model import Goal, Matrix, Problem, Vector
+from problems.points import Points
+
+NOISE = 1e-6  # SCIP's tolerance, here a share of each objective's scale
+_GAP = 0.8 * PROVED_GAP  # the solver aims at half of it, of a value that is between 1 and 2
+_EXACT = 1e-10  # a miss of a constraint that is no more than rounding
+_SETTLING_GAP = 2e-3
+_SETTLING_TIME = 0.05  # of the time limit
+
+
+@dataclass(frozen=True)
+class Found:
+    """A design, and by how much the objective of goal `axis` could fall with no other rising."""
+
+    x: Vector
+    objective: Vector
+    axis: int
+    shortfall: float
+
+
+class Prover:
+    """Solves programs on criteria that are measured from `origin` in units of `scale`.
+
+    With the front's range as the scale, the solver's tolerances and gaps are shares of that range,
+    whatever the model's units.
+    """
+
+    def __init__(self, problem: Problem, origin: Vector, scale: Vector, seconds: float) -> None:
+        self.scale = scale
+        self.floors: list[Vector] = []  # as in `ReferenceFront`
+        self.solves = 0
+        self.proofs: set[str] = set()  # what its bounds rest on
+        self._goals = problem.goals
+        self._evaluation = Evaluation(problem)
+        self._least = objectives(problem.goals, origin[None])[0]
+        self._pieces = list(map(_pieces, count(), problem.goals, origin, scale, self._least))
+        scaled = replace(problem, goals=tuple(map(_scaled, problem.goals, origin, scale)))
+        self._options = SolverOptions("scip", None, starts=1, gap=_GAP, time_limit=seconds)
+        self._discrete = any(variable.kind != "continuous" for variable in problem.variables)
+        self.evaluate = Evaluator(scaled)
+        # On a short front, the model's tolerance alone could move a point by more than its gap.
+        self._strict = Evaluator(replace(scaled, tolerance=min(problem.tolerance, _EXACT)))
+        self._known = self.evaluate(np.empty((0, len(problem.variables))))
+
+    def remember(self, x: Matrix) -> None:
+        """Keep designs for later programs to start from."""
+        self._known = Points.join([self._known, self.evaluate(x)])
+
+    @property
+    def designs(self) -> Matrix:
+        """The feasible ones among those remembered."""
+        return self._known.x[self._known.feasible]
+
+    def objective(self, x: Matrix) -> Matrix:
+        return self._evaluation(x).objective
+
+    def program(self, axes: Sequence[int], limits: Vector) -> Program:
+        """Minimise the sum of some scaled objectives, with all at or below their `limits`."""
+        levels = (limits - self._least) / self.scale
+        rows = [
+            piece - level
+            for pieces, level in zip(self._pieces, levels, strict=True)
+            for piece in pieces
+            if piece.parts and math.isfinite(level)
+        ]
+        value = 1 + total(largest(self._pieces[axis]) for axis in axes)
+        return Program(value, tuple(rows), known=self._known, sizes=np.ones(len(limits)))
+
+    def end(self, axis: int, x: Vector) -> Found:
+        """The design that is best for one goal, with its proof."""
+        bound = self._solve(axis, np.full(len(self.scale), np.inf))[1]
+        return self._found(x, axis, bound)
+
+    def least(self, axis: int, limits: Vector) -> Found | None:
+        """The best design for one goal with the others within their limits, if one is found."""
+        limits = np.where(np.arange(len(limits)) == axis, np.inf, limits)
+        answer, bound = self._solve(axis, limits)
+        if not answer.feasible:
+            return None
+        point = answer.point
+        others = [(axis + turn) % len(limits) for turn in range(1, len(limits))]
+        if self._may_tie(point, others, limits):
+            point = self._settled(point, axis, others)
+        self.remember(point.x)
+        return self._found(point.x[0], axis, bound)
+
+    def _found(self, x: Vector, axis: int, bound: float) -> Found:
+        objective = self.objective(x[None])[0]
+        shortfall = objective[axis] - self._level(bound, axis)
+        wrong = shortfall < -PROVED_GAP * self.scale[axis]
+        return Found(x, objective, axis, math.inf if wrong else max(shortfall, 0.0))
+
+    def _solve(self, axis: int, limits: Vector) -> tuple[Answer, float]:
+        """The answer, and a bound for the exact constraints. It also adds a floor.
+
+        A floor's bound must allow for the model's tolerance. It is mostly close enough for both.
+        """
+        self.solves += 1
+        program, rng = self.program([axis], limits), np.random.default_rng(0)
+        answer = global_optimum(self.evaluate, rng, program, self._options, forgiving=True)
+        self.proofs.add(answer.details["proof"])
+        self._add_floor(axis, limits, bound := answer.bound)
+        if answer.feasible and self.evaluate.strain(answer.point)[0] > _EXACT:
+            answer = self._best(program, answer.point, self.polished(program, answer.point.x[0]))
+        out_of_time = answer.details.get("status") == "timelimit"
+        if _closes(answer, bound, 0.9 * PROVED_GAP) or out_of_time or bound == math.inf:
+            return answer, bound
+        program = replace(program, known=answer.point) if answer.feasible else program
+        exact = global_optimum(self.evaluate, rng, program, self._options)
+        return exact, max(bound, exact.bound)
+
+    def _may_tie(self, point: Points, others: list[int], limits: Vector) -> bool:
+        """Where each limit binds and has its price, only chance could make a tie elsewhere."""
+        reached = self.objective(point.x)[0]
+        if self._discrete or (reached < limits - NOISE * self.scale)[others].any():
+            return True
+        program = replace(self.program(others, reached), known=point)
+        values = program.score(Points.join([point, descend(self.evaluate, program, point)]))[0]
+        return bool(values[0] - values[1] >= PROVED_GAP)
+
+    def _settled(self, point: Points, axis: int, others: list[int]) -> Points:
+        """The best design for the sum of the `others` that is as good in every goal."""
+        program = replace(self.program(others, self.objective(point.x)[0]), known=point)
+        seconds = _SETTLING_TIME * self._options.time_limit
+        options = replace(self._options, gap=_SETTLING_GAP, time_limit=seconds)
+        far = global_optimum(self.evaluate, np.random.default_rng(0), program, options)
+        return self._gain(program, point, far.point.x[0], axis)
+
+    def _gain(self, program: Program, point: Points, start: Vector, axis: int) -> Points:
+        """The optimum near `start` if it is truly better than `point`, or else `point`.
+
+        At a smooth optimum, a rounding error of e in one goal buys sqrt(e) in another. So a small
+        gain counts only if nothing at all is given up for it, or the goal is simply met.
+        """
+        answer = self._best(program, point, self.polished(program, start))
+        both = Points.join([point, answer.point])
+        before, after = np.hstack([self.objective(both.x), self.evaluate.misses(both)])
+        met = bool(self._goals[axis].targets) and before[axis] <= _EXACT * self.scale[axis]
+        needed = 0 if met or (after <= before).all() else _SETTLING_GAP / 2
+        return answer.point if program.score(point)[0][0] - answer.value > needed else point
+
+    def polished(self, program: Program, x: Vector) -> Points:
+        return self.evaluate(polish(self._strict, program, self._strict(x)).x)
+
+    def _best(self, program: Program, *designs: Points) -> Answer:
+        best = cleanest(self.evaluate, program, Points.join(designs))
+        return replace(program, known=None).answer(best)
+
+    def _level(self, value: float, axis: int) -> float:
+        """From a program's value back to a goal's objective."""
+        return float(self._least[axis] + (value - 1) * self.scale[axis])
+
+    def _add_floor(self, axis: int, limits: Vector, bound: float) -> None:
+        """The floor keeps clear of the bound, since one of SCIP's holds only to its tolerances."""
+        floor = limits - 10 * NOISE * self.scale
+        has_target = np.array([bool(goal.targets) for goal in self._goals])
+        floor[has_target] = floor[has_target].clip(min=0)
+        floor[axis] = self._level(bound - PROVED_GAP, axis)
+        if floor[axis] >= 0 if has_target[axis] else floor[axis] > -math.inf:
+            self.floors.append(floor)
+
+
+def _closes(answer: Answer, bound: float, gap: float) -> bool:
+    return answer.feasible and answer.value - bound <= gap
+
+
+def _scaled(goal: Goal, origin: float, scale: float) -> Goal:
+    moved = difference(goal.criterion, Number(float(origin)))
+    return Goal(goal.name, Chain(moved, (("*", Number(1 / float(scale))),)), "minimize")
+
+
+def _pieces(place: int, goal: Goal, origin: float, scale: float, least: float) -> list[Term]:
+    """The terms in the scaled criterion whose largest is (objective - least) / scale."""
+    value = origin + scale * criterion(place)
+    if goal.targets:
+        pieces = [Term()]
+        pieces += [goal.lower - value] if math.isfinite(goal.lower) else []
+        pieces += [value - goal.upper] if math.isfinite(goal.upper) else []
+    else:
+        pieces = [value if goal.kind == "minimize" else -value]
+    return [(piece - least) / scale for piece in pieces]

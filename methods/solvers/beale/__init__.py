@@ -1,0 +1,1 @@
+"""Beale's method for convex quadratic programs."""

@@ -1,0 +1,139 @@
+"""Beale's method as a solver: it reads a program's formulas as a quadratic program."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import sympy
+from numpy.random import Generator
+
+from methods.core.evaluator import Evaluator
+from methods.errors import Breakdown, NotApplicable
+from methods.programs.program import TOLERANCE, Answer, Program, SolverOptions, Unbounded
+from methods.programs.terms import Auxiliary
+from methods.solvers.beale.steps import minimise
+from methods.solvers.beale.tableau import QuadraticProgram, cleaned
+from problems.linear.symbolic import LinearConstraints, Polynomials
+from problems.model import Goal, Matrix, Problem, Variable, most_forgiven
+
+_INSTEAD = "Use method.solver=auto."
+
+
+def beale(evaluate: Evaluator, rng: Generator, program: Program, options: SolverOptions) -> Answer:
+    """The optimum of a convex quadratic program, and its bound. It takes one evaluation."""
+    problem = evaluate.formulas()
+    solution = minimise(_quadratic_program(problem, evaluate.linear, program))
+    match solution.ending:
+        case "not_convex":
+            raise NotApplicable(
+                "The objective is not convex, so Beale's method could stop short of the optimum."
+                f" {_INSTEAD}"
+            )
+        case "unbounded":
+            raise Unbounded("The program is unbounded: its objective improves without end.")
+        case "inaccurate":
+            raise Breakdown(f"Rounding errors kept Beale's method from the optimum. {_INSTEAD}")
+    point = evaluate(solution.x[None, : len(problem.variables)][: evaluate.remaining])
+    answer = program.answer(point, iterations=solution.iterations, steps=solution.steps)
+    if solution.ending == "infeasible":
+        return answer if answer.feasible else replace(answer, bound=math.inf)
+    if not len(point):
+        return answer
+    if np.isnan(point.f).any():
+        raise NotApplicable(f"A formula has no value where Beale's method ends. {_INSTEAD}")
+    value, violation = program.score(point)
+    if violation[0] > 0:
+        raise Breakdown(f"Rounding errors left Beale's method outside a constraint. {_INSTEAD}")
+    return program.judged(answer, float(value[0]) - solution.doubt, options.gap)
+
+
+def _quadratic_program(
+    problem: Problem, linear: LinearConstraints, program: Program
+) -> QuadraticProgram:
+    """Its variables are the model's, then the auxiliaries, then the goals' deviations."""
+    table = program.table(len(problem.goals))
+    _check_model(problem, linear)
+    if not table.linear:
+        raise NotApplicable(
+            "Beale's method takes quadratic programs with linear constraints, and this"
+            f" formulation's own constraints are not linear. {_INSTEAD}"
+        )
+    count, added = len(problem.variables), table.width - table.criteria.stop
+    rows = table.relaxed_rows
+    # Each column of the table as a linear form in (1, x, added variables).
+    forms = np.zeros((table.width, 1 + count + added))
+    forms[0, 0], forms[table.criteria.stop :, 1 + count :] = 1, np.eye(added)
+    q, q_size = np.zeros((2, count + added, count + added))
+    polynomials = Polynomials(problem, most=2)
+    for column, goal in enumerate(problem.goals, table.criteria.start):
+        if table.cost[column] or rows[:, column].any():
+            forms[column, : 1 + count], second = _coefficients(polynomials, goal)
+            if second.any() and rows[:, column].any():
+                raise NotApplicable(
+                    "Beale's method takes quadratic programs with linear constraints, and this"
+                    f' formulation puts the quadratic goal "{goal.name}" in a constraint.'
+                    f" {_INSTEAD}"
+                )
+            q[:count, :count] += table.cost[column] * second
+            q_size[:count, :count] += abs(table.cost[column] * second)
+    cost = cleaned(table.cost @ forms, abs(table.cost) @ abs(forms))
+    own = cleaned(rows @ forms, abs(rows) @ abs(forms))
+    constraints = [problem.constraints[place] for place in linear.places]
+    bounded: list[Variable | Auxiliary] = [*problem.variables, *program.auxiliaries]
+    deviations = len(table.derived)
+    names = [variable.name for variable in problem.variables]
+    slacks = [f"slack({each.name})" for each in constraints]
+    if names == [f"x{i + 1}" for i in range(count)]:  # number on, as the paper does
+        slacks = [f"x{count + i + 1}" for i in range(len(slacks))]
+    names += [f"auxiliary({each.name})" for each in program.auxiliaries]
+    names += [f"deviation({i + 1})" for i in range(deviations)]
+    slacks += [f"program_slack({i + 1})" for i in range(len(own))]
+    return QuadraticProgram(
+        constant=float(cost[0]),
+        c=cost[1:],
+        q=cleaned(q, q_size),
+        a=np.vstack([np.pad(linear.matrix, [(0, 0), (0, added)]), own[:, 1:]]),
+        b=np.concatenate([linear.bound, -own[:, 0]]),
+        equality=np.pad(linear.equality, (0, len(own))),
+        allowance=np.array(
+            [most_forgiven(each.bound, problem.tolerance) for each in constraints]
+            + list(TOLERANCE * abs(own[:, 0]))
+        ),
+        lower=np.array([each.lower for each in bounded] + [-math.inf] * deviations),
+        upper=np.array([each.upper for each in bounded] + [math.inf] * deviations),
+        names=tuple(names),
+        slack_names=tuple(slacks),
+    )
+
+
+def _check_model(problem: Problem, linear: LinearConstraints) -> None:
+    for variable in problem.variables:
+        if variable.kind != "continuous":
+            raise NotApplicable(
+                f'Beale\'s method takes continuous variables, and "{variable.name}" is'
+                f" {variable.kind}. {_INSTEAD}"
+            )
+    for place, constraint in enumerate(problem.constraints):
+        if place not in linear.places:
+            raise NotApplicable(
+                "Beale's method takes quadratic programs with linear constraints, and"
+                f' "{constraint.name}" is not linear. {_INSTEAD}'
+            )
+
+
+def _coefficients(polynomials: Polynomials, goal: Goal) -> tuple[Matrix, Matrix]:
+    """A criterion's constant and linear coefficients, and its second derivatives."""
+    if (formula := polynomials.of(goal.criterion)) is None:
+        raise NotApplicable(
+            f'Beale\'s method takes quadratic programs, and goal "{goal.name}" is not quadratic.'
+            f" {_INSTEAD}"
+        )
+    places = {symbol: place for place, symbol in enumerate(polynomials.symbols, 1)}
+    products = np.zeros((1 + len(places), 1 + len(places)))  # of the pairs from (1, x)
+    for term in sympy.Add.make_args(formula):
+        coefficient, monomial = term.as_independent(*term.free_symbols, as_Add=False)
+        powers = monomial.as_powers_dict()
+        factors = [places[s] for s in monomial.free_symbols for _ in range(int(powers[s]))]
+        one, other = [0, 0, *factors][-2:]
+        products[one, other] += float(coefficient)
+    return products[0], products[1:, 1:] + products[1:, 1:].T

@@ -1,0 +1,181 @@
+"""The convex region that bounds and linear constraints leave, in which GENOCOP's points stay."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+from scipy.optimize import linprog
+
+from methods.bounds import balance, nearest_miss
+from methods.errors import Breakdown
+from problems.linear.symbolic import LinearConstraints
+from problems.model import Indices, Mask, Matrix, Variable, Vector
+
+_ROUNDING = (
+    1e-13  # relative to its terms, how far a point may pass a constraint along which it moves
+)
+_FLAT = 1e-12  # relative to its terms: a constraint that never has more room is an equality
+_SWEEPS = 5  # of uniform mutation over every gene, to spread the first points
+
+
+class Region:
+    """The genes g with `matrix @ g <= bound`, and the designs that they stand for.
+
+    As in the original GENOCOP, each equality eliminates one variable. The others are the genes.
+    The gene of an integer or listed variable is continuous, and its design takes the nearest
+    value. Where that breaks a constraint, the point is infeasible and is repaired like any other.
+    """
+
+    def __init__(self, variables: Sequence[Variable], linear: LinearConstraints) -> None:
+        # A list is searched by place, so that all its values get the same chance, unless a
+        # linear constraint needs the values themselves.
+        used = linear.matrix.nonzero()[1]
+        self._lists = [
+            (i, np.array(v.values), np.array(v.values if i in used else range(len(v.values))))
+            for i, v in enumerate(variables)
+            if v.values
+        ]
+        self._whole = np.array([v.kind in ("integer", "binary") for v in variables])
+        self._discrete = np.array([v.kind != "continuous" for v in variables])
+        self._lower = np.array([v.lower for v in variables], dtype=float)
+        self._upper = np.array([v.upper for v in variables], dtype=float)
+        for column, _, marks in self._lists:
+            self._lower[column], self._upper[column] = marks[0], marks[-1]
+        unit = np.eye(len(variables))
+        linear = _reachable(linear, self._lower, self._upper)
+        matrix = np.vstack([linear.matrix, unit, -unit])
+        bound = np.concatenate([linear.bound, self._upper, -self._lower])
+        centre, equality = _interior(matrix, bound, linear, self._lower, self._upper)
+        self._genes, self._origin, self._basis = _eliminated(
+            matrix[equality], bound[equality], self._discrete, self._upper - self._lower
+        )
+        rows = matrix[~equality]
+        reduced = rows @ self._basis.T
+        reduced[abs(reduced) <= _ROUNDING * (abs(rows) @ abs(self._basis.T))] = 0
+        kept = reduced.any(axis=1)
+        self.matrix: Matrix = reduced[kept]
+        self.bound: Vector = (bound[~equality] - rows @ self._origin)[kept]
+        self._centre = centre[self._genes]
+
+    def __len__(self) -> int:
+        return len(self._genes)
+
+    def span(self, genes: Matrix, directions: Matrix) -> tuple[Vector, Vector]:
+        """The least and the greatest t for which each `genes + t * directions` stays inside.
+
+        The tiny constants keep both finite where a direction is 0.
+        """
+        rounding = _ROUNDING * (abs(self.matrix) @ abs(genes.T)) + 1e-150
+        room = self.bound[:, None] - self.matrix @ genes.T
+        rate = self.matrix @ directions.T
+        # Without this, a move between two points of one face would be stopped by that face.
+        rate[(abs(rate) <= rounding) & (room >= -rounding)] *= 1e-3
+        with np.errstate(over="ignore"):
+            share = rate / np.maximum(room, 1e-3 * rounding)
+        return 1 / share.min(axis=0, initial=-1e-100), 1 / share.max(axis=0, initial=1e-100)
+
+    def sample(self, count: int, rng: Generator) -> Matrix:
+        """Random points: uniform in a box, and close to that in any other region."""
+        genes = np.tile(self._centre, (count, 1))
+        for axis in np.tile(np.eye(len(self)), (_SWEEPS, 1)):
+            low, high = self.span(genes, np.broadcast_to(axis, genes.shape))
+            genes += np.outer(rng.uniform(low, high), axis)
+        return genes
+
+    def designs(self, genes: Matrix) -> Matrix:
+        if self._discrete.any():
+            # The variables that equalities eliminated must follow from the rounded genes.
+            genes = self._nearest(self._origin + genes @ self._basis)[:, self._genes]
+        x = self._nearest(self._origin + genes @ self._basis)
+        for column, values, marks in self._lists:
+            x[:, column] = values[np.searchsorted(marks, x[:, column])]
+        return x
+
+    def genes(self, designs: Matrix) -> Matrix:
+        x = designs.copy()
+        for column, values, marks in self._lists:
+            x[:, column] = marks[np.searchsorted(values, x[:, column])]
+        return x[:, self._genes]
+
+    def _nearest(self, x: Matrix) -> Matrix:
+        x = x.clip(self._lower, self._upper)
+        np.rint(x, out=x, where=self._whole)
+        for column, _, marks in self._lists:
+            x[:, column] = marks[np.searchsorted((marks[1:] + marks[:-1]) / 2, x[:, column])]
+        return x + 0.0
+
+
+def _reachable(linear: LinearConstraints, lower: Vector, upper: Vector) -> LinearConstraints:
+    """The constraints, eased as little as leaves a point. The evaluator judges what is missed."""
+    if not len(linear.bound) or _lowest(np.zeros(len(lower)), linear, lower, upper) is not None:
+        return linear
+    reached = linear.matrix @ nearest_miss(linear, list(zip(lower, upper, strict=True)))
+    eased = linear.equality | (reached > linear.bound)
+    return replace(linear, bound=np.where(eased, reached, linear.bound))
+
+
+def _interior(
+    matrix: Matrix, bound: Vector, linear: LinearConstraints, lower: Vector, upper: Vector
+) -> tuple[Vector, Mask]:
+    """A point that leaves room in every row that can have any, and the rows that cannot.
+
+    A pair such as x + y <= 1 and x + y >= 1 would block every mutation, so it has to be found
+    and treated as the equality that it is.
+    """
+    tight = np.concatenate([linear.equality, np.tile(lower == upper, 2)])
+    if not len(linear.bound):
+        return lower / 2 + upper / 2, tight
+    corners: list[Vector] = []
+    roomy = np.zeros(len(bound), dtype=bool)
+    for row in range(len(bound)):
+        if roomy[row] or (tight[row] and corners):
+            continue
+        if (corner := _lowest(matrix[row], linear, lower, upper)) is None:
+            raise Breakdown("GENOCOP found no start within the linear constraints. Rescale them.")
+        corners.append(corner)
+        roomy |= bound - matrix @ corner > _FLAT * (abs(bound) + abs(matrix) @ abs(corner))
+    return np.mean(corners, axis=0), tight | ~roomy
+
+
+def _lowest(cost: Vector, linear: LinearConstraints, lower: Vector, upper: Vector) -> Vector | None:
+    """The corner where `cost @ x` is least, if there is one."""
+    balanced, unit = balance(linear, lower, upper)
+    rows, bound, equal, cost = balanced.matrix, balanced.bound, linear.equality, cost * unit
+    answer = linprog(
+        cost / (abs(cost).max() or 1),
+        rows[~equal],
+        bound[~equal],
+        rows[equal],
+        bound[equal],
+        bounds=np.column_stack([lower / unit, upper / unit]),
+    )
+    return np.clip(answer.x * unit, lower, upper) if answer.success else None
+
+
+def _eliminated(
+    matrix: Matrix, bound: Vector, discrete: Mask, width: Vector
+) -> tuple[Indices, Vector, Matrix]:
+    """Solve equalities by Gauss-Jordan: the genes' places, and x = origin + genes @ basis."""
+    table = np.column_stack([matrix, bound])
+    solved: dict[int, int] = {}  # the row that gives each eliminated variable
+    for row in range(len(table)):
+        size = abs(table[row, :-1])
+        if (continuous := (size > 0) & ~discrete).any():
+            # The variable with the most reach can make up for the widest moves of the others.
+            column = int(np.argmax(np.where(continuous, size * width, -1)))
+        elif size.any():
+            # The smallest coefficient is the likeliest to leave a whole number.
+            column = int(np.lexsort((-width, np.where(size > 0, size, np.inf)))[0])
+        else:
+            continue
+        pivot = table[row] / table[row, column]
+        change = np.outer(table[:, column], pivot)
+        table -= change
+        table[abs(table) <= 1e-11 * abs(change)] = 0
+        table[row], solved[column] = pivot, row
+    genes = np.setdiff1d(np.arange(len(width)), list(solved))
+    origin, basis = np.zeros(len(width)), np.eye(len(width))[genes]
+    for column, row in solved.items():
+        origin[column], basis[:, column] = table[row, -1], -table[row, genes]
+    return genes, origin, basis

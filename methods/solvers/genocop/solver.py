@@ -1,0 +1,102 @@
+"""GENOCOP III (Li, Hu and Teng 2004, section 4.1.2; Michalewicz 1996, chapter 7).
+
+Search points keep the linear constraints, and reference points keep all. An infeasible search
+point is worth as much as its repair: a feasible point on the segment to a reference point.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from methods.core.evaluator import Evaluator
+from methods.programs.program import Answer, Program, SolverOptions
+from methods.solvers.genocop.fit import check_fit
+from methods.solvers.genocop.populations import Population, Trials
+from methods.solvers.genocop.region import Region
+from problems.model import Matrix, Vector
+from problems.points import Points
+
+EVALUATIONS = 150_000  # for each program, where the run has no budget
+POPULATION = 70  # of each kind of point
+_GATHERING = 0.25  # of the budget: after this, one feasible point is enough to go on with
+
+
+def genocop(
+    evaluate: Evaluator, rng: Generator, program: Program, options: SolverOptions
+) -> Answer:
+    """The best design that the budget finds. Nothing is proved about it."""
+    check_fit(evaluate, rng, program)
+    region = Region(evaluate.space.variables, evaluate.linear)
+    judge = _Judge(evaluate, program, region)
+    if not len(region):  # the linear constraints leave one point, or none
+        judge(np.empty((1, 0)))
+        return program.answer(judge.best, iterations=0)
+
+    reference = _first_reference_points(judge, rng)
+    search = Population(region, region.sample(POPULATION, rng), np.full(POPULATION, np.inf))
+    trials = Trials(search, reference)
+    everyone = np.arange(POPULATION)
+    iterations = 0
+    while judge.remaining:
+        tried = trials.next_points(rng)
+        children, parents = reference.breed(everyone, judge.progress, rng)
+        value, violation = judge(np.vstack([tried, children]))
+        value[violation > 0] = np.inf
+        trials.settle(tried, value[:POPULATION], judge.progress, rng)
+        reference.improve(parents, children, value[POPULATION:])
+        iterations += 1
+    return program.answer(judge.best, iterations=iterations)
+
+
+class _Judge:
+    """Scores genes through the evaluator, within the budget, and remembers the best design."""
+
+    def __init__(self, evaluate: Evaluator, program: Program, region: Region) -> None:
+        self.program, self.region, self._evaluate = program, region, evaluate
+        self._budget = EVALUATIONS if evaluate.budget is None else evaluate.remaining
+        self.remaining = self._budget
+        self.best: Points = evaluate(np.empty((0, len(evaluate.variables))))
+        self._record = (np.inf, np.inf)
+
+    @property
+    def progress(self) -> float:
+        """The book's t/T."""
+        return 1 - self.remaining / max(self._budget, 1)
+
+    def __call__(self, genes: Matrix) -> tuple[Vector, Vector]:
+        """Values and violations. Both are infinite for the rows that the budget does not reach."""
+        value, violation = np.full((2, len(genes)), np.inf)
+        if count := min(len(genes), self.remaining):
+            points = self._evaluate(self.region.designs(genes[:count]))
+            self.remaining -= count
+            value[:count], violation[:count] = self.program.score(points)
+            best = int(np.lexsort((value, violation))[0])
+            if (violation[best], value[best]) < self._record or not len(self.best):
+                self.best, self._record = points[[best]], (violation[best], value[best])
+        return value, violation
+
+
+def _first_reference_points(judge: _Judge, rng: Generator) -> Population:
+    """Feasible points, from random ones that the same operators breed for least violation.
+
+    Where too few are found, the population holds copies, as Li's section 4.1.2 allows.
+    """
+    region, known = judge.region, judge.program.known
+    genes = region.sample(POPULATION, rng)
+    value, violation = judge(genes)
+    seekers = Population(region, genes.copy(), violation.copy())
+    found = Population(region, genes.copy(), np.where(violation == 0, value, np.inf))
+    if known is not None:
+        known = known[known.feasible]  # the others may lie outside the region
+        value, violation = judge.program.score(known)
+        seekers.admit(region.genes(known.x), violation)
+        found.admit(region.genes(known.x), np.where(violation == 0, value, np.inf))
+    while judge.remaining:
+        count = np.isfinite(found.value).sum()
+        if count == POPULATION or (count and judge.progress >= _GATHERING):
+            break
+        genes, parents = seekers.breed(np.arange(POPULATION), judge.progress, rng)
+        value, violation = judge(genes)
+        seekers.improve(parents, genes, violation)
+        found.admit(genes, np.where(violation == 0, value, np.inf))
+    rows = np.resize(np.flatnonzero(np.isfinite(found.value)), POPULATION)
+    return Population(region, found.genes[rows], found.value[rows])

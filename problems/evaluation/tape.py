@@ -1,0 +1,62 @@
+"""Run a graph of formulas in NumPy, on a whole population at once."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from problems.formulas.expressions import NUMPY
+from problems.formulas.graph import Graph, Operation
+from problems.model import Matrix
+
+
+class Tape:
+    """Call it with a row for each input. It gives a row for each of the `wanted` slots.
+
+    >>> from problems.formulas.parsing import parse_formula
+    >>> graph = Graph(["a", "b"])
+    >>> Tape(graph, [graph.add(parse_formula("a*b/2", {}))])(np.array([[2.0, 4], [3, 5]])).tolist()
+    [[3.0, 10.0]]
+    """
+
+    def __init__(self, graph: Graph, wanted: Sequence[int]) -> None:
+        inputs, self.numbers = graph.inputs, graph.numbers
+        self.operations, self.wanted = _with_slots_reused(graph.operations, list(wanted), inputs)
+        self.slots = max((own[3] + 1 for own in self.operations), default=inputs)
+        self._calls = [(NUMPY[own[0]], *own[1:]) for own in self.operations]
+        self._rest = [None] * (self.slots - inputs) + self.numbers[::-1]
+
+    def __call__(self, inputs: Matrix) -> Matrix:
+        values = [*inputs, *self._rest]
+        for function, first, second, result in self._calls:
+            if second is None:
+                values[result] = function(values[first])
+            else:
+                values[result] = function(values[first], values[second])
+        table = np.empty((len(self.wanted), inputs.shape[1]))
+        for row, slot in enumerate(self.wanted):
+            table[row] = values[slot]
+        return table
+
+
+def _with_slots_reused(
+    operations: list[Operation], kept: list[int], inputs: int
+) -> tuple[list[Operation], list[int]]:
+    """Put each result over one that is no longer needed, so that a long sum takes little memory.
+
+    A result never goes over its own argument. Also gives the slots that `kept` have moved to.
+    """
+    last_use = {slot: place for place, own in enumerate(operations) for slot in own[1:3]}
+    last_use |= dict.fromkeys(kept, len(operations))
+    moved: dict[Any, int] = {}
+    free: list[int] = []
+    unused = itertools.count(inputs)
+    reusing: list[Operation] = []
+    for place, (name, first, second, result) in enumerate(operations):
+        moved[result] = free.pop() if free else next(unused)
+        reusing.append((name, moved.get(first, first), moved.get(second, second), moved[result]))
+        for slot in (first,) if first == second else (first, second):
+            if slot in moved and last_use[slot] == place:
+                free.append(moved[slot])
+    return reusing, [moved.get(slot, slot) for slot in kept]

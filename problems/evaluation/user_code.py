@@ -1,0 +1,122 @@
+"""Run a user's own Python file, and point at their line when it raises."""
+
+import hashlib
+import importlib
+import sys
+import sysconfig
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+from typing import ClassVar
+
+from problems.errors import InputError
+from problems.evaluation.sources import source_digest, sources
+
+PACKAGES = ("problems", "methods", "benchmarks")
+ROOT = Path(__file__).resolve().parents[2]
+
+_NOT_THE_USERS = (
+    *(ROOT / package for package in PACKAGES),
+    *(Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "purelib", "platlib")),
+)
+
+
+class UserCode:
+    """A user's file, run as `module`, with the modules that it imports from its own folder.
+
+    A run is identified by that source as it is on disk. A module that Python kept from before an
+    edit, or one of the same name from another folder, would store wrong results under that
+    identity. So each file has its own copies, which Python sees only within `running`.
+    """
+
+    _active: ClassVar[list["UserCode"]] = []
+
+    def __init__(self, path: Path) -> None:
+        file = path.resolve()
+        self.module = ModuleType(f"_goalbench_user_{hashlib.sha256(bytes(file)).hexdigest()[:12]}")
+        self.module.__file__ = str(file)
+        self._path = [str(file.parent)]
+        self._modules: dict[str, ModuleType] = {}
+        sys.modules[self.module.__name__] = self.module
+        importlib.invalidate_caches()
+        try:
+            names = {
+                source.relative_to(file.parent).parts[0].removesuffix(".py")
+                for source in sources([file], [file.parent])
+                if source != file and source.is_relative_to(file.parent)
+            }
+            self._hidden = {name for name in sys.modules if _replaced(name, names)}
+            with self.running():
+                code = compile(file.read_bytes(), file, "exec", dont_inherit=True)
+                exec(code, self.module.__dict__)
+        except SyntaxError as error:
+            place = f"{error.filename or path}, line {error.lineno}"
+            raise InputError(f"{place}: {error.msg}.") from None
+        except (Exception, SystemExit) as error:
+            raise InputError(describe(error)) from None
+        loaded = [Path(_place(module)) for module in self._modules.values()]
+        files = [file, *(source for source in loaded if source.is_file())]
+        self.digest = source_digest(files, [Path(folder) for folder in self._path])
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Its functions are called within this too, since they may import when they run."""
+        others = [name for code in self._active for name in code._modules]
+        wanted = (*self._hidden, *self._modules, *others)
+        hidden = {name: sys.modules.pop(name) for name in wanted if name in sys.modules}
+        known, path, bytecode = set(sys.modules), sys.path[:], sys.dont_write_bytecode
+        sys.modules.update(self._modules)
+        sys.path[:0] = self._path
+        sys.dont_write_bytecode = True  # that cache misses an edit made within the same second
+        self._active.append(self)
+        try:
+            yield
+        finally:
+            self._active.pop()
+            sys.dont_write_bytecode = bytecode
+            added = [entry for entry in sys.path if entry not in path and entry not in self._path]
+            self._path[:0], sys.path[:] = added, path
+            for name in sys.modules.keys() - known:
+                if name in self._modules or self._owns(sys.modules[name]):
+                    self._modules[name] = sys.modules[name]
+            for name in self._modules:
+                sys.modules.pop(name, None)
+            sys.modules.update(hidden)
+
+    def _owns(self, module: ModuleType) -> bool:
+        place = Path(_place(module)).resolve()
+        near = any(place.is_relative_to(Path(folder).resolve()) for folder in self._path)
+        # A compiled extension cannot be loaded twice.
+        return bool(_place(module)) and near and place.suffix in (".py", "") and _is_users(place)
+
+
+def _place(module: ModuleType) -> str:
+    """A module's file or, for a package with no __init__.py, its folder."""
+    attributes = getattr(module, "__dict__", {})
+    return str(attributes.get("__file__") or next(iter(attributes.get("__path__") or ()), ""))
+
+
+def _replaced(name: str, beside: set[str]) -> bool:
+    """Whether a module that Python has already is a user's, and one of `beside` takes its place."""
+    if name == "__main__" or name.partition(".")[0] not in beside:
+        return False
+    return bool(place := _place(sys.modules[name])) and _is_users(Path(place).resolve())
+
+
+def describe(error: BaseException) -> str:
+    """The error in one message, with the innermost line that the user wrote, or else the last."""
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [frame for frame in frames if _is_users(Path(frame.filename).resolve())]
+    if not frames:
+        return cause
+    frame = (theirs or frames)[-1]
+    return f"{frame.filename}, line {frame.lineno}: {cause}\n    {frame.line}"
+
+
+def _is_users(place: Path) -> bool:
+    installed = {"site-packages", "dist-packages"}.intersection(place.parts)
+    ours = any(place.is_relative_to(folder) for folder in _NOT_THE_USERS)
+    return place.exists() and not installed and not ours

@@ -1,0 +1,1 @@
+"""The linear and quadratic parts of a model, as matrices."""
