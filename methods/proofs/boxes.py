@@ -60,6 +60,11 @@ class BoxSearch:
         self._boxes, self._bounds = boxes[order], bounds[order]
         return best if self.value < before else None, lead
 
+    def restore(self, earlier: "BoxSearch") -> None:
+        """Go back to what was left when a copy was made."""
+        self.value, self._stuck = earlier.value, earlier._stuck
+        self._boxes, self._bounds = earlier._boxes, earlier._bounds
+
     def hull(self) -> Matrix | None:
         """Each node's range over all that is left, and over the designs as good as `value`."""
         box = self.root

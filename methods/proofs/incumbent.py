@@ -16,7 +16,6 @@ from methods.programs.program import (
     Program,
     SolverOptions,
     Unbounded,
-    refuse_runaway,
 )
 from methods.space.scales import limits, window
 from problems.model import Matrix, Vector
@@ -24,6 +23,7 @@ from problems.points import Points
 
 MOST_POLISHED = 200  # variables. SLSQP's work grows with their cube.
 _RIVALS = 3
+_ENDLESS = 1e30  # no real optimum lies further along an open side
 _ROUNDING = 1e-12  # relative: what a held optimum, or a value of 0, may be off by
 _EXACT = 1e-14  # the same where nothing was searched for
 
@@ -146,9 +146,12 @@ class Incumbent:
         end = x[place] if above else np.nextafter(x[place], -np.inf)
         return place, float(end), float(np.nextafter(end, np.inf))
 
-    def refuse_endless(self, met_pole: bool) -> None:
+    def refuse_endless(self, met_pole: bool, bound: float) -> None:
         """Raise `Unbounded` if it has run along an open side, or right up to a pole."""
-        refuse_runaway(self.evaluate.variables, self._answer)
+        if self.feasible and bound < -1e100:
+            far = (abs(self.point.x[0]) > _ENDLESS) & np.isinf(self._upper - self._lower)
+            if far.any() or self.value < -1e290:
+                raise Unbounded(ENDLESS)
         if not (met_pole and self.feasible):
             return
         x = self.point.x[0]
@@ -169,6 +172,9 @@ class Incumbent:
         return x + 0.0
 
     def _keep(self, points: Points, polished: bool = False) -> None:
+        # Far along an open side, rounding would excuse any miss.
+        most = max(1e-4, 10 * self.evaluate.tolerance)
+        points = points[~points.feasible | (self.evaluate.strain(points) <= most)]
         if not len(points):
             return
         before = self.point

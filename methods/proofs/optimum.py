@@ -11,6 +11,7 @@ import math
 import os
 import time
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -102,7 +103,7 @@ class _Proof:
         self._explore(search, _BEFORE_SCIP)
         bound = search.bound
         if not self._closed(bound):
-            best.refuse_endless(search.met_pole)
+            best.refuse_endless(search.met_pole, search.bound)
             bound = self._by_solvers()
             if self._closed(bound):
                 self._refute()
@@ -115,8 +116,8 @@ class _Proof:
             elif bound > search.bound:
                 self._details["proof"] = "scip"
         best.polish()
-        best.refuse_endless(search.met_pole)
         bound = max(search.bound, -math.inf if best.beats(bound) else bound)
+        best.refuse_endless(search.met_pole, bound)
         if bound == math.inf:
             self._details["status"] = "infeasible"
         return best.answer(bound, **self._details, boxes=search.steps)
@@ -131,16 +132,23 @@ class _Proof:
         """Go on in ever longer stretches, with a local descent after each long one."""
         best, steps = self._best, _FIRST_STEPS
         search.value = min(search.value, best.value)
-        search.hull()
+        ranges = search.hull()
+        open_sided = ranges is not None and np.isinf(ranges[: self._count]).any()
+        if ranges is None or (open_sided and linear_form(self._network, ranges)):
+            return  # an open side never runs out, but is nothing to a linear solver
         last = search.steps + search.steps_in(share * self._options.time_limit)
         closed = False
         while not search.finished and search.steps < last:
+            before = copy(search)
             found, lead = search.advance(min(steps, last - search.steps))
             if found is not None:
                 best.offer(found)
             slow = steps > _QUICK_STEPS or search.finished or search.steps >= last
             if slow and not closed and not self._closed(search.bound):
                 best.offer(lead if found is None else found, descend=True)
+            if not self._forgiving and search.finished and not self._closed(search.bound):
+                search.restore(before)  # its best design proved to be none
+                return
             search.value = min(search.value, best.value)
             if not closed and (closed := self._closed(search.bound)):
                 last = search.steps + search.steps_in(_BEYOND_THE_GAP)

@@ -52,7 +52,17 @@ class Limit:
         if self.formula.uses_simulation:
             return miss / (abs(self._bound) or 1.0)
         beyond = (miss - self.formula.rounding(x)).clip(min=0)
-        return np.where(beyond > 0, beyond / np.maximum(self.formula.size(x), miss), 0.0)
+        share = np.where(beyond > 0, beyond / np.maximum(self.formula.size(x), miss), 0.0)
+        # Huge terms that cancel can hide a miss that is large beside the relation's constant.
+        plain = miss / self._constant
+        return np.where(plain > 1e-6, np.maximum(share, plain), share)
+
+    @cached_property
+    def _constant(self) -> float:
+        """How far it is from its bound at the design nearest 0, or infinity if that is nothing."""
+        origin = np.array([[min(max(0.0, v.lower), v.upper) for v in self._problem.variables]])
+        distance = abs(float(self.formula.value(origin)[0]) - self._bound)
+        return distance if distance > 1e3 * self.formula.rounding(origin)[0] else np.inf
 
     @np.errstate(all="ignore")
     def forgives(self, x: Matrix, excess: Vector) -> Mask:
