@@ -59,8 +59,8 @@ class Limit:
 
     @cached_property
     def _constant(self) -> float:
-        """How far it is from its bound at the design nearest 0, or infinity if that is nothing."""
-        origin = np.array([[min(max(0.0, v.lower), v.upper) for v in self._problem.variables]])
+        """How far it is from its bound where all variables are 0, or infinity if that is nothing."""
+        origin = np.zeros((1, len(self._problem.variables)))
         distance = abs(float(self.formula.value(origin)[0]) - self._bound)
         return distance if distance > 1e3 * self.formula.rounding(origin)[0] else np.inf
 
