@@ -11,7 +11,7 @@ from problems.model import Matrix, Variable, Vector
 
 _EPSILON = float(np.finfo(float).eps)
 # Relative errors. A continuous value comes out of some computation, and a decimal out of one step.
-_COMPUTED, _TYPED, _ONE_STEP = 256 * _EPSILON, 2 * _EPSILON, _EPSILON
+COMPUTED, _TYPED, _ONE_STEP = 256 * _EPSILON, 2 * _EPSILON, _EPSILON
 _EXACT_BELOW = 2.0**53
 _KEEPS_WHOLE = ("+", "-", "*", "/", "power")
 _NEVER_ROUNDS = ("negate", "abs", "min", "max")
@@ -80,9 +80,9 @@ class Sensitivity:
 
     def size(self, x: Matrix) -> Vector:
         """That of the terms in the value: the continuous ones, and a trace of the rest."""
-        return self.rounding(x) / _COMPUTED
+        return self.rounding(x) / COMPUTED
 
-    def most_change(self, near: float, reach: float, share: float = _COMPUTED) -> float:
+    def most_change(self, near: float, reach: float, share: float = COMPUTED) -> float:
         """The most that rounding, and an error of this `share` in each continuous variable, can do.
 
         It holds where the formula's size is at most `near`, and no variable's passes `reach`.
@@ -107,7 +107,7 @@ class Sensitivity:
 
     def _leaf_error(self, leaf: int, value: Any) -> Any:
         if leaf >= 0 and self._variables[leaf].kind == "continuous":
-            return _COMPUTED * abs(value)
+            return COMPUTED * abs(value)
         return typing_error(value)
 
     def _values(self, x: Matrix) -> dict[int, Any]:
