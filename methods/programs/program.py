@@ -15,11 +15,13 @@ from methods.errors import NotApplicable
 from methods.programs.table import Table
 from methods.programs.terms import Auxiliary, Term
 from methods.space.scales import ran_away
+from problems.evaluation.sensitivity import COMPUTED
 from problems.model import Matrix, Variable, Vector
 from problems.points import Points
 
 TOLERANCE = 1e-6  # by which a program's own constraint may be missed, relative to its size
-_NOISE = 1e-10  # relative: what a search may leave of a criterion that is on its target
+_NOISE = 1e-9  # relative: what a search may leave of a criterion that is on its target
+_USUAL_GAP = 1e-4
 ENDLESS = "The objective is unbounded: it improves without end."
 
 
@@ -56,6 +58,7 @@ class Program:
     known: Points | None = None  # designs that are evaluated already, and worth starting from
     sizes: Vector | None = None  # below these, a criterion counts as near 0; 1 if not given
     spreads: Vector | None = None  # how far each criterion has been seen to vary
+    errors: Vector | None = None  # how far rounding may move each criterion at the best design
 
     def table(self, goals: int) -> Table:
         if goals not in self._tables:
@@ -135,11 +138,11 @@ class Program:
         A deviation is a difference, and no more exact than the large numbers that it came from. So
         the unit is at least what the objective would gain if the criteria were a little off.
         """
-        nudges = np.diag(_NOISE * self.magnitudes(f))
+        nudges = np.diag(_NOISE * self.magnitudes(f) + (0 if self.errors is None else self.errors))
         cost = self.table(len(f)).cost
         value, *nudged = self.columns(f + np.vstack([0 * f, nudges, -nudges])) @ cost
         gains = (value - np.reshape(nudged, (2, -1))).max(axis=0).clip(min=0)
-        return float(max(abs(value), self.near_zero(len(f)), gains.sum() * TOLERANCE / _NOISE))
+        return float(max(abs(value), self.near_zero(len(f)), gains.sum() / _USUAL_GAP))
 
     def sized_for(self, evaluate: Evaluator, point: Points) -> "Program":
         """With no size above that of the criterion's own terms at this design, unless that is 0.
@@ -148,7 +151,8 @@ class Program:
         """
         terms = evaluate.term_sizes(point)[0]
         sizes = self.magnitudes(np.zeros(len(terms)))
-        resized = replace(self, sizes=np.where(terms > 0, np.minimum(terms, sizes), sizes))
+        sizes = np.where(terms > 0, np.minimum(terms, sizes), sizes)
+        resized = replace(self, sizes=sizes, errors=terms * COMPUTED)
         resized._tables.update(self._tables)
         return resized
 

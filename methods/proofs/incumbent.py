@@ -22,7 +22,7 @@ from problems.model import Matrix, Vector
 from problems.points import Points
 
 MOST_POLISHED = 200  # variables. SLSQP's work grows with their cube.
-_RIVALS = 3
+_RIVALS, _HAIRS = 3, 200
 _ENDLESS = 1e30  # no real optimum lies further along an open side
 _ROUNDING = 1e-12  # relative: what a held optimum, or a value of 0, may be off by
 _EXACT = 1e-14  # the same where nothing was searched for
@@ -98,6 +98,9 @@ class Incumbent:
             points = self.evaluate([x] if np.array_equal(x, zeroed) else [zeroed, x])
             self._keep(points)
             start = self.program.at(points)
+            if not start.feasible and not self._discrete.all() and self.evaluate.remaining:
+                self._keep(points := self.evaluate(self._beside(x)))
+                start = self.program.at(Points.join([start.point, points]))
             if self._can_descend and (descend or (mend and not start.feasible)):
                 self._keep(descent.polish(self.evaluate, self.program, start.point), polished=True)
 
@@ -161,6 +164,15 @@ class Incumbent:
         rise = (values[np.isfinite(values)] - self.value).max(initial=0.0)
         if rise > 1e-6 * max(abs(self.value), self._given.near_zero(len(self.evaluate.goals))):
             raise Unbounded(ENDLESS)
+
+    def _beside(self, x: Vector) -> Vector:
+        """The best design within a hair of `x`, which may lie just where a formula has no value."""
+        rng, count = np.random.default_rng(0), min(_HAIRS, 1 + 100_000 // len(x))
+        shares = rng.normal(size=(count, len(x))) * np.logspace(-16, -10, count)[:, None]
+        designs = (x + x * shares * ~self._discrete).clip(self._lower, self._upper)
+        points = self.evaluate.evaluation(designs)
+        best: Vector = descent.cleanest(self.evaluate, self.program, points).x[0]
+        return best
 
     def _allowed(self, design: Vector) -> Vector:
         x: Vector = np.nan_to_num(design[: len(self._lower)]).clip(self._lower, self._upper)

@@ -39,6 +39,7 @@ _MOST_ENUMERATED = 3e6  # designs times operations
 _BEFORE_SCIP, _TO_REFUTE, _WITHOUT_SCIP = 0.01, 0.005, 0.2
 _BEYOND_THE_GAP = 0.03  # seconds' worth of steps, to tell apart designs that the gap does not
 _FIRST_STEPS, _QUICK_STEPS = 150, 1000  # a descent costs as much as some thousands
+_FEW_VARIABLES = 8  # with no more, a gap of a few per cent closes sooner without SCIP
 _ROUNDS = 3  # of SCIP, each on the box that the best design so far leaves
 _MOST_SPLITS = 40  # at whole variables that SCIP's tolerance let leak
 _ZOOM = 30
@@ -101,6 +102,8 @@ class _Proof:
     def answer(self) -> Answer:
         search, best = self._search, self._best
         self._explore(search, _BEFORE_SCIP)
+        if self._count <= _FEW_VARIABLES and self._options.gap < best.answer(search.bound).gap < 0.05:
+            self._explore(search, _WITHOUT_SCIP)
         bound = search.bound
         if not self._closed(bound):
             best.refuse_endless(search.met_pole, search.bound)

@@ -5,7 +5,9 @@ python -m tests.generated.trials [seeds for each family and method] [first seed]
 
 import itertools
 import logging
+import os
 import sys
+import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
@@ -197,13 +199,14 @@ def _certified(model, designs):
 
 def _outcome(case):
     logging.disable(logging.WARNING)
+    start = time.process_time()
     try:
         outcome = trial(*case)
     except Exception as error:
         outcome = "fault"
         print(*case, f"{type(error).__name__}: {error}", flush=True)
-    if outcome == "unproved":
-        print(*case, outcome, flush=True)
+    if outcome == "unproved" or time.process_time() - start > 3:
+        print(*case, outcome, f"in {time.process_time() - start:.0f} s", flush=True)
     return outcome
 
 
@@ -211,7 +214,7 @@ def main(seeds="15", first="0", *families):
     numbers = range(int(first), int(first) + int(seeds))
     cases = [(f, m, s) for s, f, m in itertools.product(numbers, families or FAMILIES, METHODS)]
     counts = {"linear": Counter(), "non-linear": Counter()}
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(int(os.environ.get("JOBS", os.cpu_count()))) as pool:
         for (family, _, _), outcome in zip(cases, pool.map(_outcome, cases), strict=True):
             linear = FAMILIES[family](np.random.default_rng(0)).linear
             counts["linear" if linear else "non-linear"][outcome] += 1
