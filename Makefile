@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test test-slurm bench lint install
+.PHONY: run test proofs test-slurm bench lint install
 
 run: $(READY)
 	$(BIN)/python -m benchmarks +method=mots +problem=welded_beam
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto --dist loadfile
+
+# Thousands of generated models in odd units, each proof put to brute force.
+proofs: $(READY)
+	$(BIN)/python -m tests.generated.trials
 
 # Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 test-slurm: $(READY)

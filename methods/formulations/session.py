@@ -191,7 +191,9 @@ class Session:
     def finish(self, point: Points, **findings: Any) -> Points:
         """Note the findings, and whether `point` itself is within the gap of every bound."""
         answers = self._grounds + [
-            program.sized_for(self.evaluate, point).judged(program.at(point), bound, self._options.gap)
+            program.sized_for(self.evaluate, point).judged(
+                program.at(point), bound, self._options.gap
+            )
             for program, bound in self._claims
         ]
         self.report(answers, **findings)

@@ -102,7 +102,10 @@ class _Proof:
     def answer(self) -> Answer:
         search, best = self._search, self._best
         self._explore(search, _BEFORE_SCIP)
-        if self._count <= _FEW_VARIABLES and self._options.gap < best.answer(search.bound).gap < 0.05:
+        if (
+            self._count <= _FEW_VARIABLES
+            and self._options.gap < best.answer(search.bound).gap < 0.05
+        ):
             self._explore(search, _WITHOUT_SCIP)
         bound = search.bound
         if not self._closed(bound):

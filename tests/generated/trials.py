@@ -1,6 +1,9 @@
 """Solve generated models, and try to beat each proof by brute force that shares no code with it.
 
 python -m tests.generated.trials [seeds for each family and method] [first seed] [families...]
+
+JOBS sets the number of processes. SOLVERS_ALONE=1 turns off enumeration and the splitting of boxes,
+as happens on a large model.
 """
 
 import itertools
@@ -16,6 +19,7 @@ import numpy as np
 from benchmarks import solve
 from methods.errors import Infeasible, NotApplicable
 from methods.fronts.certify import certify
+from methods.proofs import boxes, optimum
 from tests.generated.families import FAMILIES
 from tests.generated.models import Model
 
@@ -199,6 +203,8 @@ def _certified(model, designs):
 
 def _outcome(case):
     logging.disable(logging.WARNING)
+    if os.environ.get("SOLVERS_ALONE"):
+        boxes._MOST_WEIGHTS = optimum._MOST_ENUMERATED = 0
     start = time.process_time()
     try:
         outcome = trial(*case)

@@ -1,0 +1,114 @@
+"""What happens when a solver errs, crashes or runs out of time, and what "infeasible" says."""
+
+import math
+import os
+import signal
+
+import numpy as np
+import pytest
+
+from benchmarks import solve
+from methods.errors import Breakdown
+from methods.proofs import boxes, linear, optimum
+from methods.proofs.claim import Claim
+from methods.scip.isolation import isolated
+from problems import define, load_problem
+from tests.generated.trials import trial
+
+
+@pytest.fixture
+def solvers_alone(monkeypatch):
+    """As on a model too large to enumerate or to split into boxes."""
+    monkeypatch.setattr(boxes, "_MOST_WEIGHTS", 0)
+    monkeypatch.setattr(optimum, "_MOST_ENUMERATED", 0)
+
+
+def least(formula, variables, constraints=(), **options):
+    goals = {"g": f"minimize {formula}"}
+    problem = define(variables=variables, goals=goals, constraints=list(constraints))
+    return solve(problem, "weighted", **options)
+
+
+@pytest.mark.parametrize(
+    "family",
+    ["whole_powers", "tiny_logarithms", "decades", "jobs_in_turn", "fixed_charges", "linear_kinks"],
+)
+def test_no_bound_of_scips_that_is_believed_is_beaten(family, solvers_alone):
+    outcomes = [trial(family, "lexicographic", seed) for seed in range(2)]
+    assert "proved" in outcomes or family in ("whole_powers", "tiny_logarithms", "decades")
+
+
+@pytest.mark.parametrize(
+    "claim", [Claim("optimal", (np.array([-1.0]),), -2.0), Claim("infeasible", (), math.inf)]
+)
+def test_a_wrong_bound_is_refuted(claim, solvers_alone, monkeypatch):
+    monkeypatch.setattr(optimum, "solve_curved", lambda *given: claim)
+    run = least("x - x^2", {"x": [-1, 30]}, solver="scip")
+    assert run.x[0, 0] == 30
+    assert all(each["bound"] is None or each["bound"] <= -870 for each in run.details["programs"])
+
+
+def test_highs_refutes_a_wrong_linear_bound(solvers_alone, monkeypatch):
+    monkeypatch.setattr(linear, "_by_scip", lambda *given: Claim("infeasible", (), math.inf))
+    box = {"x": [0, 9], "y": [0, 9]}
+    run = least("-x - y", box, ["x + 2*y == 8", "2*x + y <= 7"], solver="scip")
+    assert run.x[0] == pytest.approx([2, 3])
+
+
+def test_scip_is_not_believed_where_it_cannot_resolve_a_formula(solvers_alone):
+    box = {"x": [1e-14, 1], "y": [1e-14, 1]}
+    run = least("(log(x) + 30)^2 + (log(y) + 29)^2 + log(x/y)^2", box, solver="scip", time_limit=1)
+    assert run.details["programs"][0]["unresolved"] and not run.details["proved"]
+
+
+@pytest.mark.parametrize(
+    "fault", [os.abort, lambda: os.kill(os.getpid(), signal.SIGSEGV), lambda: 1 / 0]
+)
+def test_a_crash_is_a_breakdown_and_prints_nothing(fault, capfd):
+    with pytest.raises(Breakdown):
+        isolated(lambda: (os.write(1, b"noise"), os.write(2, b"noise"), fault()), 1)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_auto_outlives_a_crash_of_scip(solvers_alone, monkeypatch, capfd):
+    monkeypatch.setattr("methods.proofs.scip.optimise", lambda *given: os.abort())
+    run = solve("welded_beam_low_cost", "weighted")
+    assert run.f[0, 0] == pytest.approx(2.381134, rel=1e-5) and not run.details["proved"]
+    assert capfd.readouterr() == ("", "")
+
+
+def test_at_its_time_limit_it_returns_a_design_and_a_gap():
+    run = solve("sakawa_yauchi", "weighted", time_limit=1e-4)
+    assert (
+        run.status == "ok" and run.details["gap"] > 1e-4 and "time_limit" in run.details["warning"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "proved", "words"),
+    [
+        ("weighted", {}, True, "It is proved that there is none."),
+        ("fuzzy_max_min", {}, True, "It is proved that there is none."),
+        ("weighted", {"solver": "sqp"}, False, "not a proof. Use method.solver=auto"),
+        ("mots", {"budget": 200}, False, "not a proof. method=weighted can settle"),
+    ],
+)
+def test_an_infeasible_run_says_whether_that_is_proved(method, options, proved, words):
+    run = solve(load_problem("tests/cases/impossible.yaml"), method, **options)
+    assert (run.status, run.details["proved"]) == ("infeasible", proved) and words in run.message
+
+
+def test_a_model_that_only_its_tolerance_makes_feasible_is_not_called_infeasible():
+    problem = define(
+        variables={"x": [0, 1], "y": [0, 1]},
+        goals={"g": "minimize x"},
+        constraints=["x + y >= 2.01"],
+        tolerance=0.01,
+    )
+    assert solve(problem, "weighted").status == "ok"
+
+
+def test_rounding_far_along_an_open_side_buys_nothing():
+    box = {"x": [0, "inf"], "y": [0, "inf"]}
+    run = least("x - y + 1/(1 + x^2)^9", box, ["2*x - 2*y >= 10"], time_limit=2)
+    assert run.f[0, 0] == pytest.approx(5, rel=1e-5)

@@ -1,0 +1,112 @@
+"""Models in engineering units on which a proof or a feasible design was once wrong.
+
+The answers come from enumeration or a closed form.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from benchmarks import solve
+from methods.fronts.certify import certify
+from problems import define, load_problem
+from tests.generated.families import FAMILIES
+from tests.generated.trials import METHODS, trial
+
+CASES = Path(__file__).parents[2] / "cases" / "units"
+FORMULATIONS = [method for method in METHODS if method != "certify"]
+SEARCHES = ["nsga", "mots", "hybrid", "random_search", "pymoo_nsga2", "deap_nsga2"]
+
+
+def case(name):
+    return load_problem(CASES / f"{name}.yaml")
+
+
+@pytest.mark.parametrize("method", FORMULATIONS)
+@pytest.mark.parametrize(
+    ("name", "cost"),
+    [("bolts", 32.721), ("bolts_budget", 32.721), ("redundancy", 400), ("avogadro", 10 / 6.022)],
+)
+def test_the_one_goal_is_at_its_true_optimum(name, cost, method):
+    run = solve(case(name), method, solver="auto")
+    assert run.f[:, 0] == pytest.approx([cost]) and run.details["proved"]
+
+
+def test_a_linear_model_in_odd_units_meets_every_goal():
+    run = solve(case("linear_units"), "lexicographic")
+    assert run.met.all() and run.details["proved"]
+
+
+def test_the_bolts_have_eight_points():
+    for f in (
+        solve(case("bolts_front"), "epsilon_constraint").f,
+        certify(case("bolts_front"), 200, 10).f,
+    ):
+        assert len(f) == 8 and f[[0, -1]] == pytest.approx(np.array([[32.721, 23], [101.211, 7]]))
+
+
+def test_near_ties_are_kept_and_a_part_of_a_front_is_not_called_whole():
+    whole, part = (certify(case("near_ties"), points, 10) for points in (200, 4))
+    assert whole.f[:, 0].tolist() == [0, 5000, 5001, 5002, 10000] and whole.complete
+    assert len(part) == 4 and not part.complete
+
+
+def test_the_pressure_vessels_front_ends_where_nothing_is_violated():
+    front = certify(case("pressure_vessel"), 6, 10)
+    assert front.f[-1] == pytest.approx([5851, 0], abs=1, rel=0) and front.f[-1, 1] < 1e-6
+    assert front.proved.all()
+
+
+def test_no_floor_of_the_resonator_lies_above_its_front():
+    front, c = certify(case("resonator"), 12, 10), np.logspace(-12, -6, 601)
+    true = np.c_[-1 / (2 * np.pi * np.sqrt(1e-9 * c)), np.sqrt(1e-9 / c)]
+    assert front.objective[[0, -1]] == pytest.approx(true[[0, -1]])
+    assert len(front.floors) >= 10 and not (true[:, None] <= front.floors).all(axis=2).any()
+
+
+@pytest.mark.parametrize("big", ["1e6", "1e7", "1e10"])
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        *((method, {"budget": 2000}) for method in SEARCHES),
+        *(("minimax", {"solver": solver, "budget": 9000}) for solver in ("scip", "sqp", "genocop")),
+    ],
+)
+def test_no_method_lets_two_jobs_overlap(method, options, big, tmp_path):
+    model = tmp_path / "jobs.yaml"
+    model.write_text((CASES / "big_m_jobs.yaml").read_text().replace("1e6", big))
+    assert 5 - 2e-5 <= solve(model, method, **options).f[:, 0].min() < 9
+
+
+def test_a_small_limit_is_a_limit():
+    run = solve(case("si_constraint"), "hybrid", budget=1000)
+    assert run.x.prod(axis=1).min() >= 1e-7 * (1 - 1e-6)
+    assert np.median(run.x.prod(axis=1)) == pytest.approx(1e-7, rel=1e-3) and len(run.x) > 50
+
+
+def test_a_small_target_is_not_ticked_until_it_is_met(tmp_path):
+    made, stored = (solve(case("si_goal"), "hybrid", budget=300, results=tmp_path) for _ in "12")
+    assert not made.front.delay_met.any() and not stored.front.delay_met.any()
+    assert stored.front.width_met.tolist() == (made.x[:, 0] <= 2.000002).tolist()
+
+
+@pytest.mark.parametrize("solver", ["beale", "sqp", "genocop", "scip"])
+@pytest.mark.parametrize("unit", [1e-12, 1e12])
+def test_each_solver_keeps_a_linear_limit_in_any_units(solver, unit):
+    problem = define(
+        variables={"x": [0, 9 * unit], "y": [0, "inf"]},
+        goals={"g": f"maximize 2*x/{unit} + y*{unit}"},
+        constraints=[f"1e-9*(x/{unit} + y*{unit}) - 1e-8 <= 0"],
+    )
+    run = solve(problem, "weighted", solver=solver, budget=20_000)
+    assert run.f[0, 0] <= 19 * (1 + 2e-6)
+    assert run.f[0, 0] == pytest.approx(19, rel=1e-4 if run.details["proved"] else 0.06)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_no_proof_on_a_generated_model_is_beaten(family):
+    """A share of `make proofs`. Each family takes two of the methods in turn."""
+    first = 2 * list(FAMILIES).index(family)
+    outcomes = [trial(family, METHODS[turn % len(METHODS)], 0) for turn in (first, first + 1)]
+    assert outcomes != ["unproved"] * 2
