@@ -59,7 +59,7 @@ class Limit:
 
     @cached_property
     def _constant(self) -> float:
-        """How far it is from its bound where all variables are 0, or infinity if that is nothing."""
+        """Its distance from its bound where all variables are 0, or infinity if it has none."""
         origin = np.zeros((1, len(self._problem.variables)))
         distance = abs(float(self.formula.value(origin)[0]) - self._bound)
         return distance if distance > 1e3 * self.formula.rounding(origin)[0] else np.inf

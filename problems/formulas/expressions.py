@@ -54,12 +54,20 @@ OPERATORS: Algebra = {
     "power": operator.pow,
 }
 
+
+def _power(base: Any, exponent: Any) -> Any:
+    """NumPy's own makes 1 of 1^NaN and NaN^0, and so would give a value where there is none."""
+    if np.ndim(exponent) == 0 and exponent != 0:
+        return np.power(base, exponent)
+    return np.where(np.isnan(base) | np.isnan(exponent), np.nan, np.power(base, exponent))
+
+
 NUMPY: Algebra = {
     **OPERATORS,
     "number": np.array,  # NumPy would convert a Python float at every use
     # Python's own floats would raise, or turn complex, where NumPy's give inf or NaN.
     "/": np.divide,
-    "power": np.power,
+    "power": _power,
     "sqrt": np.sqrt,
     "exp": np.exp,
     "log": np.log,

@@ -10,7 +10,6 @@ import itertools
 import logging
 import os
 import sys
-import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
@@ -205,14 +204,15 @@ def _outcome(case):
     logging.disable(logging.WARNING)
     if os.environ.get("SOLVERS_ALONE"):
         boxes._MOST_WEIGHTS = optimum._MOST_ENUMERATED = 0
-    start = time.process_time()
+    start = sum(os.times()[:4])
     try:
         outcome = trial(*case)
     except Exception as error:
         outcome = "fault"
         print(*case, f"{type(error).__name__}: {error}", flush=True)
-    if outcome == "unproved" or time.process_time() - start > 3:
-        print(*case, outcome, f"in {time.process_time() - start:.0f} s", flush=True)
+    seconds = sum(os.times()[:4]) - start
+    if outcome == "unproved" or seconds > 5:
+        print(*case, outcome, f"in {seconds:.0f} s", flush=True)
     return outcome
 
 

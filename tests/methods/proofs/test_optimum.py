@@ -31,11 +31,11 @@ def least(formula, variables, constraints=(), **options):
 
 @pytest.mark.parametrize(
     "family",
-    ["whole_powers", "tiny_logarithms", "decades", "jobs_in_turn", "fixed_charges", "linear_kinks"],
+    ["whole_powers", "tiny_logarithms", "jobs_in_turn", "fixed_charges", "linear_kinks"],
 )
 def test_no_bound_of_scips_that_is_believed_is_beaten(family, solvers_alone):
     outcomes = [trial(family, "lexicographic", seed) for seed in range(2)]
-    assert "proved" in outcomes or family in ("whole_powers", "tiny_logarithms", "decades")
+    assert "proved" in outcomes or family in ("whole_powers", "tiny_logarithms")
 
 
 @pytest.mark.parametrize(
@@ -55,10 +55,11 @@ def test_highs_refutes_a_wrong_linear_bound(solvers_alone, monkeypatch):
     assert run.x[0] == pytest.approx([2, 3])
 
 
-def test_scip_is_not_believed_where_it_cannot_resolve_a_formula(solvers_alone):
-    box = {"x": [1e-14, 1], "y": [1e-14, 1]}
-    run = least("(log(x) + 30)^2 + (log(y) + 29)^2 + log(x/y)^2", box, solver="scip", time_limit=1)
-    assert run.details["programs"][0]["unresolved"] and not run.details["proved"]
+@pytest.mark.parametrize(("least_value", "believed"), [(1e-14, False), (1e-2, True)])
+def test_scip_is_believed_only_where_it_resolves_the_formulas(least_value, believed, solvers_alone):
+    box = {"x": [least_value, 1], "y": [least_value, 1]}
+    run = least("log(x)*(log(x) + 6) + log(y)*log(x*y)", box, solver="scip", time_limit=5)
+    assert ("unresolved" not in run.details["programs"][0]) == believed == run.details["proved"]
 
 
 @pytest.mark.parametrize(

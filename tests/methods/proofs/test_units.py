@@ -80,7 +80,7 @@ def test_no_method_lets_two_jobs_overlap(method, options, big, tmp_path):
 
 
 def test_a_small_limit_is_a_limit():
-    run = solve(case("si_constraint"), "hybrid", budget=1000)
+    run = solve(case("si_constraint"), "hybrid")
     assert run.x.prod(axis=1).min() >= 1e-7 * (1 - 1e-6)
     assert np.median(run.x.prod(axis=1)) == pytest.approx(1e-7, rel=1e-3) and len(run.x) > 50
 
