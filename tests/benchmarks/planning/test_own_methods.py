@@ -9,7 +9,7 @@ from benchmarks import load_runs, solve
 from benchmarks.planning.plugins import load, locate
 from problems import InputError
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "own_method"
+EXAMPLE = Path(__file__).parents[3] / "examples" / "own_method"
 
 
 @pytest.fixture

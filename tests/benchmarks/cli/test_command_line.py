@@ -16,7 +16,7 @@ from benchmarks.planning.catalogue import configs
 from problems.library.registry import builtin_models
 from tests.paper_formulas import paper_values
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 
 
 def written(output, kind):

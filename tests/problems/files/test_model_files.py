@@ -14,7 +14,7 @@ from problems.evaluation.population import Evaluation
 from problems.files.building import build
 from problems.files.document import from_yaml
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 HEAD = "variables:\n  width: [0, 4]\n  height: [1, 2]\n"
 GOAL = "goals:\n  area: width*height >= 3\n"
 

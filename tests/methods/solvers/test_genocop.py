@@ -15,7 +15,7 @@ from methods.solvers.genocop.region import Region
 from methods.solvers.genocop.solver import genocop
 from problems import define, load_problem
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 SQUARE = {"x": [0, 1], "y": [0, 1]}
 WHOLE = {"bounds": [0, 20], "integer": True}
 

@@ -9,7 +9,7 @@ from benchmarks import solve
 from problems import InputError, define
 from problems.library.registry import builtin_models
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 CRISP = ["weighted", "lexicographic", "minimax", "min_sum_loss"]
 FUZZY = ["fuzzy", "fuzzy_max_min", "fuzzy_ordered", "fuzzy_additive", "fuzzy_sequential"]
 SOLVERS = ["scip", "sqp", "genocop", "beale"]

@@ -8,7 +8,7 @@ from methods.core.running import run_method
 from methods.errors import BudgetSpent
 from problems import define, load_problem
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 
 
 def test_the_last_batch_is_cut_to_the_budget():

@@ -10,7 +10,7 @@ from benchmarks import solve
 from benchmarks.storage.references import find_reference
 from problems import InputError, define, load_problem
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 T = np.linspace(0, 1, 300)
 
 

@@ -15,7 +15,7 @@ from problems import define, load_problem
 from problems.library.reference import Certificate, ReferenceFront, to_text
 from problems.library.registry import builtin_models
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 SIMULATION = """
 from problems import define
 

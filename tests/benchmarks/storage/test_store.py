@@ -19,8 +19,8 @@ from problems import InputError, define, load_problem
 from problems.evaluation.sources import source_digest
 from tests.paper_formulas import paper_values
 
-CASES = Path(__file__).parents[1] / "cases"
-FORMATS = Path(__file__).parents[1] / "formats"
+CASES = Path(__file__).parents[2] / "cases"
+FORMATS = Path(__file__).parents[2] / "formats"
 
 
 def test_pandas_alone_reads_any_mix_of_problems(tmp_path):

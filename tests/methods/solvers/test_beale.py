@@ -12,7 +12,7 @@ from methods.solvers.beale.steps import KEPT_STEPS, minimise
 from methods.solvers.beale.tableau import QuadraticProgram
 from problems import define
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 POSITIVE = {"x": [0, "inf"], "y": [0, "inf"]}
 WIDE = {"x": [1, 1e9], "y": [1, 1e9]}
 FREE = {"x": ["-inf", "inf"], "y": ["-inf", "inf"]}

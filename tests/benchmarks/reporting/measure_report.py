@@ -1,6 +1,6 @@
 """Measure `report` on made-up stores. It is a benchmark, and no test runs it.
 
-python tests/benchmarks/comparison/measure_report.py FOLDER
+python tests/benchmarks/reporting/measure_report.py FOLDER
 
 The stores have 15 problems (12 with two goals, 3 with three) and 9 methods. A run returns 100
 points, and its trace has 300 to 3,000 rows. A reference front has 200 points, or 400 for three

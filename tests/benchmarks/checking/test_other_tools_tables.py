@@ -9,7 +9,7 @@ import pytest
 from benchmarks.checking.reading import parse_results
 from problems import InputError, define, load_problem
 
-TABLES = Path(__file__).parents[1] / "cases" / "tables"
+TABLES = Path(__file__).parents[2] / "cases" / "tables"
 PLAN = load_problem(TABLES / "plan.yaml")  # width, depth; cost, output
 X = np.array([[0.5, 0.25], [1.5, 0.75]])
 F = np.array([[0.375, 1.75], [3.375, 5.25]])
