@@ -232,9 +232,9 @@ class _Descent:
         width = self.upper - self.lower
         least = np.maximum(floor, np.where(np.isfinite(width), 1e-6 * width, 0.0))
         # A variable that keeps clear of 0 may matter in proportion, as a capacitance does.
-        least = np.where(
-            (self.lower > 0) | (self.upper < 0), np.minimum(least, 1e3 * abs(x)), least
-        )
+        # And where a side is open, only its value tells its units.
+        own = (self.lower > 0) | (self.upper < 0) | (np.isinf(width) & (x != 0))
+        least = np.where(own, np.minimum(least, 1e3 * abs(x)), least)
         near: Vector = np.minimum(width, np.maximum(abs(x), least))
         return near
 

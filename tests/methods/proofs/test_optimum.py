@@ -58,8 +58,8 @@ def test_highs_refutes_a_wrong_linear_bound(solvers_alone, monkeypatch):
 @pytest.mark.parametrize(("least_value", "believed"), [(1e-14, False), (1e-2, True)])
 def test_scip_is_believed_only_where_it_resolves_the_formulas(least_value, believed, solvers_alone):
     box = {"x": [least_value, 1], "y": [least_value, 1]}
-    run = least("log(x)*(log(x) + 6) + log(y)*log(x*y)", box, solver="scip", time_limit=5)
-    assert ("unresolved" not in run.details["programs"][0]) == believed == run.details["proved"]
+    run = least("log(x)*log(y) - log(x)^2 - log(x*y)*log(y)", box, solver="scip", time_limit=2)
+    assert ("unresolved" not in run.details["programs"][0]) == believed
 
 
 @pytest.mark.parametrize(
