@@ -76,7 +76,8 @@ def chosen(network: Network, box: Matrix, x: Vector, rounded: Vector, blame: Mat
     for i in range(len(box)):
         spread = _spread(box, i, True)
         if spread and max(box[i, 0], -box[i, 1]) < (_FURTHEST if spread > 2 else INF):
-            score = blame[i, 1] + 1e-6 * spread
+            # Blame alone would go on splitting a thin side for the sake of its last small error.
+            score = blame[i, 1] * math.sqrt(min(spread, 1.0)) + 1e-6 * spread
             if network.discrete[i]:
                 off = min(abs(x[i] - rounded[i]), 0.5)
                 score = 2 * score + (0.3 + off if off > 1e-9 else 1e-5 + 1e9 * off * 1e-3)

@@ -136,12 +136,13 @@ class Program:
         """What a gap is relative to, at criteria `f`: the objective's value, unless that is near 0.
 
         A deviation is a difference, and no more exact than the large numbers that it came from. So
-        the unit is at least what the objective would gain if the criteria were a little off.
+        the usual gap covers at least what the objective would move if the criteria were a hair off.
         """
         nudges = np.diag(_NOISE * self.magnitudes(f) + (0 if self.errors is None else self.errors))
         cost = self.table(len(f)).cost
         value, *nudged = self.columns(f + np.vstack([0 * f, nudges, -nudges])) @ cost
-        gains = (value - np.reshape(nudged, (2, -1))).max(axis=0).clip(min=0)
+        changes = abs(value - np.reshape(nudged, (2, -1)))
+        gains = changes.max(axis=0)[changes.min(axis=0) > 0]  # a goal that is met has no say
         return float(max(abs(value), self.near_zero(len(f)), gains.sum() / _USUAL_GAP))
 
     def sized_for(self, evaluate: Evaluator, point: Points) -> "Program":
