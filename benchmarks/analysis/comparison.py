@@ -9,10 +9,10 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from benchmarks.analysis.entries import Entry, Scores, newest
 from benchmarks.analysis.indicators import Yardstick
 from benchmarks.analysis.naming import grouped, method_names, problem_names
 from benchmarks.analysis.pooling import pooled_best
+from benchmarks.analysis.summaries import RunSummary, Scores, newest
 from benchmarks.execution.progress import progress
 from benchmarks.storage.records import Run
 from benchmarks.storage.references import find_reference
@@ -32,7 +32,7 @@ class Series:
 
     name: str
     role: Role
-    runs: list[Entry]  # by seed
+    runs: list[RunSummary]  # by seed
     scores: list[Scores]
 
     @property
@@ -55,7 +55,7 @@ class Series:
         return float(np.median(self.values(measure)))
 
     @property
-    def typical(self) -> Entry:
+    def typical(self) -> RunSummary:
         """The run with the median IGD+: the worse of the two, if their number is even."""
         order = np.argsort(self.values("igd_plus"), kind="stable")
         return self.runs[int(order[len(order) // 2])]
@@ -92,47 +92,47 @@ class Comparison:
 def compare(results: Path) -> Comparison:
     """A run is scored as it is read, unless it must wait for its problem's pooled front."""
     run_ids = stored_ids(results)
-    entries, scores, held, room = [], {}, {}, _HELD_BYTES
+    summaries, scores, held, room = [], {}, {}, _HELD_BYTES
     models: dict[tuple[str, str], dict[str, Any]] = {}
     certified = cache(lambda digest: _certified(digest, results))
     with progress("Reading runs") as report:
         for done, run_id in enumerate(run_ids):
             report(done, len(run_ids))
             if run := read_run(results, run_id):
-                entries.append(entry := Entry.of(run))
-                models.setdefault((entry.problem, entry.digest), run.model)
-                if reference := certified(entry.digest):
+                summaries.append(summary := RunSummary.of(run))
+                models.setdefault((summary.problem, summary.digest), run.model)
+                if reference := certified(summary.digest):
                     scores[run_id] = Scores.of(run, reference.yardstick)
                 elif room > 0:
                     held[run_id] = run
                     room -= run.x.nbytes + run.trace_evaluation.nbytes + run.trace_objective.nbytes
-    if not entries:
+    if not summaries:
         raise InputError(
             f"No runs are stored in {results}. Make some, as with +experiment=quick, or name the"
             " folder that holds runs/ with results=FOLDER."
         )
 
-    kept = sorted(newest(entries), key=lambda entry: (entry.seed, entry.run_id))
-    on_model = grouped(kept, lambda entry: (entry.problem, entry.digest))
+    kept = sorted(newest(summaries), key=lambda summary: (summary.seed, summary.run_id))
+    on_model = grouped(kept, lambda summary: (summary.problem, summary.digest))
     references = {key: certified(key[1]) or _pooled(runs) for key, runs in on_model.items()}
     with progress("Scoring against pooled fronts") as report:
-        for done, entry in enumerate(waiting := [e for e in kept if e.run_id not in scores]):
+        for done, summary in enumerate(waiting := [e for e in kept if e.run_id not in scores]):
             report(done, len(waiting))
-            reference = references[entry.problem, entry.digest]
-            run = held.pop(entry.run_id, None) or read_again(results, entry)
-            scores[entry.run_id] = Scores.of(run, reference.yardstick if reference else None)
+            reference = references[summary.problem, summary.digest]
+            run = held.pop(summary.run_id, None) or read_again(results, summary)
+            scores[summary.run_id] = Scores.of(run, reference.yardstick if reference else None)
 
     series = grouped(_series(kept, scores), lambda s: (s.runs[0].problem, s.runs[0].digest))
     cases = [
         Case(name, models[key], references[key], series[key])
         for key, name in sorted(problem_names(kept).items(), key=lambda item: natural(item[1]))
     ]
-    damaged = len(run_ids) - len(entries)
-    return Comparison(results, cases, len(entries) - len(kept), _outdated(kept), damaged)
+    damaged = len(run_ids) - len(summaries)
+    return Comparison(results, cases, len(summaries) - len(kept), _outdated(kept), damaged)
 
 
-def read_again(results: Path, entry: Entry) -> Run:
-    if run := read_run(results, entry.run_id):
+def read_again(results: Path, summary: RunSummary) -> Run:
+    if run := read_run(results, summary.run_id):
         return run
     raise InputError(f"The runs in {results} changed while they were read. Repeat the command.")
 
@@ -149,18 +149,18 @@ def _certified(digest: str, results: Path) -> Reference | None:
     return Reference("certified", front.objective, front.f, int(front.proved.sum()), yardstick)
 
 
-def _pooled(entries: list[Entry]) -> Reference | None:
-    objective, f = pooled_best(entries)
+def _pooled(summaries: list[RunSummary]) -> Reference | None:
+    objective, f = pooled_best(summaries)
     return Reference("pooled", objective, f, 0, Yardstick.of(objective, f)) if len(f) else None
 
 
-def _series(entries: list[Entry], scores: dict[str, Scores]) -> list[Series]:
-    setups = list(grouped(entries, lambda entry: entry.setup).values())
+def _series(summaries: list[RunSummary], scores: dict[str, Scores]) -> list[Series]:
+    setups = list(grouped(summaries, lambda summary: summary.setup).values())
     names = method_names([runs[0] for runs in setups])
-    with_fronts = {entry.method for entry in entries if len(entry.objective) > 1}
+    with_fronts = {summary.method for summary in summaries if len(summary.objective) > 1}
     readers = {names[runs[0]] for runs in setups if any(run.reads_formulas for run in runs)}
 
-    def role(runs: list[Entry]) -> Role:
+    def role(runs: list[RunSummary]) -> Role:
         if all(run.status == "not_applicable" for run in runs):
             return "not applicable"
         # A formulation runs on a solver. So does epsilon_constraint, but that returns fronts.
@@ -179,6 +179,8 @@ def _series(entries: list[Entry], scores: dict[str, Scores]) -> list[Series]:
     return sorted(series, key=lambda one: natural(one.name))
 
 
-def _outdated(entries: list[Entry]) -> Counter[str]:
-    latest = {e.method: e.source for e in sorted(entries, key=lambda entry: entry.finished)}
-    return Counter(entry.method for entry in entries if entry.source != latest[entry.method])
+def _outdated(summaries: list[RunSummary]) -> Counter[str]:
+    latest = {e.method: e.source for e in sorted(summaries, key=lambda summary: summary.finished)}
+    return Counter(
+        summary.method for summary in summaries if summary.source != latest[summary.method]
+    )

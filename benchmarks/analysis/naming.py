@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from omegaconf import OmegaConf
 
-from benchmarks.analysis.entries import Entry
+from benchmarks.analysis.summaries import RunSummary
 from benchmarks.planning.catalogue import configs
 
 Item = TypeVar("Item")
@@ -26,9 +26,11 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
     return dict(groups)
 
 
-def problem_names(entries: Iterable[Entry]) -> dict[tuple[str, str], str]:
+def problem_names(summaries: Iterable[RunSummary]) -> dict[tuple[str, str], str]:
     """By stored name and digest. Models that share a name get the start of their digests."""
-    models = grouped({(entry.problem, entry.digest) for entry in entries}, lambda model: model[0])
+    models = grouped(
+        {(summary.problem, summary.digest) for summary in summaries}, lambda model: model[0]
+    )
     return {
         (name, digest): name if len(namesakes) == 1 else f"{name} (model {digest[:8]})"
         for namesakes in models.values()
@@ -36,7 +38,7 @@ def problem_names(entries: Iterable[Entry]) -> dict[tuple[str, str], str]:
     }
 
 
-def method_names(setups: Sequence[Entry]) -> dict[Entry, str]:
+def method_names(setups: Sequence[RunSummary]) -> dict[RunSummary, str]:
     """Takes one run of each setup. No two setups on one problem get the same name."""
     names = {}
     for method, of_method in grouped(setups, lambda setup: setup.method).items():
@@ -61,7 +63,7 @@ def option_text(value: Any) -> str:
 _WORDS = ("null", "true", "false", "unset")
 
 
-def _values_to_show(key: str, setups: list[Entry]) -> dict[Entry, str]:
+def _values_to_show(key: str, setups: list[RunSummary]) -> dict[RunSummary, str]:
     """The setups of one method whose names must give this option, with its value."""
     values = {s: option_text(s.options[key]) if key in s.options else "unset" for s in setups}
     if len(set(values.values())) == 1:
@@ -81,7 +83,7 @@ def _values_to_show(key: str, setups: list[Entry]) -> dict[Entry, str]:
     return {setup: value for setup, value in values.items() if setup not in standard}
 
 
-def _usual(key: str, untuned: list[Entry], method: str) -> list[Any]:
+def _usual(key: str, untuned: list[RunSummary], method: str) -> list[Any]:
     """The option's default, as a list of one. It is empty if the default cannot be told."""
     if file := configs("method", None).get(method):
         defaults = OmegaConf.to_container(OmegaConf.load(file))

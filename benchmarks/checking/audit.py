@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.analysis.indicators import Yardstick
 from benchmarks.checking.floors import floor_above, in_words, refuted_floor
-from benchmarks.checking.reading import Entry
+from benchmarks.checking.reading import ResultRow
 from benchmarks.checking.rounding import RoundingBox, output_interval
 from problems.evaluation.population import Evaluation
 from problems.goals import objectives
@@ -65,7 +65,7 @@ class _Criteria:
 
 def audit(
     problem: Problem,
-    entries: Sequence[Entry],
+    entries: Sequence[ResultRow],
     reference: ReferenceFront | None,
     report: Callable[[int, int], None] = lambda done, total: None,
 ) -> Audit:
@@ -139,7 +139,7 @@ def audit(
     )
 
 
-def _wrong_value(problem: Problem, entry: Entry, box: RoundingBox, goal: int) -> Fault:
+def _wrong_value(problem: Problem, entry: ResultRow, box: RoundingBox, goal: int) -> Fault:
     given = entry.f[goal]
     assert given is not None
     low, high = (f"{end:.8g}" for end in box.span(goal))
@@ -150,7 +150,7 @@ def _wrong_value(problem: Problem, entry: Entry, box: RoundingBox, goal: int) ->
     )
 
 
-def _criteria(entry: Entry, box: RoundingBox | None, wrong: list[int]) -> _Criteria:
+def _criteria(entry: ResultRow, box: RoundingBox | None, wrong: list[int]) -> _Criteria:
     """Each criterion as it is given, or as it is recomputed if that is sharper or it is wrong."""
     columns = []
     for goal, given in enumerate(entry.f):

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from benchmarks.checking.audit import Audit
-from benchmarks.checking.reading import Entry
+from benchmarks.checking.reading import ResultRow
 from methods.space.scales import window
 from problems.errors import InputError, quoted, suggestion
 from problems.evaluation.population import Evaluation
@@ -42,8 +42,10 @@ def named_goals(problem: Problem, words: str) -> list[int]:
     return [place for place, name in enumerate(names) if name in wanted]
 
 
-def with_signs_turned(entries: Sequence[Entry], goals: Collection[int]) -> tuple[Entry, ...]:
-    def turned(entry: Entry) -> Entry:
+def with_signs_turned(
+    entries: Sequence[ResultRow], goals: Collection[int]
+) -> tuple[ResultRow, ...]:
+    def turned(entry: ResultRow) -> ResultRow:
         cells = enumerate(entry.f)
         return replace(entry, f=tuple(-c if c and g in goals else c for g, c in cells))
 
@@ -51,7 +53,7 @@ def with_signs_turned(entries: Sequence[Entry], goals: Collection[int]) -> tuple
 
 
 def looking_negated(
-    problem: Problem, entries: Sequence[Entry], found: Audit, reference: ReferenceFront | None
+    problem: Problem, entries: Sequence[ResultRow], found: Audit, reference: ReferenceFront | None
 ) -> list[int]:
     """The places of the goals whose values make more sense with the opposite sign."""
     if entries[0].x:

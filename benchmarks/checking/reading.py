@@ -21,7 +21,7 @@ _SUMMARY = re.compile(r"(?i)((grand |sub)?totals?|sum|mean|average|median|std):?
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class ResultRow:
     """One row of results, in the model's order."""
 
     line: int = field(compare=False)
@@ -31,7 +31,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Results:
-    entries: tuple[Entry, ...]
+    entries: tuple[ResultRow, ...]
     notes: tuple[str, ...] = field(compare=False)  # on what was passed over or assumed
 
 
@@ -117,7 +117,7 @@ def _read(text: str, separator: str, layout: Layout, names: Names, mark: Mark | 
 
     variables = [(layout.variables[p], names.all[p]) for p in sorted(layout.variables)]
     entries = tuple(
-        Entry(
+        ResultRow(
             row.line,
             tuple(number(row, column, name) for column, name in variables),
             tuple(criterion(row, place) for place in range(len(names.goals))),

@@ -104,7 +104,9 @@ class RoundingBox:
         self._evaluation = evaluation or Evaluation(problem)
         columns = zip(problem.variables, cells, sizes or [0.0] * len(cells), strict=True)
         self._sides = sides = [
-            _continuous_side(variable, cell, _overstep(variable, cell, size, problem), problem)
+            _continuous_side(
+                variable, cell, _allowed_overshoot(variable, cell, size, problem), problem
+            )
             if variable.kind == "continuous"
             else _discrete_side(variable, cell)
             for variable, cell, size in columns
@@ -136,7 +138,7 @@ class RoundingBox:
         return all(side.as_printed for side in self._sides) and bool(self.centre.feasible[0])
 
     def feasible_design(self, wishes: Terms, is_wanted: Test) -> Points | None:
-        """As `Box.feasible_design`, but never a miss, and no bound is overstepped."""
+        """As `Box.feasible_design`, but never a miss, and no bound is overshootped."""
         lower, upper = np.array([(v.lower, v.upper) for v in self._problem.variables]).T
         low, high, x = np.clip([self.lower, self.upper, self._nearest.x[0]], lower, upper)
         found = replace(self._box, lower=low, upper=high, x=x).feasible_design(wishes, is_wanted)
@@ -208,7 +210,7 @@ class _Side(NamedTuple):
     fault: str = ""  # why it can have none of them
 
 
-def _overstep(variable: Variable, cell: Printed, size: float, problem: Problem) -> float:
+def _allowed_overshoot(variable: Variable, cell: Printed, size: float, problem: Problem) -> float:
     """How far a solver may have passed the nearer bound. A bound of 0 has no size of its own."""
     bound = min(variable.lower, variable.upper, key=lambda end: abs(end - cell.value))
     width = variable.upper - variable.lower
@@ -216,16 +218,18 @@ def _overstep(variable: Variable, cell: Printed, size: float, problem: Problem) 
     return min(problem.tolerance, _OUTPUT_NOISE) * size
 
 
-def _continuous_side(variable: Variable, cell: Printed, overstep: float, problem: Problem) -> _Side:
+def _continuous_side(
+    variable: Variable, cell: Printed, overshoot: float, problem: Problem
+) -> _Side:
     margin = max(cell.unit / 2, _INPUT_NOISE * abs(cell.value))
     low, high = cell.value - margin, cell.value + margin
     within = min(max(cell.value, variable.lower), variable.upper)
-    as_printed = abs(within - cell.value) <= overstep
+    as_printed = abs(within - cell.value) <= overshoot
     if low <= variable.upper and variable.lower <= high:
         return _Side(max(low, variable.lower), min(high, variable.upper), within, as_printed)
-    if abs(within - cell.value) > margin + max(overstep, _INPUT_NOISE * abs(within)):
+    if abs(within - cell.value) > margin + max(overshoot, _INPUT_NOISE * abs(within)):
         return _Side(low, high, cell.value, fault=_beyond_a_bound(variable, cell))
-    if problem.simulation:  # Solvers overstep bounds by a little, but it is not called there.
+    if problem.simulation:  # Solvers overshoot bounds by a little, but it is not called there.
         return _Side(within, within, within, as_printed)
     return _Side(min(low, within), max(high, within), cell.value, as_printed)
 

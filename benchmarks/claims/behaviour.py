@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.analysis.statistics import LEVEL, pairwise
-from benchmarks.claims.entries import Behaviour, Reading, Runs
 from benchmarks.claims.formulas import is_relation, margin, value_of
 from benchmarks.claims.measures import measured
 from benchmarks.claims.numbers import read, show
+from benchmarks.claims.schema import Behaviour, Reading, Runs
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.verdicts import Finding, Verdict, untestable
 from benchmarks.storage.records import Run

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 from scipy.cluster.hierarchy import DisjointSet
 
-from benchmarks.claims.entries import Paper
+from benchmarks.claims.schema import Paper
 from benchmarks.claims.verdicts import FAULTS, Row
 
 Standing: TypeAlias = Literal["holds", "fails", "undecided", "untestable"]

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from benchmarks.checking.rounding import RoundingBox
-from benchmarks.claims.entries import Design, Undominated
 from benchmarks.claims.numbers import PERCENT_DRIFT, allowed, percent, read, show, show_point
+from benchmarks.claims.schema import Design, Undominated
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.true_front import NEAR
 from benchmarks.claims.verdicts import Finding, untestable

@@ -4,9 +4,9 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks.claims.entries import Equation
 from benchmarks.claims.formulas import is_relation, margin, value_of
 from benchmarks.claims.numbers import show
+from benchmarks.claims.schema import Equation
 from benchmarks.claims.verdicts import Finding
 from problems.model import Vector
 

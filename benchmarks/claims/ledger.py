@@ -3,14 +3,14 @@
 from collections.abc import Hashable, Iterable, Iterator
 from pathlib import Path
 
-from benchmarks.claims import dominance, entries, optima, values
+from benchmarks.claims import dominance, optima, schema, values
 from benchmarks.claims.behaviour import behaviour
 from benchmarks.claims.counting import linked
-from benchmarks.claims.entries import Claim, Design, Paper, Runs
 from benchmarks.claims.equations import equation
 from benchmarks.claims.extraction import extraction_doubt
 from benchmarks.claims.measures import on_front
 from benchmarks.claims.programs import Search
+from benchmarks.claims.schema import Claim, Design, Paper, Runs
 from benchmarks.claims.steps import step
 from benchmarks.claims.subject import PROGRAMS, Subject
 from benchmarks.claims.true_front import NEAR
@@ -43,13 +43,13 @@ class Ledger:
 
     def searches(self, claim: Claim) -> list[Search]:
         match claim:
-            case Design(optimum=entries.Program() as program):
+            case Design(optimum=schema.Program() as program):
                 subject = self.subjects[claim.problem]
                 boxes = (None, subject.box(claim))
                 return [Search(subject, program, claim.given, box) for box in boxes]
-            case entries.Extreme() | entries.AtOptimum() | entries.BestDesign():
+            case schema.Extreme() | schema.AtOptimum() | schema.BestDesign():
                 return [Search(self.subjects[claim.problem], claim.program)]
-            case entries.Unreachable():
+            case schema.Unreachable():
                 return [optima.closest_approach(self.subjects[claim.problem], claim)]
         return []
 
@@ -77,7 +77,7 @@ class Ledger:
         match claim:
             case Design():
                 return self._judge_design(claim)
-            case entries.AtOptimum():
+            case schema.AtOptimum():
                 (search,) = self.searches(claim)
                 return [
                     Judged(
@@ -93,28 +93,28 @@ class Ledger:
 
     def _finding(self, claim: Claim) -> tuple[Finding, Kind]:
         match claim:
-            case entries.Arithmetic():
+            case schema.Arithmetic():
                 return values.arithmetic(claim), "value"
-            case entries.Equation():
+            case schema.Equation():
                 return equation(claim), "formula"
-            case entries.Extreme():
+            case schema.Extreme():
                 kind: Kind = "formula" if claim.of_formula else "optimum"
                 return optima.extreme(self.searches(claim)[0], claim), kind
-            case entries.BestDesign():
+            case schema.BestDesign():
                 kind = "formula" if claim.of_formula else "optimum"
                 return optima.best_design(self.searches(claim)[0], claim), kind
-            case entries.Unreachable():
+            case schema.Unreachable():
                 return optima.unreachable(self.searches(claim)[0]), "optimum"
-            case entries.OnFront():
+            case schema.OnFront():
                 return on_front(self.subjects[claim.problem], claim), "optimum"
-            case entries.Undominated():
+            case schema.Undominated():
                 subject = self.subjects[claim.problem]
                 return dominance.undominated(subject, claim, self.paper.designs), "value"
-            case entries.Behaviour():
+            case schema.Behaviour():
                 return behaviour(self.subjects[claim.problem], claim), "behaviour"
-            case entries.Step():
+            case schema.Step():
                 return step(self.subjects[claim.problem], claim), "step"
-            case entries.Unavailable():
+            case schema.Unavailable():
                 return untestable(f"A test would need {claim.needs}."), "none"
         raise TypeError(f"{claim.id} is more than one claim.")
 
@@ -175,11 +175,11 @@ class Ledger:
         )
 
 
-def _runs_of(entry: Claim | entries.Table) -> list[Runs]:
+def _runs_of(entry: Claim | schema.Table) -> list[Runs]:
     match entry:
-        case entries.Behaviour():
+        case schema.Behaviour():
             own = [entry.runs.under(reading) for reading in entry.readings]
             return [*own, entry.against] if entry.against else own
-        case entries.Table() | entries.Step():
+        case schema.Table() | schema.Step():
             return [entry.runs]
     return []

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import yaml
 
-from benchmarks.claims.entries import Paper
+from benchmarks.claims.schema import Paper
 
 _PAPERS = Path(__file__).parent / "papers"
 

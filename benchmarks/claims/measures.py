@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from benchmarks.claims.entries import OnFront
 from benchmarks.claims.formulas import margin, value_of
 from benchmarks.claims.numbers import allowed, read, show_beside
+from benchmarks.claims.schema import OnFront
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.verdicts import Finding, untestable
 from problems.model import Vector

@@ -1,6 +1,5 @@
 """Is what a paper offers as an optimum, an extreme or out of reach really so? SCIP decides."""
 
-from benchmarks.claims.entries import BestDesign, Extreme, Program, Unreachable
 from benchmarks.claims.formulas import margin, value_of
 from benchmarks.claims.numbers import (
     PERCENT_DRIFT,
@@ -12,6 +11,7 @@ from benchmarks.claims.numbers import (
     show_point,
 )
 from benchmarks.claims.programs import Optimum, Search
+from benchmarks.claims.schema import BestDesign, Extreme, Program, Unreachable
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.values import mistaken_for
 from benchmarks.claims.verdicts import Finding, Verdict, untestable

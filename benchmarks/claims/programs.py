@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from benchmarks.checking.rounding import RoundingBox
-from benchmarks.claims.entries import Program
 from benchmarks.claims.formulas import margin
+from benchmarks.claims.schema import Program
 from benchmarks.claims.subject import PROGRAMS, Subject
 from benchmarks.planning.tasks import Task
 from problems.formulas.parsing import parse_formula

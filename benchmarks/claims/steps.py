@@ -6,8 +6,8 @@ from functools import reduce
 from operator import getitem
 from typing import Any
 
-from benchmarks.claims.entries import Step
 from benchmarks.claims.numbers import allowed, read, show
+from benchmarks.claims.schema import Step
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.verdicts import Finding
 

@@ -5,9 +5,9 @@ from functools import cached_property
 from pathlib import Path
 
 from benchmarks.checking.rounding import RoundingBox
-from benchmarks.claims.entries import Design, Runs
 from benchmarks.claims.formulas import Formulas
 from benchmarks.claims.numbers import read
+from benchmarks.claims.schema import Design, Runs
 from benchmarks.claims.true_front import TrueFront
 from benchmarks.planning.planner import Planner
 from benchmarks.planning.tasks import Task

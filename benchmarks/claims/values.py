@@ -7,9 +7,9 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from benchmarks.checking.rounding import RoundingBox
-from benchmarks.claims.entries import Arithmetic, Design, Statement
 from benchmarks.claims.formulas import margin, value_of
 from benchmarks.claims.numbers import allowed, percent, read, show, show_beside
+from benchmarks.claims.schema import Arithmetic, Design, Statement
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.verdicts import Finding
 from problems.model import Vector

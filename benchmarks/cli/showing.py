@@ -17,6 +17,7 @@ from benchmarks.reporting.style import save_figure
 from benchmarks.reporting.tables import as_csv
 from benchmarks.storage.records import SETTLED, Run, stored_goals
 from benchmarks.storage.references import find_reference
+from methods.core.thinning import farthest_first
 from problems.model import Goal, Matrix
 from problems.points import nondominated
 
@@ -46,13 +47,7 @@ def spread(objective: Matrix, count: int) -> list[int]:
     """Up to `count` rows in order along the front: its ends, then each farthest from the rest."""
     width = np.ptp(objective, axis=0)
     scaled = objective / np.where(width > 0, width, 1)
-    chosen = list(dict.fromkeys(scaled.argmin(axis=0).tolist()))[:count]
-    gaps = np.min([np.linalg.norm(scaled - scaled[row], axis=1) for row in chosen], axis=0)
-    gaps[chosen] = -1
-    while len(chosen) < min(count, len(objective)):
-        chosen.append(int(gaps.argmax()))
-        gaps = np.minimum(gaps, np.linalg.norm(scaled - scaled[chosen[-1]], axis=1))
-        gaps[chosen[-1]] = -1
+    chosen = farthest_first(scaled, scaled.argmin(axis=0).tolist(), count)[:count]
     return sorted(chosen, key=lambda row: objective[row].tolist())
 
 

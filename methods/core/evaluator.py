@@ -99,9 +99,9 @@ class Evaluator:
         """Which goals each point meets."""
         return self._evaluation.met(points)
 
-    def strain(self, points: Points) -> Vector:
+    def relative_miss(self, points: Points) -> Vector:
         """Each point's largest miss of a constraint, over the size of that constraint's terms."""
-        return self._evaluation.strain(points)
+        return self._evaluation.relative_miss(points)
 
     def term_sizes(self, points: Points) -> Matrix:
         """How large the numbers are that make up each criterion. 0 where that is not known."""

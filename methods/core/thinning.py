@@ -15,8 +15,19 @@ def farthest_first(places: Matrix, first: Sequence[int], count: int) -> list[int
     """
     chosen: list[int] = []
     given, distance = list(dict.fromkeys(first)), np.full(len(places), np.inf)
+    columns = np.ascontiguousarray(places.T)  # sums along rows are several times slower
     for turn in range(min(max(count, len(given)), len(places))):
-        chosen.append(given[turn] if turn < len(given) else int(distance.argmax()))
-        distance = np.minimum(distance, np.linalg.norm(places - places[chosen[-1]], axis=1))
-        distance[chosen[-1]] = -1
+        chosen.append(row := given[turn] if turn < len(given) else int(distance.argmax()))
+        distance = np.minimum(distance, np.linalg.norm(columns - columns[:, [row]], axis=0))
+        distance[row] = -1
     return chosen
+
+
+def spread(places: Matrix, most: int) -> list[int]:
+    """Up to `most` rows, from each column's extremes on. Any first part is well spread too.
+
+    >>> spread(np.array([[0.0], [1], [5], [9], [10]]), 3)
+    [0, 4, 2]
+    """
+    extremes = np.append(places.argmin(axis=0), places.argmax(axis=0)).tolist()
+    return farthest_first(places, extremes, most)[:most]

@@ -16,7 +16,7 @@ def min_sum_loss(evaluate: Evaluator, rng: Generator, options: SolverOptions) ->
 
     for turn, (goal, own) in enumerate(zip(goals, objectives, strict=True)):  # steps 2 and 3
         try:
-            session.ground(f"ideal of {goal.name}", own, portion=1 / (len(goals) + 1 - turn))
+            session.find_least(f"ideal of {goal.name}", own, portion=1 / (len(goals) + 1 - turn))
         except Unbounded:
             raise Unbounded(unbounded(goal)) from None
 

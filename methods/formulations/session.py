@@ -45,7 +45,7 @@ class Session:
         self.noise = 1e-6 if any(v.kind == "continuous" for v in evaluate.variables) else 1e-12
         self._answers: dict[tuple[Term, tuple[Term, ...]], Answer] = {}
         self._log: list[dict[str, Any]] = []
-        self._grounds: list[Answer] = []  # the optima that the answer was built on
+        self._supporting_optima: list[Answer] = []  # the optima that the answer was built on
         self._claims: list[tuple[Program, float]] = []  # what it solves itself, with the bounds
 
     def solve(self, name: str, program: Program, portion: float = 1, effort: float = 1) -> Answer:
@@ -108,15 +108,15 @@ class Session:
                 bounded.append(False)
             else:
                 bounded.append(True)
-                self._grounds += [answer] * needed
+                self._supporting_optima += [answer] * needed
         return [
             float(self.best(sign * criterion(goal)).f[0, goal]) if exists else -sign * math.inf
             for (goal, sign), exists in zip(wanted, bounded, strict=True)
         ]
 
-    def ground(self, name: str, term: Term, portion: float) -> None:
+    def find_least(self, name: str, term: Term, portion: float) -> None:
         """Find the least value of `term`, as a number that the answer is built on."""
-        self._grounds.append(self.solve(name, Program(term), portion))
+        self._supporting_optima.append(self.solve(name, Program(term), portion))
 
     def scales(self, f: Vector) -> Vector:
         """The sizes against which differences from the criteria `f` are measured."""
@@ -190,7 +190,7 @@ class Session:
 
     def finish(self, point: Points, **findings: Any) -> Points:
         """Note the findings, and whether `point` itself is within the gap of every bound."""
-        answers = self._grounds + [
+        answers = self._supporting_optima + [
             program.sized_for(self.evaluate, point).judged(
                 program.at(point), bound, self._options.gap
             )

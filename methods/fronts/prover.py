@@ -118,7 +118,7 @@ class Prover:
         answer = global_optimum(self.evaluate, rng, program, self._options, forgiving=True)
         self.proofs.add(answer.details["proof"])
         self._add_floor(axis, limits, bound := answer.bound)
-        if answer.feasible and self.evaluate.strain(answer.point)[0] > _EXACT:
+        if answer.feasible and self.evaluate.relative_miss(answer.point)[0] > _EXACT:
             answer = self._best(program, answer.point, self.polished(program, answer.point.x[0]))
         out_of_time = answer.details.get("status") == "timelimit"
         if _closes(answer, bound, 0.9 * PROVED_GAP) or out_of_time or bound == math.inf:

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.random import Generator
 
+from methods.core.compiled_thinning import ONE_SIDED, PLAIN, distances, farthest
 from methods.hybrid.archive import Archive
 from methods.hybrid.box import Box
-from methods.hybrid.spacing import ONE_SIDED, PLAIN, distances, farthest, neighbours
+from methods.hybrid.spacing import neighbours
 from problems.model import Indices, Matrix
 from problems.points import Points
 

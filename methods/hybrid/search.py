@@ -146,7 +146,7 @@ class _Search:
     def _follow_leader(self) -> None:
         """A point that beats solved ones lies in another basin: follow that to its ends."""
         if len(leader := self.archive.leader()):
-            self._solve(self.tasks.sequels(leader))
+            self._solve(self.tasks.follow_ups(leader))
 
     def _solve(self, tasks: list[Task]) -> list[Solved]:
         """Run local solves, to a tolerance that tightens as the run goes on."""

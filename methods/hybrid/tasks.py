@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from methods.core.compiled_thinning import PLAIN, distances, farthest
 from methods.hybrid.aims import Aim, beyond, count_ends, end_weights, weighted
 from methods.hybrid.archive import Archive
 from methods.hybrid.box import Box
-from methods.hybrid.spacing import PLAIN, distances, farthest, neighbours
+from methods.hybrid.spacing import neighbours
 from problems.model import Indices, Matrix, Vector
 from problems.points import Points
 
@@ -119,7 +120,7 @@ class Tasks:
             tasks.append(Task(start, columns, aim, 0.2, must_beat_centre=True))
         return tasks
 
-    def sequels(self, leader: Points) -> list[Task]:
+    def follow_ups(self, leader: Points) -> list[Task]:
         """Solves from one point: straight on, and towards a few of the front's ends."""
         ends = self._rng.permutation(self._goals)[:3] if self._goals > 1 else ()
         aims = [self._beyond(leader.objective[0]), *map(self._past_end, ends)]

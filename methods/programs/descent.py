@@ -64,7 +64,7 @@ def largest_miss(evaluate: Evaluator, program: Program, points: Points) -> Vecto
     """Each point's largest relative miss of any constraint, beyond what rounding explains."""
     own = program.misses(points.f).max(axis=1, initial=0.0)
     miss: Vector = np.maximum(
-        evaluate.strain(points) - 10 * _ROUNDING, own - 1.05 * _ROUNDING
+        evaluate.relative_miss(points) - 10 * _ROUNDING, own - 1.05 * _ROUNDING
     ).clip(min=0)
     return miss
 

@@ -88,7 +88,7 @@ class Table:
         return abs(self.rows) @ self._moves
 
     @property
-    def leverage(self) -> Vector:
+    def least_reach(self) -> Vector:
         """For each criterion its least `reach` above 0, or if no row uses it, that on the cost."""
         least = self.reach.min(axis=0, where=self.reach > 0, initial=np.inf)
         return np.where(np.isfinite(least), least, abs(self.cost) @ self._moves)

@@ -125,7 +125,7 @@ class Incumbent:
         if not self.feasible:
             return np.zeros(len(constraints)), _ROUNDING * abs(table.rows[:, 0])
         room = self.evaluate.misses(self.point)[0] * [each.size for each in constraints]
-        share = _ROUNDING + 10 * self.evaluate.strain(self.point)[0]
+        share = _ROUNDING + 10 * self.evaluate.relative_miss(self.point)[0]
         excess = (self.program.columns(self.point.f) @ table.rows.T)[0].clip(min=0)
         return room, excess + share * (table.reach @ self.program.scales(self.point.f[0]))
 
@@ -186,7 +186,7 @@ class Incumbent:
     def _keep(self, points: Points, polished: bool = False) -> None:
         # Far along an open side, rounding would excuse any miss.
         most = max(1e-4, 10 * self.evaluate.tolerance)
-        points = points[~points.feasible | (self.evaluate.strain(points) <= most)]
+        points = points[~points.feasible | (self.evaluate.relative_miss(points) <= most)]
         if not len(points):
             return
         before = self.point

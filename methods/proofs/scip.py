@@ -97,7 +97,7 @@ def _columns(
     f = np.column_stack([value.samples for value in translation.criteria])
     z = program.columns(f)
     uses = np.vstack([table.cost, table.rows, *(each.operands for each in table.derived)])
-    leverage, known = table.leverage, f if program.known is None else program.known.f
+    least_reach, known = table.least_reach, f if program.known is None else program.known.f
     columns, units = [translation.constant(1)], []
     for place, (goal, value) in enumerate(zip(problem.goals, translation.criteria, strict=True)):
         stated = max(map(abs, (*goal.targets, *(goal.range or ()))), default=0.0)
@@ -105,9 +105,9 @@ def _columns(
             program.magnitudes(np.zeros(f.shape[1]))[place], min(stated, typical(value.samples))
         )
         unit = translation.unit(size)
-        if 0 < leverage[place] * unit < _FAINT:
+        if 0 < least_reach[place] * unit < _FAINT:
             large = max(stated, typical(value.samples), typical(known[:, place], share=0.9))
-            unit = max(unit, 0.01 * min(1 / leverage[place], large))
+            unit = max(unit, 0.01 * min(1 / least_reach[place], large))
         units.append(unit)
         columns.append(translation.named(value, unit) if uses[:, 1 + place].any() else value)
     sizes = table.sizes(np.array(units))

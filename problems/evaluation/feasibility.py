@@ -47,7 +47,7 @@ class Limit:
             return self.most
         return min(self.most, 2 * self.formula.most_change(self._near, 1e100, tolerance))
 
-    def strain(self, x: Matrix, miss: Vector) -> Vector:
+    def relative_miss(self, x: Matrix, miss: Vector) -> Vector:
         """The part of each miss that rounding does not explain, over the size of the terms."""
         if self.formula.uses_simulation:
             return miss / (abs(self._bound) or 1.0)

@@ -96,14 +96,14 @@ class Evaluation:
         return met
 
     @np.errstate(all="ignore")
-    def strain(self, points: Points) -> Vector:
+    def relative_miss(self, points: Points) -> Vector:
         """Each design's largest miss, beyond rounding, over the size of that constraint's terms."""
-        misses, strain = self.misses(points.residual) * abs(self._scale.T), np.zeros(len(points))
+        misses, largest = self.misses(points.residual) * abs(self._scale.T), np.zeros(len(points))
         for column in np.flatnonzero(misses.any(axis=0)):
             rows = misses[:, column] > 0
-            own = self.limits[column].strain(points.x[rows], misses[rows, column])
-            strain[rows] = np.fmax(strain[rows], own)
-        return strain
+            own = self.limits[column].relative_miss(points.x[rows], misses[rows, column])
+            largest[rows] = np.fmax(largest[rows], own)
+        return largest
 
     @np.errstate(all="ignore")
     def term_sizes(self, points: Points) -> Matrix:

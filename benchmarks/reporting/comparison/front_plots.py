@@ -19,11 +19,11 @@ from matplotlib.ticker import MaxNLocator
 from benchmarks.analysis import attainment
 from benchmarks.analysis.comparison import Case, Reference, Series
 from benchmarks.analysis.indicators import Yardstick
-from benchmarks.analysis.pooling import spread
 from benchmarks.reporting.comparison import wording
 from benchmarks.reporting.comparison.looks import MOST_DRAWN, Look, label
 from benchmarks.reporting.comparison.tables import median_answer, standing
 from benchmarks.reporting.style import BLACK, GREY, new_figure, tidy
+from methods.core.thinning import spread
 from problems.model import Matrix, Vector
 
 _COLUMNS = 4
@@ -69,7 +69,7 @@ def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figu
     panels[0].set_title("reference" + (" and single answers" if answers else ""), fontsize=9)
     for axes, series in zip(panels[1:], drawn, strict=True):
         draw_series(axes, view, series, looks[series.name])
-        _entitle(axes, view, series)
+        _set_title(axes, view, series)
     for axes in panels:
         _frame(axes, view)
     if len(goals) == 2 and drawn:
@@ -125,7 +125,7 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
-def _entitle(axes: Axes, view: _View, series: Series) -> None:
+def _set_title(axes: Axes, view: _View, series: Series) -> None:
     title = series.name + ("" if series.role == "ranked" else f" ({series.role})")
     axes.set_title(label(title, 36), fontsize=9)
     notes = [wording.outcomes(series)] if series.statuses["ok"] < len(series.runs) else []

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from benchmarks.analysis.comparison import Case, Comparison, Series, read_again
-from benchmarks.analysis.pooling import spread
 from benchmarks.claims.verdicts import COLUMNS
 from benchmarks.reporting.comparison import tables, wording
 from benchmarks.reporting.comparison.looks import Look
 from benchmarks.reporting.comparison.progress_plots import FLOOR, quartile_curves
 from benchmarks.reporting.escaping import for_spreadsheet, for_terminal
+from methods.core.thinning import spread
 from problems.model import Matrix, Vector
 
 # The most designs of one run that the page may hold, from the choice that is tried first.
@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Problem:
+class ProblemSection:
     """A problem's part of the page. Any first part of a list of points is well spread."""
 
     facts: dict[str, Any]
@@ -38,7 +38,7 @@ class Problem:
         return self.facts | {"reference": self.reference[: 3 * designs], "methods": methods}
 
 
-def problem_data(comparison: Comparison, case: Case, looks: dict[str, Look]) -> Problem:
+def problem_data(comparison: Comparison, case: Case, looks: dict[str, Look]) -> ProblemSection:
     goals = [
         {key: goal[key] for key in ("name", "kind", "lower", "upper")}
         | {"axis": wording.axis_text(goal)}
@@ -63,17 +63,17 @@ def problem_data(comparison: Comparison, case: Case, looks: dict[str, Look]) -> 
     shown += [series for series in case.series if series.role == "one answer"]
     methods = [_method(comparison, case, series, looks[series.name]) for series in shown]
     if (reference := case.reference) is None:
-        return Problem(facts, [], methods)
+        return ProblemSection(facts, [], methods)
     rows = spread(reference.yardstick.scaled(reference.objective), 3 * DESIGN_LIMITS[0])
-    return Problem(facts, _rounded(reference.f[rows], reference.yardstick.unit), methods)
+    return ProblemSection(facts, _rounded(reference.f[rows], reference.yardstick.unit), methods)
 
 
 def _method(comparison: Comparison, case: Case, series: Series, look: Look) -> dict[str, Any]:
     single = series.role == "one answer"
-    entry = tables.median_answer(case, series)[0] if single else series.typical
+    summary = tables.median_answer(case, series)[0] if single else series.typical
     designs: list[list[float]] = []
-    if case.reference and len(entry.f):
-        run, yardstick = read_again(comparison.results, entry), case.reference.yardstick
+    if case.reference and len(summary.f):
+        run, yardstick = read_again(comparison.results, summary), case.reference.yardstick
         rows = spread(yardstick.scaled(run.objective), DESIGN_LIMITS[0])
         units = np.concatenate([yardstick.unit, np.ptp(run.x, axis=0)])
         designs = _rounded(np.hstack([run.f, run.x])[rows], units)
@@ -88,8 +88,8 @@ def _method(comparison: Comparison, case: Case, series: Series, look: Look) -> d
         "ranked": series.role == "ranked",
         "colour": look.colour,
         "marker": look.marker,
-        "seed": str(entry.seed),  # JavaScript would round a long one
-        "points": len(entry.f),
+        "seed": str(summary.seed),  # JavaScript would round a long one
+        "points": len(summary.f),
         "designs": designs,
         "curve": curve,
     }

@@ -9,10 +9,10 @@ import pandas as pd
 
 from benchmarks.analysis.anytime import TARGETS
 from benchmarks.analysis.comparison import Case, Comparison, Measure, Series
-from benchmarks.analysis.entries import Entry
 from benchmarks.analysis.naming import option_text
 from benchmarks.analysis.standings import INDICATORS, Contest, League
 from benchmarks.analysis.statistics import LEAST_SEEDS, median_interval
+from benchmarks.analysis.summaries import RunSummary
 from benchmarks.reporting.comparison import wording
 from benchmarks.storage.records import SETTLED
 
@@ -172,7 +172,7 @@ def answers(case: Case) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Method", "Runs", "Behind the front", "Criteria"])
 
 
-def median_answer(case: Case, series: Series) -> tuple[Entry, float]:
+def median_answer(case: Case, series: Series) -> tuple[RunSummary, float]:
     distances = [
         float(case.reference.yardstick.distances(run.objective)[0])
         if case.reference and len(run.objective)

@@ -81,7 +81,7 @@ def criterion_plane(
     """
     problem = sources.problem
     units = sources.plan.with_units
-    labels = (f"{units.get(g.name, symbol(g.name))} (goal {wish(g)})" for g in problem.goals)
+    labels = (f"{units.get(g.name, symbol(g.name))} (goal {target_text(g)})" for g in problem.goals)
     _frame(axes, window, *labels)
     if len(problem.variables) == 2:
         _shade(axes, feasible_mesh(problem).f)
@@ -111,7 +111,7 @@ def variable_plane(axes: Axes, sources: Sources, window: Window) -> Plane:
             met = axes.contourf(*squares(x, room), [0, np.inf], colors="none", hatches=[hatch])
             met.set(edgecolor=colour, linewidth=0, hatch_linewidth=0.5, hatchcolor=colour)
             axes.contour(*squares(x, room), [0], colors=colour, linewidths=1.4)
-            label = f"{symbol(goal.name)} {wish(goal)} is met"
+            label = f"{symbol(goal.name)} {target_text(goal)} is met"
             axes.fill([], [], facecolor="none", edgecolor=colour, hatch=hatch * 2, label=label)
     _front(axes, sources, sources.front.x, "true solutions")
     return Plane(axes, sources, of_variables=True)
@@ -154,7 +154,7 @@ def symbol(name: str) -> str:
     return re.sub(r"^([a-z])(\d+)$", r"$\1_{\2}$", name)
 
 
-def wish(goal: Goal) -> str:
+def target_text(goal: Goal) -> str:
     if len(goal.targets) == 2:
         return f"{goal.lower:g} to {goal.upper:g}"
     sign = {"at_most": "≤", "at_least": "≥", "equal": "="}[goal.kind]

@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks.claims import values
-from benchmarks.claims.entries import Paper
 from benchmarks.claims.numbers import read
+from benchmarks.claims.schema import Paper
 from benchmarks.claims.subject import RunError, Subject
 from benchmarks.planning.planner import Planner
 from benchmarks.storage.records import Run

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fnmatch import filter as matching
 from pathlib import Path
 
-from benchmarks.claims.entries import Paper, Summary
+from benchmarks.claims.schema import Paper, Summary
 from benchmarks.claims.verdicts import Row
 from benchmarks.reporting.escaping import for_markdown
 from benchmarks.reporting.papers.counts import count_table

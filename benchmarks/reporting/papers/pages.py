@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from benchmarks.claims.counting import Counted, Standing, counted
-from benchmarks.claims.entries import Paper
+from benchmarks.claims.schema import Paper
 from benchmarks.claims.verdicts import Row
 from benchmarks.reporting.escaping import for_markdown
 from benchmarks.reporting.figures.drawing import Drawn

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from benchmarks.claims.entries import Design, Table
 from benchmarks.claims.ledger import Ledger
 from benchmarks.claims.numbers import show_beside
+from benchmarks.claims.schema import Design, Table
 from benchmarks.claims.verdicts import Row
 from problems.model import Vector
 

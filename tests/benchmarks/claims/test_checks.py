@@ -15,9 +15,9 @@ from benchmarks.claims.behaviour import (
     under_each_reading,
 )
 from benchmarks.claims.counting import counted
-from benchmarks.claims.entries import Paper, Summary
 from benchmarks.claims.ledger import Ledger
 from benchmarks.claims.loading import load_papers
+from benchmarks.claims.schema import Paper, Summary
 from benchmarks.claims.subject import RunError
 from benchmarks.claims.true_front import TrueFront
 from benchmarks.execution.sweeping import run_tasks

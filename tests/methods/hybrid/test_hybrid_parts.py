@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 
+from methods.core.compiled_thinning import PLAIN, distances
 from methods.core.evaluator import Evaluator
 from methods.hybrid.aims import Aim
 from methods.hybrid.archive import Archive
@@ -18,7 +19,7 @@ from methods.hybrid.lockstep import run_together
 from methods.hybrid.repair import repair
 from methods.hybrid.scans import Scans, combined
 from methods.hybrid.sides import Sides
-from methods.hybrid.spacing import PLAIN, distances, neighbours, spread
+from methods.hybrid.spacing import neighbours, spread
 from methods.hybrid.subproblem import Subproblem, shortest
 from methods.hybrid.tasks import Task
 from problems import define, load_problem

@@ -44,7 +44,7 @@ class Scores:
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class RunSummary:
     run_id: str
     problem: str
     digest: str
@@ -63,8 +63,8 @@ class Entry:
     f: Matrix
 
     @staticmethod
-    def of(run: Run) -> "Entry":
-        return Entry(
+    def of(run: Run) -> "RunSummary":
+        return RunSummary(
             run_id=run.run_id,
             problem=run.problem,
             digest=run.model["digest"],
@@ -90,7 +90,7 @@ class Entry:
         return self.problem, self.digest, self.method, options, self.budget
 
 
-def newest(entries: Iterable[Entry]) -> list[Entry]:
+def newest(summaries: Iterable[RunSummary]) -> list[RunSummary]:
     """Of runs that differ only in the method's source code, the one that finished last."""
-    by_age = sorted(entries, key=lambda entry: (entry.finished, entry.run_id))
-    return list({(entry.setup, entry.seed): entry for entry in by_age}.values())
+    by_age = sorted(summaries, key=lambda summary: (summary.finished, summary.run_id))
+    return list({(summary.setup, summary.seed): summary for summary in by_age}.values())

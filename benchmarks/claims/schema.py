@@ -68,7 +68,7 @@ class Runs(_Data):
         return self.model_copy(update={"options": options, "budget": budget, "folder": READINGS})
 
 
-class Entry(_Data):
+class PaperClaim(_Data):
     id: str
     location: str
     problem: str = ""
@@ -82,7 +82,7 @@ class Statement(_Data):
     relation: str
 
 
-class Design(Entry):
+class Design(PaperClaim):
     """A printed design: a row for each printed value, its feasibility, and its optimality."""
 
     check: Literal["design"]
@@ -99,7 +99,7 @@ class Design(Entry):
     unique: bool = False  # that optimum is one point, so each coordinate is a claim too
 
 
-class Table(Entry):
+class Table(PaperClaim):
     """Designs in rows. A column is a variable, a constant of `given`, a value, or "label"."""
 
     check: Literal["table"]
@@ -141,7 +141,7 @@ class Table(Entry):
 _SHARED_BY_ROWS = ("problem", "note", "origin", "holds", "sample", "optimum", "unique")
 
 
-class Extreme(Entry):
+class Extreme(PaperClaim):
     """The printed best value of a program."""
 
     check: Literal["extreme"]
@@ -152,7 +152,7 @@ class Extreme(Entry):
     of_formula: bool = False  # it tests how a formula is printed
 
 
-class AtOptimum(Entry):
+class AtOptimum(PaperClaim):
     """Printed values at the one optimum of a program."""
 
     check: Literal["at_optimum"]
@@ -161,7 +161,7 @@ class AtOptimum(Entry):
     values: dict[str, str]
 
 
-class Unreachable(Entry):
+class Unreachable(PaperClaim):
     """No feasible design meets these `goals` together. With none named, it is all of them."""
 
     check: Literal["unreachable"]
@@ -170,7 +170,7 @@ class Unreachable(Entry):
     goals: tuple[str, ...] = ()
 
 
-class BestDesign(Entry):
+class BestDesign(PaperClaim):
     """The best design of a program meets a `relation`."""
 
     check: Literal["best_design"]
@@ -181,7 +181,7 @@ class BestDesign(Entry):
     of_formula: bool = False  # it tests how a formula is printed, and not what a method can do
 
 
-class Equation(Entry):
+class Equation(PaperClaim):
     """A `printed` formula or relation is what is `meant`, `according_to` the rest of the paper."""
 
     check: Literal["equation"]
@@ -196,7 +196,7 @@ class Equation(Entry):
         return self.printed
 
 
-class Arithmetic(Entry):
+class Arithmetic(PaperClaim):
     """A number worked out from exact ones."""
 
     check: Literal["arithmetic"]
@@ -205,7 +205,7 @@ class Arithmetic(Entry):
     published: str
 
 
-class OnFront(Entry):
+class OnFront(PaperClaim):
     """A measure of the true front, such as `least x1`."""
 
     check: Literal["front"]
@@ -215,7 +215,7 @@ class OnFront(Entry):
     equals: str = ""  # the published words or exact value, as a number with the places to test
 
 
-class Undominated(Entry):
+class Undominated(PaperClaim):
     """The printed criteria of the `designs` are not dominated by those of the `rivals`."""
 
     check: Literal["undominated"]
@@ -225,7 +225,7 @@ class Undominated(Entry):
     rivals: tuple[str, ...]
 
 
-class Behaviour(Entry):
+class Behaviour(PaperClaim):
     """What a method does, measured on each seed.
 
     `measure` is a formula of a run's numbers and of those in `let`. The paper's figure for it is
@@ -245,7 +245,7 @@ class Behaviour(Entry):
     readings: tuple[Reading, ...] = (Reading(),)  # of `runs`
 
 
-class Step(Entry):
+class Step(PaperClaim):
     """What Beale's method does in one of its steps, or holds after it."""
 
     check: Literal["step"]
@@ -258,7 +258,7 @@ class Step(Entry):
     equals: str | tuple[str, ...] | dict[str, str] = ""  # `published` as names, or as coefficients
 
 
-class Unavailable(Entry):
+class Unavailable(PaperClaim):
     """A claim whose test `needs` something that nobody has."""
 
     check: Literal["unavailable"]
