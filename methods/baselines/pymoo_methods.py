@@ -1,26 +1,23 @@
 """pymoo's NSGA-II, SMS-EMOA and SPEA2, with the library's own default operators."""
 
 from collections.abc import Callable
-from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 from annotated_types import Ge, Le
 from numpy.random import Generator
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.algorithms.moo.nsga3 import HyperplaneNormalization
 from pymoo.algorithms.moo.sms import SMSEMOA
-from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
-from pymoo.core.duplicate import DuplicateElimination
-from pymoo.core.mixed import MixedVariableMating, MixedVariableSampling
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
+from methods.baselines.pymoo_internals import fresh_algorithm, spea2
 from methods.core.evaluator import Evaluator
 from methods.space.box import Space
-from problems.model import Mask, Matrix, Variable
+from problems.model import Matrix, Variable
 from problems.points import Points
 
 _WORST_VIOLATION = 1e300  # pymoo needs a finite one where a formula has no value
@@ -41,36 +38,7 @@ def pymoo_sms_emoa(evaluate: Evaluator, rng: Generator, options: Options) -> Poi
 
 
 def pymoo_spea2(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
-    survival = SPEA2Survival(normalize=True)
-    survival.norm = _Normalization(max(2, len(evaluate.goals)))
-    return _evolve(lambda **given: SPEA2(survival=survival, **given), evaluate, rng, options)
-
-
-class _Normalization(HyperplaneNormalization):  # type: ignore[misc]
-    """Where all points meet a goal, SPEA2 would divide by a range of zero and rank by NaN."""
-
-    def update(self, F: Matrix, nds: Any = None) -> None:
-        super().update(F, nds)
-        self.nadir_point: Any = np.where(
-            self.nadir_point > self.ideal_point,
-            self.nadir_point,
-            self.ideal_point + np.maximum(1.0, abs(self.ideal_point)),
-        )
-
-
-class _MixedDuplicates(DuplicateElimination):  # type: ignore[misc]
-    """What MixedVariableDuplicateElimination finds, without comparing every pair."""
-
-    def _do(self, pop: Any, other: Any, is_duplicate: Mask) -> Mask:
-        def design(individual: Any) -> frozenset[Any]:
-            return frozenset(individual.X.items())
-
-        seen = set() if other is None else set(map(design, other))
-        for place, key in enumerate(map(design, pop)):
-            is_duplicate[place] = key in seen
-            if other is None:
-                seen.add(key)
-        return is_duplicate
+    return _evolve(partial(spea2, max(2, len(evaluate.goals))), evaluate, rng, options)
 
 
 def _evolve(
@@ -79,7 +47,7 @@ def _evolve(
     """Ask and tell, so that the last batch can be cut to the budget."""
     space = evaluate.space
     evaluate.default_budget(options.population * (options.generations + 1))
-    algorithm = _algorithm(make, space, options.population)
+    algorithm = fresh_algorithm(make, options.population, mixed=space.any_discrete)
     problem = _problem(space, max(2, len(evaluate.goals)))
     algorithm.setup(problem, termination=NoTermination(), seed=int(rng.integers(2**32)))
 
@@ -99,17 +67,6 @@ def _evolve(
         generations += 1
     evaluate.note(iterations=generations)
     return population
-
-
-def _algorithm(make: Callable[..., Any], space: Space, size: int) -> Any:
-    # pymoo's default operators are shared by all its instances, and some keep state.
-    algorithm = deepcopy(make(pop_size=size))
-    if not space.any_discrete:
-        return algorithm
-    duplicates = _MixedDuplicates()
-    mating = MixedVariableMating(algorithm.mating.selection, eliminate_duplicates=duplicates)
-    mixed = {"sampling": MixedVariableSampling(), "eliminate_duplicates": duplicates}
-    return deepcopy(make(pop_size=size, mating=mating, **mixed))
 
 
 def _problem(space: Space, objectives: int) -> Problem:
