@@ -13,6 +13,7 @@ from benchmarks.files import check_writable, user_path
 from benchmarks.planning.planner import Planner, ProblemLike
 from benchmarks.storage.records import SETTLED, Run, ambiguous, record
 from benchmarks.storage.store import FORMAT_VERSION, SCHEMAS, read_run, read_runs, save, stored_ids
+from benchmarks.storage.versions import note_version
 from methods.core.evaluator import Evaluator
 from problems import InputError, Problem, load_problem
 from problems.errors import quoted, suggestion
@@ -61,6 +62,8 @@ def solve(
         run = record(task, outcome)
         if folder:
             save(folder, run)
+    elif folder:
+        note_version(folder, run.method, run.provenance["source"])
     if run.status != "ok":
         log.warning("%s on %s ended %s: %s", run.method, run.problem, run.status, run.message)
     return run
@@ -117,8 +120,10 @@ def _runs_on(problem: str | Problem, runs: list[Run]) -> list[Run]:
         hint = suggestion(name, (run.problem for run in runs))
         raise InputError(f"No run on {quoted(name)} is stored.{hint}")
     newest = max(named, key=lambda run: run.provenance["finished"])
-    digest = problem.digest if isinstance(problem, Problem) else newest.model["digest"]
-    kept = [run for run in named if run.model["digest"] == digest]
+    digests = [newest.model["digest"]]
+    if isinstance(problem, Problem):
+        digests = [problem.digest, problem.first_digest]
+    kept = [run for run in named if run.model["digest"] in digests]
     if not kept:
         raise InputError(f"The stored runs on {quoted(name)} are of another version of that model.")
     if len(kept) < len(named) and not isinstance(problem, Problem):

@@ -13,6 +13,7 @@ from typing import Any
 from problems import limits
 from problems.digest import python_model_digest
 from problems.errors import InputError, quoted, suggestion
+from problems.evaluation.sources import text_digest
 from problems.evaluation.user_code import UserCode
 from problems.files.building import build
 from problems.files.decoding import read_text
@@ -118,6 +119,9 @@ def _from_python_file(path: Path) -> Problem:
     if not isinstance(problem, Problem):
         raise InputError(f'{path} defines no problem. Add "problem = problems.define(...)".')
     digest = python_model_digest(problem, code.digest)
+    problem = replace(
+        problem, first_digest=python_model_digest(problem, text_digest(code.sources.values()))
+    )
     simulation = problem.simulation and replace(problem.simulation, running=code.running)
     return replace(
         problem, name=_name_of(path), simulation=simulation, digest=digest, builtin=False

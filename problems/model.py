@@ -96,6 +96,7 @@ class Problem:
     title: str = ""
     source: str = ""
     builtin: bool = False
+    first_digest: str = ""  # of a Python file, as the first release stored it
 
     def __repr__(self) -> str:
         variables = ", ".join(variable.name for variable in self.variables)

@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.analysis.indicators import Yardstick
 from benchmarks.analysis.naming import grouped, method_names, problem_names
 from benchmarks.analysis.pooling import pooled_best
-from benchmarks.analysis.summaries import RunSummary, Scores, newest
+from benchmarks.analysis.summaries import RunSummary, Scores, by_age, newest
 from benchmarks.execution.progress import progress
 from benchmarks.storage.records import Run
 from benchmarks.storage.references import find_reference
@@ -112,7 +112,7 @@ def compare(results: Path) -> Comparison:
             " folder that holds runs/ with results=FOLDER."
         )
 
-    kept = sorted(newest(summaries), key=lambda summary: (summary.seed, summary.run_id))
+    kept = sorted(newest(summaries, results), key=lambda summary: (summary.seed, summary.run_id))
     on_model = grouped(kept, lambda summary: (summary.problem, summary.digest))
     references = {key: certified(key[1]) or _pooled(runs) for key, runs in on_model.items()}
     with progress("Scoring against pooled fronts") as report:
@@ -128,7 +128,7 @@ def compare(results: Path) -> Comparison:
         for key, name in sorted(problem_names(kept).items(), key=lambda item: natural(item[1]))
     ]
     damaged = len(run_ids) - len(summaries)
-    return Comparison(results, cases, len(summaries) - len(kept), _outdated(kept), damaged)
+    return Comparison(results, cases, len(summaries) - len(kept), _outdated(kept, results), damaged)
 
 
 def read_again(results: Path, summary: RunSummary) -> Run:
@@ -179,8 +179,8 @@ def _series(summaries: list[RunSummary], scores: dict[str, Scores]) -> list[Seri
     return sorted(series, key=lambda one: natural(one.name))
 
 
-def _outdated(summaries: list[RunSummary]) -> Counter[str]:
-    latest = {e.method: e.source for e in sorted(summaries, key=lambda summary: summary.finished)}
+def _outdated(summaries: list[RunSummary], results: Path) -> Counter[str]:
+    latest = {summary.method: summary.source for summary in by_age(summaries, results)}
     return Counter(
         summary.method for summary in summaries if summary.source != latest[summary.method]
     )

@@ -4,6 +4,8 @@ import json
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ import numpy as np
 from benchmarks.analysis.anytime import CHECKPOINTS, TARGETS, Progress
 from benchmarks.analysis.indicators import Yardstick
 from benchmarks.storage.records import Run
+from benchmarks.storage.versions import last_version
 from methods.core.running import Status
 from problems.model import Matrix, Vector
 
@@ -90,7 +93,12 @@ class RunSummary:
         return self.problem, self.digest, self.method, options, self.budget
 
 
-def newest(summaries: Iterable[RunSummary]) -> list[RunSummary]:
-    """Of runs that differ only in the method's source code, the one that finished last."""
-    by_age = sorted(summaries, key=lambda summary: (summary.finished, summary.run_id))
-    return list({(summary.setup, summary.seed): summary for summary in by_age}.values())
+def newest(summaries: Iterable[RunSummary], results: Path) -> list[RunSummary]:
+    """Of runs that differ only in the method's code, that of the newest version."""
+    return list({(run.setup, run.seed): run for run in by_age(summaries, results)}.values())
+
+
+def by_age(summaries: Iterable[RunSummary], results: Path) -> list[RunSummary]:
+    """In the order in which they finished, but the version that was last asked for comes last."""
+    wanted = cache(partial(last_version, results))
+    return sorted(summaries, key=lambda s: (s.source == wanted(s.method), s.finished, s.run_id))

@@ -27,10 +27,18 @@ def _single(request: Request) -> int:
     check_writable(request.results)
     tasks = missing(request.tasks, request.results)
     make_runs(tasks, request.results, vet=refuse_misfit)
+    _note_versions(request)
     runs = [run for task in request.tasks if (run := read_run(request.results, task.run_id))]
     for run in runs:
         refuse_misfit(run)
     return show_runs(runs, len(request.tasks) - len(tasks), request.results)
+
+
+def _note_versions(request: Request) -> None:
+    from benchmarks.storage.versions import note_version
+
+    for setup in {task.setup.method: task.setup for task in request.tasks}.values():
+        note_version(request.results, setup.method, setup.plugin.source)
 
 
 def _sweep(request: Request) -> int:
@@ -49,6 +57,7 @@ def _sweep(request: Request) -> int:
         launch(tasks, request.results, request.hydra, request.config_dir)
     else:
         make_runs(tasks, request.results)
+    _note_versions(request)
     status = summarise(request.tasks, request.results)
     if request.experiment:
         folders = [f"results={request.results}", f"reports={request.reports}"]

@@ -12,9 +12,9 @@ from typing import Any
 
 from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
+from benchmarks.planning.identity import method_identity
 from methods.core.running import Method
 from problems.errors import InputError, quoted, suggestion
-from problems.evaluation.sources import source_digest
 from problems.evaluation.user_code import PACKAGES, ROOT, UserCode
 
 
@@ -25,7 +25,7 @@ class Plugin:
     module: str
     function: str
     file: Path | None  # of a user's own module
-    source: str  # a hash of all the code that a run of it depends on
+    source: str  # a hash of the code and the libraries that a run of it depends on
     code: UserCode | None = field(default=None, compare=False)  # the file, if it was run here
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -37,17 +37,15 @@ def locate(function: object, config: Path) -> Plugin:
     if not isinstance(function, str) or "." not in function.strip("."):
         raise InputError(f'{config} needs a line "function: my_module.my_function".')
     module, _, name = function.rpartition(".")
-    # Every run goes through these, whatever its method.
-    shared = [ROOT / "methods" / "core" / "running.py", ROOT / "problems" / "__init__.py"]
     for folder in (config.parent, config.parent.parent, ROOT):
         stem = folder.joinpath(*module.split("."))
         for file in (stem / "__init__.py", stem.with_suffix(".py")):
             if file.is_file():
-                source = source_digest([file, *shared], [ROOT], PACKAGES)
                 if folder == ROOT and module.partition(".")[0] in PACKAGES:
-                    return Plugin(module, name, None, source)
+                    return Plugin(module, name, None, method_identity(file, None))
                 code = UserCode(file)
-                return Plugin(module, name, file.resolve(), source + code.digest, code)
+                source = method_identity(file, code) + code.digest
+                return Plugin(module, name, file.resolve(), source, code)
     raise InputError(f"{config} names {module}.py, which is not in {config.parent.parent}.")
 
 

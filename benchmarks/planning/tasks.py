@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
+from benchmarks.planning.identity import bounds_identity
 from benchmarks.planning.plugins import Plugin
 from problems import InputError, Problem, load_problem
 
@@ -46,7 +47,7 @@ class Task:
     @cached_property
     def run_id(self) -> str:
         setup = self.setup
-        problem = [setup.problem.name, setup.problem.digest]
+        problem = [setup.problem.name, setup.problem.digest, *bounds_identity(setup.problem)]
         method = [setup.method, setup.plugin.function, setup.plugin.source, setup.options]
         content = json.dumps([problem, method, self.seed, setup.budget], sort_keys=True)
         return hashlib.sha256(content.encode()).hexdigest()[:24]

@@ -17,6 +17,7 @@ from filelock import FileLock
 
 from benchmarks.files import write_file, writing
 from benchmarks.storage.records import SETTLED, Run, stored_goals
+from benchmarks.storage.versions import note_version
 from problems.errors import InputError
 from problems.goals import near_targets
 from problems.model import Mask, Matrix
@@ -74,6 +75,7 @@ def save(results: Path, run: Run) -> None:
             _path(results, "runs", run.run_id).unlink(missing_ok=True)
             for folder in SCHEMAS:
                 write_file(_path(results, folder, run.run_id), contents[folder])
+    note_version(results, run.method, run.provenance["source"])
 
 
 def stored_ids(results: Path) -> list[str]:

@@ -1,57 +1,91 @@
-"""A hash of Python source, so that stored results are never reused after the code has changed."""
+"""A hash of what Python source does, so that a stored result never outlives its code."""
 
 import ast
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
+from typing import Any, NamedTuple
 
 
-def source_digest(files: Iterable[Path], roots: Sequence[Path], within: Sequence[str] = ()) -> str:
-    """A hash of the `sources`, whatever their paths and line ends."""
-    hashes = sorted(
-        hashlib.sha256(text).digest() for text in sources(files, roots, within).values()
-    )
+class Source(NamedTuple):
+    text: bytes
+    meaning: bytes  # a hash that leaves out comments, docstrings and layout
+    imports: list[tuple[int, list[str]]]  # each one's count of leading dots, and its name in parts
+
+
+def source_digest(found: Iterable[Source]) -> str:
+    return hashlib.sha256(b"".join(sorted(source.meaning for source in found))).hexdigest()
+
+
+def text_digest(found: Iterable[Source]) -> str:
+    """The hash of the first release, in which every character counts."""
+    hashes = sorted(hashlib.sha256(source.text).digest() for source in found)
     return hashlib.sha256(b"".join(hashes)).hexdigest()
 
 
 def sources(
-    files: Iterable[Path], roots: Sequence[Path], within: Sequence[str] = ()
-) -> dict[Path, bytes]:
-    """The text of `files` and of all that they import from the folders `roots`, at any depth.
+    files: Iterable[Path],
+    roots: Sequence[Path],
+    within: Sequence[str] = (),
+    without: Collection[Path] = (),
+) -> dict[Path, Source]:
+    """`files` and all that they import from the folders `roots`, at any depth.
 
-    `within` keeps to those top-level packages.
+    `within` keeps to those top-level packages. The files `without` are not followed.
     """
-    texts: dict[Path, bytes] = {}
+    found: dict[Path, Source] = {}
     waiting = list(files)
     while waiting:
         file = waiting.pop().resolve()
-        if file in texts:
+        if file in found or file in without:
             continue
-        texts[file] = file.read_bytes().replace(b"\r\n", b"\n")
-        for level, parts in _imports(texts[file]):
+        found[file] = _parsed(file.read_bytes().replace(b"\r\n", b"\n"))
+        for level, parts in found[file].imports:
             if level:
                 waiting.extend(_module_files(file.parents[level - 1], parts))
             elif not within or parts[0] in within:
-                waiting.extend(found for root in roots for found in _module_files(root, parts))
-    return texts
+                waiting.extend(module for root in roots for module in _module_files(root, parts))
+    return found
+
+
+def imported_packages(found: Iterable[Source]) -> set[str]:
+    return {parts[0] for source in found for level, parts in source.imports if not level}
 
 
 @cache
-def _imports(source: bytes) -> list[tuple[int, list[str]]]:
-    """Each import's count of leading dots, and its dotted name in parts."""
+def _parsed(text: bytes) -> Source:
     try:
-        tree = ast.parse(source)
-    except (SyntaxError, ValueError):  # running the file reports it, with its line
-        return []
-    found = []
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            found += [(0, alias.name.split(".")) for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            module = node.module.split(".") if node.module else []
-            found += [(node.level, [*module, alias.name]) for alias in node.names]
-    return found
+        tree = ast.parse(text)
+    except (SyntaxError, ValueError, RecursionError):  # running the file reports it, with its line
+        return Source(text, hashlib.sha256(text).digest(), [])
+    imports, words = [], []
+    reads_docstrings = b"__doc__" in text or b"getdoc" in text
+    waiting: list[Any] = [tree]
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, list):
+            kept = [part for part in node if reads_docstrings or not _is_docstring(part)]
+            words.append(f"[{len(kept)}")
+            waiting += kept
+        elif isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING":
+            waiting.append(node.orelse)
+        elif isinstance(node, ast.AST):
+            words.append(type(node).__name__)
+            waiting += [getattr(node, name, None) for name in node._fields]
+            if isinstance(node, ast.Import):
+                imports += [(0, alias.name.split(".")) for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                module = node.module.split(".") if node.module else []
+                imports += [(node.level, [*module, alias.name]) for alias in node.names]
+        else:
+            words.append(hex(node) if type(node) is int else ascii(node))
+    return Source(text, hashlib.sha256("\n".join(words).encode()).digest(), imports)
+
+
+def _is_docstring(node: object) -> bool:
+    value = node.value if isinstance(node, ast.Expr) else None
+    return isinstance(value, ast.Constant) and isinstance(value.value, str)
 
 
 def _module_files(root: Path, parts: list[str]) -> Iterator[Path]:

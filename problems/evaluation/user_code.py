@@ -58,7 +58,8 @@ class UserCode:
             raise InputError(describe(error)) from None
         loaded = [Path(_place(module)) for module in self._modules.values()]
         files = [file, *(source for source in loaded if source.is_file())]
-        self.digest = source_digest(files, [Path(folder) for folder in self._path])
+        self.sources = sources(files, [Path(folder) for folder in self._path])
+        self.digest = source_digest(self.sources.values())
 
     @contextmanager
     def running(self) -> Iterator[None]:

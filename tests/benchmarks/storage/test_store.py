@@ -16,7 +16,7 @@ from benchmarks.files import WriteError
 from benchmarks.planning.planner import Planner
 from benchmarks.storage.store import read_run, read_runs, save
 from problems import InputError, define, load_problem
-from problems.evaluation.sources import source_digest
+from problems.evaluation.sources import source_digest, sources
 from tests.paper_formulas import paper_values
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -74,7 +74,7 @@ def test_the_source_hash_follows_imports_and_nothing_else(tmp_path):
     digests = []
     for edited in ("parts/unused.py", "parts/unused.py", "parts/b.py"):
         (tmp_path / edited).write_text(f"c = {len(digests) + 5}")
-        digests.append(source_digest([tmp_path / "main.py"], [tmp_path]))
+        digests.append(source_digest(sources([tmp_path / "main.py"], [tmp_path]).values()))
     assert digests[0] == digests[1] != digests[2]
 
 
