@@ -8,15 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import QuotedString
-from hydra.errors import HydraException
 from omegaconf import OmegaConf
 
 from benchmarks.cli.arguments import split_setting, take_config_dir, unquoted
 from benchmarks.files import user_path
 from benchmarks.planning.catalogue import configs, find_config
-from benchmarks.planning.composing import compose, hydra_context, literal
+from benchmarks.planning.composing import compose, hydra_context, literal, override_values
 from benchmarks.planning.planner import Planner, whole_number
 from benchmarks.planning.tasks import Task
 from problems.errors import InputError, quoted, suggestion
@@ -128,12 +125,8 @@ def _values(key: str, text: str) -> list[Any]:
             return [unquoted(text)]
         return [unquoted(part.strip()) for part in re.findall(r"""'[^']*'|"[^"]*"|[^,]+""", text)]
     try:
-        override = OverridesParser.create().parse_overrides([f"key={text}"])[0]
-        if not override.is_sweep_override():
-            return [override.value()]
-        values = override.sweep_iterator()
-        found = [_plain(value) for value in itertools.islice(values, _MOST_RUNS + 1)]
-    except (HydraException, ValueError):
+        found = list(itertools.islice(override_values(text), _MOST_RUNS + 1))
+    except ValueError:
         if key == "method":
             return [text]
         raise InputError(
@@ -143,10 +136,6 @@ def _values(key: str, text: str) -> list[Any]:
     if not found:
         raise InputError(f"{key}={text} has no values.")
     return found
-
-
-def _plain(value: Any) -> Any:
-    return value.text if isinstance(value, QuotedString) else value
 
 
 def _block(block: Any) -> Sweep:

@@ -6,28 +6,24 @@ failed run, and the results do not depend on it.
 
 import logging
 import os
+import shutil
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 from unittest.mock import patch
 
-from hydra._internal.callbacks import Callbacks
-from hydra.core.global_hydra import GlobalHydra
-from hydra.core.hydra_config import HydraConfig
-from hydra.core.plugins import Plugins
-from hydra.types import HydraContext
 from joblib import effective_n_jobs
 from omegaconf import DictConfig
 
 from benchmarks.execution.progress import progress
+from benchmarks.execution.submitit_internals import waiting_for_every_job
 from benchmarks.execution.sweeping import make_runs, missing
 from benchmarks.execution.workers import exit_with
 from benchmarks.files import WriteError, writing
-from benchmarks.planning.composing import compose, hydra_context, literal
+from benchmarks.planning.composing import compose, hydra_context, launcher_of, literal
 from benchmarks.planning.tasks import Task
 from benchmarks.storage.store import changed_since
 from problems.errors import InputError
@@ -63,20 +59,20 @@ def launch(tasks: list[Task], results: Path, overrides: list[str], config_dir: P
     folder = results.absolute() / "sweeps" / f"{time.strftime('%Y-%m-%d_%H-%M-%S')}_{os.getpid()}"
     with hydra_context():
         config = compose([f"hydra.sweep.dir={literal(str(folder))}", *overrides], config_dir)
-        HydraConfig.instance().set_config(config)
         local = "n_jobs" in config.hydra.launcher
         if local and config.hydra.launcher.n_jobs == 0:
             raise InputError("hydra.launcher.n_jobs=0: give 1 or more, or -1 for all cores.")
+        if config.hydra.launcher._target_.endswith("SlurmLauncher") and not shutil.which("srun"):
+            raise InputError("Slurm was not found here. Use hydra/launcher=joblib.")
         batches = _batches(tasks, config.hydra.launcher.n_jobs if local else None)
         job = _Job(batches, results.absolute(), os.getpid() if local else None)
-        context = HydraContext(GlobalHydra.instance().config_loader(), Callbacks(config))
-        launcher = Plugins.instance().instantiate_launcher(context, job, config)
+        launcher = launcher_of(config, job)
         with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
         try:
             with (
                 _showing_progress(tasks, results),
-                nullcontext() if local else _waiting_for_every_job(),
+                nullcontext() if local else waiting_for_every_job(),
                 # Or a job's Python would find a user's problems.py before our package.
                 patch.dict(os.environ, PYTHONSAFEPATH="1"),
             ):
@@ -87,8 +83,6 @@ def launch(tasks: list[Task], results: Path, overrides: list[str], config_dir: P
         except (WriteError, InputError):
             raise
         except Exception as error:
-            if 'Could not detect "srun"' in str(error):
-                raise InputError("Slurm was not found here. Use hydra/launcher=joblib.") from None
             log.warning("The launcher lost a job: %s", " ".join(str(error).split())[:500])
         finally:
             for empty in (*folder.iterdir(), folder, folder.parent):
@@ -108,21 +102,6 @@ def _batches(tasks: Sequence[Task], local_jobs: int | None) -> list[list[Task]]:
     count = min(len(tasks), _BATCHES_PER_WORKER * effective_n_jobs(local_jobs))
     by_method = sorted(tasks, key=lambda task: task.setup.method)
     return [by_method[start::count] for start in range(count)]
-
-
-def _waiting_for_every_job() -> AbstractContextManager[object]:
-    """Hydra's launcher gives up at the first job that is lost, while the others still run."""
-    from submitit import AutoExecutor
-
-    submit = AutoExecutor.map_array
-
-    def submit_and_wait(*arguments: Any) -> list[Any]:
-        jobs = submit(*arguments)
-        for job in jobs:
-            job.wait()
-        return jobs
-
-    return patch.object(AutoExecutor, "map_array", submit_and_wait)
 
 
 @contextmanager
