@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
+from problems.errors import InputError
+
 _LIBRARY = Path(__file__).parent
 
 
@@ -15,4 +17,8 @@ def canonical(name: str) -> str:
 @cache
 def builtin_models() -> Mapping[str, Path]:
     """Each built-in problem's file, by name, paper by paper."""
-    return {path.stem: path for path in sorted(_LIBRARY.glob("*/*.yaml"))}
+    found: dict[str, Path] = {}
+    for path in sorted(_LIBRARY.glob("*/*.yaml")):
+        if (first := found.setdefault(canonical(path.stem), path)) != path:
+            raise InputError(f"The built-in problems {first} and {path} have one name. Rename one.")
+    return {path.stem: path for path in found.values()}
