@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from goalbench.shadowing import refuse_shadowing
+
 if TYPE_CHECKING:
     from benchmarks.api import load_fronts, load_runs, solve
     from benchmarks.storage.records import Run
@@ -13,6 +15,7 @@ def __getattr__(name: str) -> Any:
     """Import on first use, so that the command line starts without pandas and the methods."""
     if name not in __all__:
         raise AttributeError(f"module 'benchmarks' has no attribute {name!r}")
+    refuse_shadowing("problems", "methods")
     from benchmarks import api
 
     return getattr(api, name)

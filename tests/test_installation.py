@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parents[1]
-SHIPPED = ("problems", "methods", "benchmarks", "conf", "pyproject.toml", "README.md", "LICENSE")
+PACKAGES = ("goalbench", "problems", "methods", "benchmarks")
+SHIPPED = (*PACKAGES, "conf", "pyproject.toml", "README.md", "LICENSE")
 
 
 def run(*command, cwd=None):
@@ -64,4 +65,4 @@ def test_an_installed_copy_runs_from_the_users_folder(scratch, source):
     run(*module, "report", cwd=folder)
     assert (folder / "reports" / "index.html").is_file()
     (site,) = scripts.parent.glob("lib/*/site-packages")
-    assert all((site / package / "py.typed").is_file() for package in SHIPPED[:3])
+    assert all((site / package / "py.typed").is_file() for package in PACKAGES)

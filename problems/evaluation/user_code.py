@@ -18,7 +18,7 @@ PACKAGES = ("problems", "methods", "benchmarks")
 ROOT = Path(__file__).resolve().parents[2]
 
 _NOT_THE_USERS = (
-    *(ROOT / package for package in PACKAGES),
+    *(ROOT / package for package in (*PACKAGES, "goalbench")),
     *(Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "purelib", "platlib")),
 )
 

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
-PAGE = Path(__file__).parents[1] / "docs" / "python.md"
+import goalbench
+
+PAGE = Path(__file__).parents[2] / "docs" / "python.md"
 
 
 @pytest.mark.parametrize("package", ["problems", "methods", "benchmarks"])
@@ -15,3 +17,9 @@ def test_a_package_exports_just_what_the_manual_lists(package):
     module = import_module(package)
     assert set(module.__all__) == listed
     assert all(getattr(module, name).__doc__ for name in listed)
+
+
+def test_goalbench_gives_the_very_objects_of_the_three_packages():
+    modules = [import_module(name) for name in ("problems", "methods", "benchmarks")]
+    released = {name: getattr(module, name) for module in modules for name in module.__all__}
+    assert {name: getattr(goalbench, name) for name in dir(goalbench)} == released
