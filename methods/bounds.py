@@ -13,7 +13,7 @@ from methods.scip.isolation import isolated
 from methods.scip.translation import Translation
 from methods.space.equilibration import balanced_units
 from methods.space.scales import limits, window
-from problems.linear.symbolic import LinearConstraints, linear_constraints
+from problems.linear.rows import LinearConstraints, linear_constraints
 from problems.model import Mask, Matrix, Problem, Variable, Vector
 
 _SOLVED, _INFEASIBLE = 0, 2  # linprog's status
@@ -68,7 +68,7 @@ def balance(
     box = np.column_stack([lower, upper])
     rows, units = balanced_units(linear.matrix, linear.bound[:, None], box)
     matrix = linear.matrix * units / rows[:, None]
-    return replace(linear, matrix=matrix, bound=linear.bound / rows), units
+    return replace(linear, rows=sparse.csr_array(matrix), bound=linear.bound / rows), units
 
 
 def _from_linear(

@@ -7,7 +7,7 @@ is written out here, and a new one may appear only in models that use it.
 import hashlib
 from collections.abc import Iterable
 
-from problems.formulas.expressions import Call, Chain, Expression, Name, Number
+from problems.formulas.expressions import Expression, Name, Number, fold
 from problems.model import Constraint, Goal, Problem, Variable
 
 
@@ -58,16 +58,18 @@ def _constraint(constraint: Constraint) -> str:
 
 
 def _formula(expression: Expression) -> str:
-    match expression:
-        case Number(value):
-            return f"Number(value={_number(value)})"
-        case Name(name):
-            return f"Name(name={name!r})"
-        case Call(function, arguments):
-            return f"Call(function={function!r}, arguments={_row(map(_formula, arguments))})"
-        case Chain(first, rest):
-            links = (_row([repr(sign), _formula(part)]) for sign, part in rest)
-            return f"Chain(first={_formula(first)}, rest={_row(links)})"
+    return fold(
+        expression,
+        _leaf,
+        lambda function, arguments: f"Call(function={function!r}, arguments={_row(arguments)})",
+        lambda first, rest: f"Chain(first={first}, rest={_row(f'({s!r}, {p})' for s, p in rest)})",
+    )
+
+
+def _leaf(leaf: Number | Name) -> str:
+    if isinstance(leaf, Name):
+        return f"Name(name={leaf.name!r})"
+    return f"Number(value={_number(leaf.value)})"
 
 
 def _number(value: float) -> str:

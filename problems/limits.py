@@ -6,3 +6,4 @@ VARIABLES = 20_000
 NESTING = 64  # brackets, signs and powers inside one another in a formula
 MAGNITUDE = 1e100  # of a finite bound or a listed value
 WHOLE_MAGNITUDE = 2.0**52  # of an integer variable's bound, so that floats count exactly
+TERMS = 10_000_000  # in all the formulas, with their sums written out

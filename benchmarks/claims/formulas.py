@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from problems.formulas.expressions import Expression, compiled, difference, names_in
+from problems.formulas.expressions import Expression, difference, evaluate, names_in
 from problems.formulas.parsing import parse_formula, parse_relation
 from problems.model import Constraint, Goal, Matrix, Problem, Variable, Vector
 
@@ -25,7 +25,7 @@ def is_relation(text: str) -> bool:
 
 
 def value_of(formula: str | Expression, names: Mapping[str, Any]) -> Any:
-    return compiled(parse_formula(formula, {}) if isinstance(formula, str) else formula)(names)
+    return evaluate(parse_formula(formula, {}) if isinstance(formula, str) else formula, names)
 
 
 class Formulas:
@@ -44,14 +44,13 @@ class Formulas:
             *((goal.name, goal.criterion) for goal in problem.goals),
             *((name, parse_formula(text, {})) for name, text in extra.items()),
         ]
-        self._compiled = [(name, compiled(step)) for name, step in self._steps]
 
     def at(self, x: Matrix) -> dict[str, Vector]:
         """Every name's value for each row of `x`."""
         names = {v.name: column for v, column in zip(self._problem.variables, x.T, strict=True)}
         with np.errstate(all="ignore"):
-            for name, step in self._compiled:
-                names[name] = step(names)
+            for name, step in self._steps:
+                names[name] = evaluate(step, names)
         return names
 
     def problem_of(

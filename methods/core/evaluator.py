@@ -19,7 +19,7 @@ from problems.model import Mask, Matrix, Problem, Variable, Vector
 from problems.points import Points
 
 if TYPE_CHECKING:
-    from problems.linear.symbolic import LinearConstraints
+    from problems.linear.rows import LinearConstraints
 
 
 class Evaluator:
@@ -157,7 +157,7 @@ class Evaluator:
     def linear(self) -> "LinearConstraints":
         """The constraints that are linear in the variables. A simulation has none."""
         start = time.perf_counter()
-        from problems.linear.symbolic import linear_constraints
+        from problems.linear.rows import linear_constraints
 
         linear = linear_constraints(self._problem)
         self.setup_seconds += time.perf_counter() - start

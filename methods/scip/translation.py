@@ -1,7 +1,7 @@
 """A model's formulas as a SCIP model."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
@@ -12,7 +12,7 @@ from pyscipopt.scip import buildGenExprObj
 
 from methods.space.box import Space
 from methods.space.scales import limits, typical, window
-from problems.formulas.expressions import NUMPY, Call, Chain, Expression, Name, Number
+from problems.formulas.expressions import NUMPY, Expression, Name, Number, fold
 from problems.model import Constraint, Problem, Variable, Vector
 
 _SAMPLES = 32
@@ -144,22 +144,7 @@ class Translation:
         return Value(name.formula, value.samples, positive=value.positive)
 
     def of(self, expression: Expression) -> Value:
-        match expression:
-            case Number(number):
-                return self.constant(number)
-            case Name(name):
-                return self.values[name]
-            case Chain(first, rest) if rest[0][0] in "+-":
-                weights = [1.0, *(1.0 if sign == "+" else -1.0 for sign, _ in rest)]
-                return self.total(weights, [self.of(first), *(self.of(part) for _, part in rest)])
-            case Chain(first, rest):
-                value = self.of(first)
-                for sign, part in rest:
-                    factor = self.of(part)
-                    value = self.product(value, factor if sign == "*" else self._power(factor, -1))
-                return value
-            case Call(function, arguments):
-                return self._call(function, [self.of(argument) for argument in arguments])
+        return fold(expression, self._leaf, self._call, self._chain)
 
     @staticmethod
     def constant(number: float) -> Value:
@@ -209,6 +194,19 @@ class Translation:
             chosen = self.total([-1, *variable.values], [value, *picks])
             self.model.addCons(chosen.formula * (1 / unit) == 0)
         return value
+
+    def _leaf(self, leaf: Number | Name) -> Value:
+        return self.values[leaf.name] if isinstance(leaf, Name) else self.constant(leaf.value)
+
+    def _chain(self, value: Value, rest: Iterator[tuple[str, Value]]) -> Value:
+        weights, terms = [1.0], [value]
+        for sign, part in rest:
+            if sign in "+-":
+                weights.append(1.0 if sign == "+" else -1.0)
+                terms.append(part)
+            else:
+                value = self.product(value, part if sign == "*" else self._power(part, -1))
+        return self.total(weights, terms) if len(terms) > 1 else value
 
     def _call(self, function: str, arguments: list[Value]) -> Value:
         first = arguments[0]

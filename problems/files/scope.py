@@ -63,7 +63,7 @@ class Scope:
         with blaming(entry, subject):
             value = parse_formula(text, self.constants)
         if not isinstance(value, Number):
-            name = next(names_in(value))
+            name = names_in(value)[0]
             own = [known for known in self.constants if known in self._defined]
             raise entry.error(
                 f"{subject} must be a number, but has {quoted(name)}, which is not a constant"

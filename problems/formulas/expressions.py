@@ -1,4 +1,4 @@
-"""Formulas as trees, and their evaluation on any kind of number: NumPy, SymPy or SCIP.
+"""Formulas as trees, and the one walk over them that every reader of a formula uses.
 
 Sums and products hold all their terms in one node, so a tree is only as deep as its brackets.
 """
@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -40,19 +40,9 @@ class Call:
 
 Expression: TypeAlias = Number | Name | Chain | Call
 Algebra: TypeAlias = Mapping[str, Callable[..., Any]]
-Compiled: TypeAlias = Callable[[Mapping[str, Any]], Any]
+_T = TypeVar("_T")
 
 FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "atan", "abs", "min", "max")
-
-OPERATORS: Algebra = {
-    "number": float,
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "negate": operator.neg,
-    "power": operator.pow,
-}
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -63,8 +53,11 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 NUMPY: Algebra = {
-    **OPERATORS,
     "number": np.array,  # NumPy would convert a Python float at every use
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "negate": operator.neg,
     # Python's own floats would raise, or turn complex, where NumPy's give inf or NaN.
     "/": np.divide,
     "power": _power,
@@ -81,63 +74,53 @@ NUMPY: Algebra = {
 }
 
 
-def compiled(expression: Expression, algebra: Algebra = NUMPY) -> Compiled:
-    """A function that evaluates `expression`, given a value for each of its names.
+def fold(
+    expression: Expression,
+    leaf: Callable[[Any], _T],
+    call: Callable[[str, list[_T]], _T],
+    chain: Callable[[_T, Iterator[tuple[str, _T]]], _T],
+) -> _T:
+    """Work a tree out from its leaves, left to right. Each function says what a node makes.
 
-    `algebra` says what each operator and function does.
+    `chain` gets its links one by one, so that a long sum need not be held whole.
+    """
 
-    >>> float(compiled(Call("sqrt", (Name("x"),)))({"x": 9.0}))
+    def walk(node: Expression) -> _T:
+        if isinstance(node, Chain):
+            return chain(walk(node.first), ((sign, walk(part)) for sign, part in node.rest))
+        if isinstance(node, Call):
+            return call(node.function, [walk(part) for part in node.arguments])
+        return leaf(node)
+
+    return walk(expression)
+
+
+def evaluate(expression: Expression, values: Mapping[Any, Any], algebra: Algebra = NUMPY) -> Any:
+    """A formula's value, given that of each name. `algebra` says what each operation does.
+
+    >>> float(evaluate(Call("sqrt", (Name("x"),)), {"x": 9.0}))
     3.0
     """
-    match expression:
-        case Number(value):
-            number = algebra["number"](value)
-            return lambda values: number
-        case Name(name):
-            return cast(Compiled, operator.itemgetter(name))
-        case Call(function, arguments):
-            return _applied(algebra[function], [compiled(part, algebra) for part in arguments])
-        case Chain(first, rest):
-            steps = [(algebra[sign], compiled(part, algebra)) for sign, part in rest]
-            return _chained(compiled(first, algebra), steps)
+    return fold(
+        expression,
+        lambda node: values[node.name] if isinstance(node, Name) else algebra["number"](node.value),
+        lambda function, arguments: algebra[function](*arguments),
+        lambda first, rest: reduce(lambda left, link: algebra[link[0]](left, link[1]), rest, first),
+    )
 
 
-def _applied(function: Callable[..., Any], parts: list[Compiled]) -> Compiled:
-    match parts:
-        case [only]:
-            return lambda values: function(only(values))
-        case [left, right]:
-            return lambda values: function(left(values), right(values))
-    return lambda values: function(*[part(values) for part in parts])
+def leaves(expression: Expression) -> list[Any]:
+    """From left to right."""
+    return fold(
+        expression,
+        lambda leaf: [leaf],
+        lambda _, arguments: [leaf for part in arguments for leaf in part],
+        lambda first, rest: first + [leaf for _, part in rest for leaf in part],
+    )
 
 
-def _chained(first: Compiled, steps: list[tuple[Callable[..., Any], Compiled]]) -> Compiled:
-    def evaluate(values: Mapping[str, Any]) -> Any:
-        total = first(values)
-        for combine, part in steps:
-            total = combine(total, part(values))
-        return total
-
-    return evaluate
-
-
-def children(expression: Expression) -> tuple[Expression, ...]:
-    match expression:
-        case Call(_, arguments):
-            return arguments
-        case Chain(first, rest):
-            return (first, *(part for _, part in rest))
-    return ()
-
-
-def names_in(expression: Expression) -> Iterator[str]:
-    """Each use of a name, from left to right."""
-    waiting = [expression]
-    while waiting:
-        node = waiting.pop()
-        if isinstance(node, Name):
-            yield node.name
-        waiting.extend(reversed(children(node)))
+def names_in(expression: Expression) -> list[str]:
+    return [leaf.name for leaf in leaves(expression) if isinstance(leaf, Name)]
 
 
 def difference(left: Expression, right: Expression) -> Expression:

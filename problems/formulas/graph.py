@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from problems.formulas.expressions import NUMPY, Expression, compiled
+from problems.formulas.expressions import NUMPY, Expression, evaluate
 
 # A function of NUMPY by name, the slots of its two arguments, and the slot of its result. A
 # function of one argument has None for the second.
@@ -43,7 +43,7 @@ class Graph:
 
     def add(self, formula: Expression) -> int:
         """The slot of a formula's value."""
-        slot: int = compiled(formula, self._algebra)(self.slots)
+        slot: int = evaluate(formula, self.slots, self._algebra)
         return slot
 
     def number(self, value: float) -> int:

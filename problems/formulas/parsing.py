@@ -16,16 +16,7 @@ import numpy as np
 
 from problems import limits
 from problems.errors import InputError, quoted, suggestion
-from problems.formulas.expressions import (
-    FUNCTIONS,
-    Call,
-    Chain,
-    Expression,
-    Name,
-    Number,
-    children,
-    compiled,
-)
+from problems.formulas.expressions import FUNCTIONS, Call, Chain, Expression, Name, Number, evaluate
 
 NAME = re.compile(r"[^\W\d]\w*")
 COMMA_ADVICE = "Write a number as 1234.5, with a point for decimals, and a space after each comma."
@@ -208,12 +199,13 @@ class _Parser:
         return f"has {quoted(token)}, which a formula cannot hold. The operators are + - * / ^."
 
 
-def _folded(node: Expression) -> Expression:
+def _folded(node: Call | Chain) -> Expression:
     """`node` as one number, if it has no names in it."""
-    if not all(isinstance(child, Number) for child in children(node)):
+    parts = node.arguments if isinstance(node, Call) else (node.first, *(p for _, p in node.rest))
+    if not all(isinstance(part, Number) for part in parts):
         return node
     with np.errstate(all="ignore"):
-        value = float(compiled(node)({}))
+        value = float(evaluate(node, {}))
     if not math.isfinite(value):
         raise InputError("has a constant part with no finite value, such as log(0) or 9^9^9.")
     return Number(value)

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import sympy
 from numpy.random import Generator
 
 from methods.core.evaluator import Evaluator
@@ -13,8 +12,8 @@ from methods.programs.program import TOLERANCE, Answer, Program, SolverOptions, 
 from methods.programs.terms import Auxiliary
 from methods.solvers.beale.steps import minimise
 from methods.solvers.beale.tableau import QuadraticProgram, cleaned
-from problems.linear.symbolic import LinearConstraints, Polynomials
-from problems.model import Goal, Matrix, Problem, Variable, most_forgiven
+from problems.linear.rows import LinearConstraints, quadratic_form
+from problems.model import Goal, Matrix, Problem, Variable, Vector, most_forgiven
 
 _INSTEAD = "Use method.solver=auto."
 
@@ -64,10 +63,9 @@ def _quadratic_program(
     forms = np.zeros((table.width, 1 + count + added))
     forms[0, 0], forms[table.criteria.stop :, 1 + count :] = 1, np.eye(added)
     q, q_size = np.zeros((2, count + added, count + added))
-    polynomials = Polynomials(problem, most=2)
     for column, goal in enumerate(problem.goals, table.criteria.start):
         if table.cost[column] or rows[:, column].any():
-            forms[column, : 1 + count], second = _coefficients(polynomials, goal)
+            forms[column, : 1 + count], second = _coefficients(problem, goal)
             if second.any() and rows[:, column].any():
                 raise NotApplicable(
                     "Beale's method takes quadratic programs with linear constraints, and this"
@@ -121,19 +119,11 @@ def _check_model(problem: Problem, linear: LinearConstraints) -> None:
             )
 
 
-def _coefficients(polynomials: Polynomials, goal: Goal) -> tuple[Matrix, Matrix]:
+def _coefficients(problem: Problem, goal: Goal) -> tuple[Vector, Matrix]:
     """A criterion's constant and linear coefficients, and its second derivatives."""
-    if (formula := polynomials.of(goal.criterion)) is None:
+    if (form := quadratic_form(problem, goal.criterion)) is None:
         raise NotApplicable(
             f'Beale\'s method takes quadratic programs, and goal "{goal.name}" is not quadratic.'
             f" {_INSTEAD}"
         )
-    places = {symbol: place for place, symbol in enumerate(polynomials.symbols, 1)}
-    products = np.zeros((1 + len(places), 1 + len(places)))  # of the pairs from (1, x)
-    for term in sympy.Add.make_args(formula):
-        coefficient, monomial = term.as_independent(*term.free_symbols, as_Add=False)
-        powers = monomial.as_powers_dict()
-        factors = [places[s] for s in monomial.free_symbols for _ in range(int(powers[s]))]
-        one, other = [0, 0, *factors][-2:]
-        products[one, other] += float(coefficient)
-    return products[0], products[1:, 1:] + products[1:, 1:].T
+    return np.r_[form.constant, form.linear], form.hessian.toarray()

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from methods.bounds import balance, nearest_miss
 from methods.errors import Breakdown
-from problems.linear.symbolic import LinearConstraints
+from problems.linear.rows import LinearConstraints
 from problems.model import Indices, Mask, Matrix, Variable, Vector
 
 _ROUNDING = (

@@ -13,7 +13,7 @@ from methods.core.compiled_evaluation import CompiledEvaluation
 from methods.core.compiled_trace import improving_pairs
 from problems import InputError, define, load_problem
 from problems.evaluation.population import Evaluation
-from problems.formulas.expressions import compiled
+from problems.formulas.expressions import evaluate as value_of
 from problems.library.registry import builtin_models
 
 UNARY = ["sqrt", "exp", "log", "sin", "cos", "tan", "atan", "abs", "-"]
@@ -55,9 +55,9 @@ def test_any_formula_has_the_value_of_its_tree(formulas, goal, relation):
     values = {"x": DESIGNS[:, 0].copy(), "y": DESIGNS[:, 1].copy()}
     with np.errstate(all="ignore"):
         for name, step in problem.steps:
-            values[name] = compiled(step)(values)
+            values[name] = value_of(step, values)
         trees = [*(g.criterion for g in problem.goals), problem.constraints[0].expression]
-        table = np.broadcast_arrays(*(compiled(tree)(values) for tree in trees), values["x"])
+        table = np.broadcast_arrays(*(value_of(tree, values) for tree in trees), values["x"])
     expected = np.where(np.isfinite(table).all(axis=0), table[:2], np.nan).T
     np.testing.assert_allclose(Evaluation(problem)(DESIGNS).f, expected, rtol=1e-12)
     assert_same(problem, DESIGNS)

@@ -2,19 +2,17 @@ import math
 
 import numpy as np
 import pytest
-import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from problems import InputError
-from problems.formulas.expressions import compiled
+from problems.formulas.expressions import evaluate
 from problems.formulas.parsing import parse_formula
-from problems.linear.symbolic import SYMPY
 
 
 def value(text, **names):
     with np.errstate(all="ignore"):
-        return float(compiled(parse_formula(text, {"pi": math.pi}))(names))
+        return float(evaluate(parse_formula(text, {"pi": math.pi}), names))
 
 
 @pytest.mark.parametrize(
@@ -38,8 +36,6 @@ def value(text, **names):
 )
 def test_a_formula_has_its_mathematical_value(text, expected):
     assert value(text, x=3.0) == pytest.approx(expected)
-    symbolic = compiled(parse_formula(text, {"pi": math.pi}), SYMPY)({"x": sympy.Symbol("x")})
-    assert float(sympy.sympify(symbolic).subs("x", 3)) == pytest.approx(expected)
 
 
 FORMULAS = st.recursive(

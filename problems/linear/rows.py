@@ -1,0 +1,106 @@
+"""A problem's linear formulas as sparse rows, and a quadratic one as its matrix."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from problems.formulas.expressions import Expression
+from problems.linear.polynomials import Polynomials
+from problems.model import Indices, Mask, Matrix, Problem, Vector
+
+
+@dataclass(frozen=True)
+class LinearRows:
+    """A row for each goal's criterion, and then for each constraint's expression.
+
+    Where `linear` is set, its value is `matrix @ x + constants`. The other rows are empty.
+    """
+
+    matrix: sparse.csr_array
+    constants: Vector
+    linear: Mask
+
+
+@dataclass(frozen=True)
+class LinearConstraints:
+    """`rows @ x <= bound`, or `==` where `equality` is set, in the variables' own values."""
+
+    rows: sparse.csr_array
+    bound: Vector
+    equality: Mask
+    places: Indices  # of these rows among the problem's constraints
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        """The rows written out, for a dense method."""
+        return np.asarray(self.rows.toarray())
+
+
+@dataclass(frozen=True)
+class QuadraticForm:
+    """`constant + linear @ x + x @ hessian @ x / 2`. The matrix is symmetric."""
+
+    constant: float
+    linear: Vector
+    hessian: sparse.csr_array
+
+
+def linear_rows(problem: Problem) -> LinearRows:
+    """It is worked out once for a problem, so copy an array before you change it.
+
+    >>> from problems import define
+    >>> goals = {"near": "(x - 2*y)/4 + 1 <= 3", "wide": "maximize x*y"}
+    >>> rows = linear_rows(define(variables={"x": [0, 1], "y": [0, 1]}, goals=goals))
+    >>> rows.matrix.toarray().tolist(), rows.constants.tolist(), rows.linear.tolist()
+    ([[0.25, -0.5], [0.0, 0.0]], [1.0, 0.0], [True, False])
+    """
+    kept = vars(problem)  # as cached_property does, so `replace` does not carry it over
+    if "_linear_rows" not in kept:
+        kept["_linear_rows"] = _linear_rows(problem)
+    rows: LinearRows = kept["_linear_rows"]
+    return rows
+
+
+def linear_constraints(problem: Problem) -> LinearConstraints:
+    """The constraints that are linear in the variables. A simulation has none."""
+    rows, goals = linear_rows(problem), len(problem.goals)
+    places = np.flatnonzero(rows.linear[goals:] & (problem.simulation is None))
+    constraints = [problem.constraints[place] for place in places.tolist()]
+    signs = np.array([-1.0 if each.relation == ">=" else 1.0 for each in constraints])
+    matrix = rows.matrix[goals + places]
+    matrix.data *= np.repeat(signs, np.diff(matrix.indptr))
+    return LinearConstraints(
+        matrix,
+        signs * (np.array([each.bound for each in constraints]) - rows.constants[goals + places]),
+        np.array([each.relation == "==" for each in constraints], dtype=bool),
+        places,
+    )
+
+
+def quadratic_form(problem: Problem, formula: Expression) -> QuadraticForm | None:
+    """A formula of the problem multiplied out, or None if its degree is above 2."""
+    if (terms := Polynomials(problem, most=2).of(formula)) is None:
+        return None
+    count = len(problem.variables)
+    # Each term as a product of two from (1, x).
+    pairs = np.array([(-1, -1, *term)[-2:] for term in terms]) + 1
+    products = sparse.csr_array((list(terms.values()), pairs.T), shape=(count + 1, count + 1))
+    first = products[[0]].toarray()[0]
+    return QuadraticForm(float(first[0]), first[1:], products[1:, 1:] + products[1:, 1:].T)
+
+
+def _linear_rows(problem: Problem) -> LinearRows:
+    polynomials = Polynomials(problem, most=1)
+    formulas = [goal.criterion for goal in problem.goals]
+    formulas += [constraint.expression for constraint in problem.constraints]
+    rows = [polynomials.of(formula) for formula in formulas]
+    entries = [(i, t[0], w) for i, row in enumerate(rows) for t, w in (row or {}).items() if t]
+    row, column, weight = np.array(entries).reshape(-1, 3).T
+    matrix = sparse.csr_array(
+        (weight, (row.astype(int), column.astype(int))), (len(rows), len(problem.variables))
+    )
+    matrix.eliminate_zeros()
+    constants = np.array([(row or {}).get((), 0.0) for row in rows])
+    return LinearRows(matrix, constants, np.array([row is not None for row in rows], dtype=bool))
