@@ -3,6 +3,7 @@
 Each function takes `f` with one row for each point and one column for each goal.
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -13,10 +14,21 @@ from problems.model import Goal, Mask, Matrix, Vector, most_forgiven
 _ON_TARGET = 1e-9
 
 
+def sides_of(goal: Goal) -> list[tuple[int, float]]:
+    """The sign and the target of each way to miss a goal, the lower first (Deb 1998, section 4.1).
+
+    The goal's objective is the largest sign * (f - target), and at least 0 if it has a target.
+    """
+    if not goal.targets:
+        return [(-1 if goal.kind == "maximize" else 1, 0.0)]
+    return [(sign, end) for sign, end in ((-1, goal.lower), (1, goal.upper)) if math.isfinite(end)]
+
+
 def objective_limits(goals: Sequence[Goal]) -> tuple[Vector, Vector, Vector]:
-    """An objective is the largest of lower - f, f - upper and floor (Deb 1998, section 4.1)."""
-    lower = np.array([0.0 if goal.kind == "maximize" else goal.lower for goal in goals])
-    upper = np.array([0.0 if goal.kind == "minimize" else goal.upper for goal in goals])
+    """The sides as arrays: an objective is the largest of lower - f, f - upper and floor."""
+    targets = [dict(sides_of(goal)) for goal in goals]
+    lower = np.array([target.get(-1, -np.inf) for target in targets])
+    upper = np.array([target.get(1, np.inf) for target in targets])
     floor = np.array([0.0 if goal.targets else -np.inf for goal in goals])
     return lower, upper, floor
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from benchmarks.checking.box import Terms
 from benchmarks.checking.rounding import RoundingBox
+from problems.goals import sides_of
 from problems.library.reference import ReferenceFront
 from problems.model import Goal, Mask, Vector
 from problems.points import Points
@@ -52,13 +53,7 @@ def _excess_over(aim: Vector) -> Terms:
 
 def _at_most(goal: Goal, level: float) -> str:
     """The values of a criterion at which its objective is at most `level`."""
-    match goal.kind:
-        case "minimize":
-            return f"{goal.name} <= {level:.8g}"
-        case "maximize":
-            return f"{goal.name} >= {-level:.8g}"
-        case "at_most":
-            return f"{goal.name} <= {goal.upper + level:.8g}"
-        case "at_least":
-            return f"{goal.name} >= {goal.lower - level:.8g}"
-    return f"{goal.lower - level:.8g} <= {goal.name} <= {goal.upper + level:.8g}"
+    ends = {sign: f"{target + sign * level:.8g}" for sign, target in sides_of(goal)}
+    if len(ends) == 2:
+        return f"{ends[-1]} <= {goal.name} <= {ends[1]}"
+    return f"{goal.name} <= {ends[1]}" if 1 in ends else f"{goal.name} >= {ends[-1]}"

@@ -15,6 +15,7 @@ from benchmarks.claims.schema import BestDesign, Extreme, Program, Unreachable
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.values import mistaken_for
 from benchmarks.claims.verdicts import Finding, Verdict, untestable
+from problems.goals import sides_of
 from problems.library.reference import PROVED_GAP
 
 _POLISHED = 1e-5  # the relative error of an optimum, and of its design, once SQP has polished it
@@ -93,8 +94,8 @@ def closest_approach(subject: Subject, claim: Unreachable) -> Search:
         f"{sign} * ({goal.name} - {target!r}) / {abs(target) or 1!r}"
         for goal in subject.problem.goals
         if goal.name in claim.goals or not claim.goals
-        for sign, target in ((-1, goal.lower), (1, goal.upper))
-        if target in goal.targets
+        for sign, target in sides_of(goal)
+        if goal.targets
     ]
     return Search(subject, Program(minimize=f"max(0, {', '.join(misses)})"))
 

@@ -1,20 +1,16 @@
 """A goal's misses as terms of a program."""
 
-import math
 from collections.abc import Sequence
 
 from methods.programs.terms import Term, criterion, largest
+from problems.goals import sides_of
 from problems.model import Goal
 
 
 def objective(goal: Goal, place: int) -> Term:
     """What every method minimises for the goal: its deviation, or with no target, f or -f."""
-    f = criterion(place)
-    if not goal.targets:
-        return f * direction(goal)
-    below = [goal.lower - f] if math.isfinite(goal.lower) else []
-    above = [f - goal.upper] if math.isfinite(goal.upper) else []
-    return largest([0, *below, *above])
+    misses = [sign * (criterion(place) - target) for sign, target in sides_of(goal)]
+    return largest([0, *misses]) if goal.targets else misses[0]
 
 
 def direction(goal: Goal) -> int:

@@ -13,6 +13,7 @@ from methods.formulations.ranges import criterion_ranges
 from methods.formulations.session import Session
 from methods.programs.program import Program, SolverOptions, Unbounded
 from methods.programs.terms import Term, criterion, largest
+from problems.goals import sides_of
 from problems.model import Goal
 from problems.points import Points
 
@@ -74,20 +75,18 @@ def weighted_sides(
         under, over = (
             (goal.under, goal.over) if options.weights is None else [options.weights[place]] * 2
         )
-        ends = [(-1, under, goal.lower), (1, over, goal.upper)]
-        if place in ideal:
-            best = ideal[place] if math.isfinite(ideal[place]) else 0.0
-            ends = [(1, over, best) if goal.kind == "minimize" else (-1, under, best)]
-        for sign, weight, target in ends:
-            if math.isfinite(target):
-                if spans:
-                    weight /= spans[place][1] - spans[place][0] or 1
-                elif options.normalise == "target":
-                    found_zero = place in ideal and abs(target) < 1e-6 * session.sizes[place]
-                    weight /= 1 if found_zero else abs(target) or 1
-                sides.append(
-                    Side(place, weight, sign * (criterion(place) - target), place not in ideal)
-                )
+        for sign, target in sides_of(goal):
+            weight = over if sign > 0 else under
+            if math.isfinite(ideal.get(place, math.inf)):
+                target = ideal[place]
+            if spans:
+                weight /= spans[place][1] - spans[place][0] or 1
+            elif options.normalise == "target":
+                found_zero = place in ideal and abs(target) < 1e-6 * session.sizes[place]
+                weight /= 1 if found_zero else abs(target) or 1
+            sides.append(
+                Side(place, weight, sign * (criterion(place) - target), place not in ideal)
+            )
     return sides
 
 

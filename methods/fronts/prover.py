@@ -14,7 +14,7 @@ from methods.programs.terms import Term, criterion, largest, total
 from methods.proofs.optimum import global_optimum
 from problems.evaluation.population import Evaluation
 from problems.formulas.expressions import Chain, Number, difference
-from problems.goals import objectives
+from problems.goals import objectives, sides_of
 from problems.library.reference import PROVED_GAP
 from problems.model import Goal, Matrix, Problem, Vector
 from problems.points import Points
@@ -190,10 +190,6 @@ def _scaled(goal: Goal, origin: float, scale: float) -> Goal:
 def _pieces(place: int, goal: Goal, origin: float, scale: float, least: float) -> list[Term]:
     """The terms in the scaled criterion whose largest is (objective - least) / scale."""
     value = origin + scale * criterion(place)
-    if goal.targets:
-        pieces = [Term()]
-        pieces += [goal.lower - value] if math.isfinite(goal.lower) else []
-        pieces += [value - goal.upper] if math.isfinite(goal.upper) else []
-    else:
-        pieces = [value if goal.kind == "minimize" else -value]
+    pieces = [Term()] if goal.targets else []
+    pieces += [sign * (value - target) for sign, target in sides_of(goal)]
     return [(piece - least) / scale for piece in pieces]

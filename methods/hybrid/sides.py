@@ -6,6 +6,7 @@ A deviation has a kink at its target, and is flat beyond it. Its sides have neit
 import numpy as np
 
 from methods.core.evaluator import Evaluator
+from problems.goals import objective_limits, sides_of
 from problems.model import Indices, Mask, Matrix, Vector
 from problems.points import Points
 
@@ -21,17 +22,14 @@ class Sides:
         goals = len(evaluate.goals)
         sides: list[tuple[int, float, float]] = []  # column, sign, and the value that counts as 0
         for column, goal in enumerate(evaluate.goals):
-            if not goal.targets:
-                sides.append((column, 1.0 if goal.kind == "minimize" else -1.0, 0.0))
-            ends = ((1.0, goal.upper), (-1.0, goal.lower))
-            sides += [(column, sign, end) for sign, end in ends if np.isfinite(end)]
+            sides += [(column, sign, target) for sign, target in reversed(sides_of(goal))]
         for column, constraint in enumerate(evaluate.constraints, goals):
             signs = (1.0, -1.0) if constraint.relation == "==" else (1.0,)
             sides += [(column, sign, 0.0) for sign in signs]
         columns, self._sign, self._zero = np.array(sides).T
         self.owner: Indices = columns.astype(np.intp)  # a goal, or a constraint after the goals
         self.hard: Mask = self.owner >= goals
-        self.floor: Vector = np.array([0.0 if g.targets else -np.inf for g in evaluate.goals])
+        self.floor: Vector = objective_limits(evaluate.goals)[2]
         # Which of the constraints' sides belong to inequalities.
         self.one_sided: Mask = (np.bincount(self.owner)[self.owner] == 1)[self.hard]
 
