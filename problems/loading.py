@@ -13,7 +13,8 @@ from typing import Any
 from problems import limits
 from problems.digest import python_model_digest
 from problems.errors import InputError, quoted, suggestion
-from problems.evaluation.sources import text_digest
+from problems.evaluation.data_files import Paths, data_digest, hashes, named_files
+from problems.evaluation.sources import source_digest, text_digest
 from problems.evaluation.user_code import UserCode
 from problems.files.building import build
 from problems.files.decoding import read_text
@@ -57,11 +58,13 @@ def define(
     title: str = "",
     source: str = "",
     name: str = "model",
+    depends: Paths = (),
 ) -> Problem:
     """A problem from the keys of a model file, and a simulation if `outputs` is given.
 
     `outputs` is called with each variable by name, and returns a dict of the values that the
     formulas use. It gets one NumPy column per variable, or plain numbers with `vectorized=False`.
+    `depends` names the files and folders that it reads, whose content is then part of the model.
 
     >>> define(
     ...     variables={"side": [1, 4]},
@@ -81,11 +84,13 @@ def define(
         "tolerance": tolerance,
     }
     problem = build(from_python(keys, "define"), name, outputs, vectorized)
-    if outputs is None:
+    data = hashes(named_files(depends))
+    if outputs is None or problem.simulation is None:
         return problem
     _check_arguments(outputs, [variable.name for variable in problem.variables])
     # A function in memory can depend on anything, so no stored run may pass for one of its own.
-    return replace(problem, digest=uuid.uuid4().hex)
+    simulation = replace(problem.simulation, data=data)
+    return replace(problem, simulation=simulation, digest=uuid.uuid4().hex)
 
 
 def _check_arguments(outputs: Callable[..., Any], names: list[str]) -> None:
@@ -118,11 +123,18 @@ def _from_python_file(path: Path) -> Problem:
     problem = getattr(code.module, "problem", None)
     if not isinstance(problem, Problem):
         raise InputError(f'{path} defines no problem. Add "problem = problems.define(...)".')
-    digest = python_model_digest(problem, code.digest)
+    data = {**code.data, **(problem.simulation.data if problem.simulation else {})}
+    digest = python_model_digest(problem, source_digest(code.sources.values()) + data_digest(data))
     problem = replace(
         problem, first_digest=python_model_digest(problem, text_digest(code.sources.values()))
     )
-    simulation = problem.simulation and replace(problem.simulation, running=code.running)
+    simulation = problem.simulation and replace(
+        problem.simulation,
+        running=code.running,
+        file=path.resolve(),
+        forkable=code.forkable,
+        data=data,
+    )
     return replace(
         problem, name=_name_of(path), simulation=simulation, digest=digest, builtin=False
     )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -79,6 +80,11 @@ class Simulation:
     vectorized: bool
     taken: Mapping[str, float | None]  # the model's own names, with each constant's value
     running: Callable[[], AbstractContextManager[None]] = nullcontext  # wraps each call
+    file: Path | None = None  # the Python file that defines it
+    forkable: bool = True  # whether a forked process can call it without loading that file again
+    data: Mapping[Path, str] = field(default_factory=dict)  # the hash of each file that it reads
+    # Gives the outputs for a batch in place of plain calls, as from a journal or from workers.
+    instead: Callable[[Matrix], Mapping[str, Vector]] | None = None
 
 
 @dataclass(frozen=True, repr=False)

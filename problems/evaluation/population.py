@@ -152,7 +152,7 @@ class Evaluation:
             raise ValueError(f"A design has {len(self._names)} values, not {x.shape[1]}.")
         if simulation is None:
             return np.ascontiguousarray(x.T, dtype=float)
-        outputs = simulate(simulation, self._names, x)
+        outputs = simulate(self.problem, x)
         return np.array([*x.T, *(outputs[name] for name in self._outputs)])
 
 

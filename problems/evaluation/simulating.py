@@ -1,28 +1,77 @@
 """Call a user's simulation, and check what it returns."""
 
 from collections.abc import Mapping
-from typing import Any
+from contextlib import suppress
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from problems.errors import suggestion
-from problems.model import Matrix, Simulation, Vector
+from problems.model import Matrix, Problem, Simulation, Vector
+
+Columns: TypeAlias = dict[str, NDArray[Any]]  # by name, with a row for each design
+
+_MOST_NUMBERS = 1000  # in an output that is kept though no formula uses it, for each design
 
 
-def simulate(simulation: Simulation, names: list[str], x: Matrix) -> dict[str, Vector]:
-    """The outputs at each row of `x`. The function gets copies, by the variables' names."""
+class WrongCount(ValueError):
+    """An output has not one number for each design. That is no fault of any design."""
+
+
+def simulate(problem: Problem, x: Matrix) -> Mapping[str, Vector]:
+    """The outputs at each row of `x`."""
+    simulation = simulation_of(problem)
+    if simulation.instead:
+        return simulation.instead(x)
     with simulation.running():
         if simulation.vectorized:
-            answer = simulation.function(**dict(zip(names, x.T.copy(), strict=True)))
-            return _outputs(simulation, answer, dict(zip(names, x.T, strict=True)), len(x))
-        designs = [dict(zip(names, row, strict=True)) for row in x.tolist()]
-        rows = [_outputs(simulation, simulation.function(**one), one, 1) for one in designs]
+            return call(problem, x)
+        rows = [call(problem, design) for design in x[:, None]]
     return {name: np.concatenate([row[name] for row in rows]) for name in simulation.outputs}
+
+
+def simulation_of(problem: Problem) -> Simulation:
+    if problem.simulation is None:
+        raise TypeError(f"{problem.name} has no simulation.")
+    return problem.simulation
+
+
+def call(problem: Problem, x: Matrix) -> Columns:
+    """One call, within `running`: the outputs that the formulas use, and then the others.
+
+    The function gets copies, by the variables' names. Unless it is vectorised, `x` has one row.
+    """
+    simulation, names = simulation_of(problem), [variable.name for variable in problem.variables]
+    if simulation.vectorized:
+        given, copies = (dict(zip(names, table, strict=True)) for table in (x.T, x.T.copy()))
+    else:
+        given = copies = dict(zip(names, x[0].tolist(), strict=True))
+    answer = simulation.function(**copies)
+    columns = _outputs(simulation, answer, given, len(x))
+    if len(answer) > len(columns):
+        for name, value in answer.items():
+            if name not in columns and name not in given:
+                with suppress(Exception):  # it may be any object, and the run does not need it
+                    columns[str(name)] = _unused(value, len(x), simulation.vectorized)
+    return columns
+
+
+def _unused(output: Any, count: int, vectorized: bool) -> NDArray[Any]:
+    """Numbers or text for each design. Anything else raises."""
+    value = np.asarray(output)
+    if not vectorized or not value.ndim:
+        value = np.broadcast_to(value, (count, *value.shape))
+    if len(value) != count or not 0 < value.size <= _MOST_NUMBERS * count or output is None:
+        raise ValueError
+    if value.dtype.kind in "biuf":
+        return np.where(np.ma.getmask(output), np.nan, value.astype(float))
+    return np.array([str(item) for item in value.tolist()])
 
 
 def _outputs(
     simulation: Simulation, answer: object, given: Mapping[str, Any], count: int
-) -> dict[str, Vector]:
+) -> Columns:
     if not isinstance(answer, Mapping):
         raise TypeError(
             f"The simulation returned {type(answer).__name__}. It must return a dict with the"
@@ -47,7 +96,7 @@ def _numbers(name: str, output: Any, count: int) -> Vector:
     if value.dtype.kind == "c":
         value = np.where(value.imag == 0, value.real, np.nan)
     if value.size != count or value.dtype.kind not in "biuf":
-        raise ValueError(
+        raise (ValueError if value.size == count or output is None else WrongCount)(
             f'The simulation must return "{name}" as one number for each of the {count}'
             f" points that it was given, but returned {value.size} of type {value.dtype}."
             " A function that takes one point at a time needs vectorized=False."

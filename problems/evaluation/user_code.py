@@ -1,26 +1,24 @@
 """Run a user's own Python file, and point at their line when it raises."""
 
-import hashlib
 import importlib
+import os
+import stat
 import sys
-import sysconfig
+import threading
 import traceback
+import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
 from typing import ClassVar
 
 from problems.errors import InputError
+from problems.evaluation.by_name import module_name
+from problems.evaluation.data_files import PACKAGES as PACKAGES
+from problems.evaluation.data_files import ROOT as ROOT
+from problems.evaluation.data_files import data_digest, hashes, is_users, watching
 from problems.evaluation.sources import source_digest, sources
-
-PACKAGES = ("problems", "methods", "benchmarks")
-ROOT = Path(__file__).resolve().parents[2]
-
-_NOT_THE_USERS = (
-    *(ROOT / package for package in (*PACKAGES, "goalbench")),
-    *(Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "purelib", "platlib")),
-)
 
 
 class UserCode:
@@ -28,19 +26,23 @@ class UserCode:
 
     A run is identified by that source as it is on disk. A module that Python kept from before an
     edit, or one of the same name from another folder, would store wrong results under that
-    identity. So each file has its own copies, which Python sees only within `running`.
+    identity. So each file has its own copies, which Python sees only within `running`. It
+    has its own working directory too, if it changes that.
     """
 
     _active: ClassVar[list["UserCode"]] = []
 
     def __init__(self, path: Path) -> None:
         file = path.resolve()
-        self.module = ModuleType(f"_goalbench_user_{hashlib.sha256(bytes(file)).hexdigest()[:12]}")
+        self.module = ModuleType(module_name(file))
+        self._directory: str | None = None
         self.module.__file__ = str(file)
         self._path = [str(file.parent)]
         self._modules: dict[str, ModuleType] = {}
         sys.modules[self.module.__name__] = self.module
+        weakref.finalize(self, sys.modules.pop, self.module.__name__, None)
         importlib.invalidate_caches()
+        held = _held()
         try:
             names = {
                 source.relative_to(file.parent).parts[0].removesuffix(".py")
@@ -48,8 +50,8 @@ class UserCode:
                 if source != file and source.is_relative_to(file.parent)
             }
             self._hidden = {name for name in sys.modules if _replaced(name, names)}
-            with self.running():
-                code = compile(file.read_bytes(), file, "exec", dont_inherit=True)
+            code = compile(file.read_bytes(), file, "exec", dont_inherit=True)
+            with self.running(), watching(file) as reading:
                 exec(code, self.module.__dict__)
         except SyntaxError as error:
             place = f"{error.filename or path}, line {error.lineno}"
@@ -59,7 +61,9 @@ class UserCode:
         loaded = [Path(_place(module)) for module in self._modules.values()]
         files = [file, *(source for source in loaded if source.is_file())]
         self.sources = sources(files, [Path(folder) for folder in self._path])
-        self.digest = source_digest(self.sources.values())
+        self.data = hashes(reading.data() - self.sources.keys())
+        self.digest = source_digest(self.sources.values()) + data_digest(self.data)
+        self.forkable = _held() <= held
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -72,9 +76,14 @@ class UserCode:
         sys.path[:0] = self._path
         sys.dont_write_bytecode = True  # that cache misses an edit made within the same second
         self._active.append(self)
+        home = os.getcwd()  # noqa: PTH109 (this is on the path of every batch)
+        if self._directory:
+            with suppress(OSError):
+                os.chdir(self._directory)
         try:
             yield
         finally:
+            self._directory = leave_for(home)
             self._active.pop()
             sys.dont_write_bytecode = bytecode
             added = [entry for entry in sys.path if entry not in path and entry not in self._path]
@@ -90,7 +99,32 @@ class UserCode:
         place = Path(_place(module)).resolve()
         near = any(place.is_relative_to(Path(folder).resolve()) for folder in self._path)
         # A compiled extension cannot be loaded twice.
-        return bool(_place(module)) and near and place.suffix in (".py", "") and _is_users(place)
+        return bool(_place(module)) and near and place.suffix in (".py", "") and is_users(place)
+
+
+def leave_for(home: str) -> str | None:
+    """Go back to the working directory `home`. Gives the one that was left, if it still exists."""
+    left = None
+    with suppress(OSError):
+        left = os.getcwd()  # noqa: PTH109
+    if left == home:
+        return None
+    os.chdir(home)
+    return left
+
+
+def _held() -> set[object]:
+    """What a forked process would lack or have to share: threads, pipes, and files being read."""
+    held: set[object] = set(threading.enumerate())
+    if sys.platform == "linux":
+        import fcntl
+
+        for descriptor in (int(path.name) for path in Path("/dev/fd").glob("*")):
+            with suppress(OSError):
+                status, flags = os.fstat(descriptor), fcntl.fcntl(descriptor, fcntl.F_GETFL)
+                if not (stat.S_ISREG(status.st_mode) and flags & os.O_WRONLY):
+                    held.add((descriptor, status.st_ino))
+    return held
 
 
 def _place(module: ModuleType) -> str:
@@ -103,21 +137,15 @@ def _replaced(name: str, beside: set[str]) -> bool:
     """Whether a module that Python has already is a user's, and one of `beside` takes its place."""
     if name == "__main__" or name.partition(".")[0] not in beside:
         return False
-    return bool(place := _place(sys.modules[name])) and _is_users(Path(place).resolve())
+    return bool(place := _place(sys.modules[name])) and is_users(Path(place).resolve())
 
 
 def describe(error: BaseException) -> str:
     """The error in one message, with the innermost line that the user wrote, or else the last."""
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     frames = traceback.extract_tb(error.__traceback__)
-    theirs = [frame for frame in frames if _is_users(Path(frame.filename).resolve())]
+    theirs = [frame for frame in frames if is_users(Path(frame.filename).resolve())]
     if not frames:
         return cause
     frame = (theirs or frames)[-1]
     return f"{frame.filename}, line {frame.lineno}: {cause}\n    {frame.line}"
-
-
-def _is_users(place: Path) -> bool:
-    installed = {"site-packages", "dist-packages"}.intersection(place.parts)
-    ours = any(place.is_relative_to(folder) for folder in _NOT_THE_USERS)
-    return place.exists() and not installed and not ours

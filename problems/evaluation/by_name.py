@@ -1,0 +1,41 @@
+"""Give a user's file a module name that any process can import.
+
+A simulation may start processes of its own. They get its functions by name, and import them.
+"""
+
+import multiprocessing
+import os
+import sys
+import uuid
+from contextlib import nullcontext
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+__path__: list[str] = []  # Python then takes this module for a package, and looks for its parts
+
+
+def module_name(file: Path) -> str:
+    """New with each load, so that a process that outlives an edit does not keep the old code."""
+    return f"{__name__}.{uuid.uuid4().hex[:8]}_{bytes(file).hex()}"
+
+
+class _Importer(MetaPathFinder, Loader):
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name.startswith(f"{__name__}.") else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        from unittest.mock import patch
+
+        file = Path(os.fsdecode(bytes.fromhex(module.__name__.rpartition("_")[2])))
+        module.__file__ = str(file)
+        sys.path.insert(0, str(file.parent))
+        # A pool's own process may start no other, and has no use for one made at the file's top.
+        in_pool = multiprocessing.current_process().daemon
+        with patch("multiprocessing.pool.Pool") if in_pool else nullcontext():
+            exec(compile(file.read_bytes(), file, "exec", dont_inherit=True), module.__dict__)
+
+
+sys.meta_path.append(_Importer())

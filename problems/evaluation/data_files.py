@@ -1,0 +1,133 @@
+"""The files that a model reads, whose content is part of it."""
+
+import hashlib
+import os
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from problems.errors import InputError, suggestion
+
+PACKAGES = ("problems", "methods", "benchmarks")
+ROOT = Path(__file__).resolve().parents[2]
+
+_NOT_THE_USERS = (
+    *(ROOT / package for package in (*PACKAGES, "goalbench")),
+    *(Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "purelib", "platlib")),
+)
+_SYSTEM = ("/proc/", "/sys/", "/etc/", "/usr/lib/", "/usr/share/")
+_WRITING = os.O_WRONLY | os.O_APPEND | os.O_TRUNC | os.O_EXCL
+
+Paths = Iterable[str | os.PathLike[str]]
+
+
+def is_users(place: Path) -> bool:
+    installed = {"site-packages", "dist-packages"}.intersection(place.parts)
+    ours = any(place.is_relative_to(folder) for folder in _NOT_THE_USERS)
+    return os.path.exists(place) and not installed and not ours  # noqa: PTH110 (a long name)
+
+
+@dataclass
+class Reading:
+    """What a Python file opens while it loads."""
+
+    file: Path
+    read: set[Path] = field(default_factory=set)
+    written: set[Path] = field(default_factory=set)
+
+    def data(self) -> set[Path]:
+        """What it wrote too is a log or a scratch file."""
+        return {
+            path
+            for path in self.read - self.written
+            if is_users(path) and "__pycache__" not in path.parts and path.is_file()
+            if not str(path).startswith(_SYSTEM) or path.is_relative_to(self.file.parent)
+        }
+
+
+_readings: list[Reading] = []
+
+
+@contextmanager
+def watching(file: Path) -> Iterator[Reading]:
+    _listen()
+    _readings.append(Reading(file))
+    try:
+        yield _readings[-1]
+    finally:
+        _readings.pop()
+
+
+@cache
+def _listen() -> None:
+    """Python cannot take a hook away again, so there is one for good."""
+
+    def hear(event: str, arguments: tuple[Any, ...]) -> None:
+        if _readings and event in ("open", "sqlite3.connect"):
+            with suppress(TypeError, ValueError, OSError, RuntimeError):  # as for a descriptor
+                path = Path(os.fsdecode(arguments[0])).resolve()
+                if event == "open" and arguments[2] & _WRITING:
+                    _readings[-1].written.add(path)
+                elif not _is_importing(sys._getframe(1), _readings[-1].file):
+                    _readings[-1].read.add(path)
+
+    sys.addaudithook(hear)
+
+
+def _is_importing(frame: FrameType | None, file: Path) -> bool:
+    """A library reads its settings and caches only at its first import, so they must not count."""
+    if frame and frame.f_code.co_filename.startswith("<frozen importlib"):
+        return True
+    while frame and frame.f_code.co_filename != str(file):
+        place = Path(frame.f_code.co_filename)
+        if frame.f_code.co_name == "<module>" and place.is_file() and not is_users(place.resolve()):
+            return True
+        frame = frame.f_back
+    return False
+
+
+def named_files(depends: Paths | str | os.PathLike[str]) -> set[Path]:
+    """The files of `define(depends=...)`, with all that a named folder holds.
+
+    A relative path is looked for beside the Python file that is loading, and in the working
+    directory.
+    """
+    folders = [*(reading.file.parent for reading in _readings[-1:]), Path.cwd()]
+    names = (
+        list(depends) if isinstance(depends, Iterable) and not isinstance(depends, str) else None
+    )
+    files = set()
+    for name in [depends] if names is None else names:
+        if not isinstance(name, str | os.PathLike):
+            raise InputError(f"define: depends must list paths, and {name!r} is none.")
+        places = [folder / os.path.expanduser(name) for folder in folders]  # noqa: PTH111
+        found = [place.resolve() for place in places if place.is_file() or place.is_dir()]
+        if not found:
+            hint = suggestion(places[0].name, (near.name for near in places[0].parent.glob("*")))
+            raise InputError(f"define: depends names {places[0]}, which is not a file.{hint}")
+        for place in found:
+            inside = place.rglob("*") if place.is_dir() else [place]
+            files |= {file for file in inside if file.is_file() and "__pycache__" not in file.parts}
+    return files
+
+
+def hashes(files: Iterable[Path]) -> dict[Path, str]:
+    """The hash of each file's content, which is empty if the file cannot be read."""
+    found = dict.fromkeys(files, "")
+    for path in found:
+        with suppress(OSError), path.open("rb") as file:
+            found[path] = hashlib.file_digest(file, "sha256").hexdigest()
+    return found
+
+
+def data_digest(data: dict[Path, str]) -> str:
+    """It stays the same when the model is moved with its files. With none it is empty."""
+    top = os.path.commonpath([path.parent for path in data]) if data else ""
+    text = "".join(f"{path.relative_to(top).as_posix()!a}{data[path]}" for path in sorted(data))
+    return text and hashlib.sha256(text.encode()).hexdigest()
