@@ -5,9 +5,13 @@ is written out here, and a new one may appear only in models that use it.
 """
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from operator import attrgetter
 
-from problems.formulas.expressions import Expression, Name, Number, fold
+import numpy as np
+
+from problems.formulas.expressions import Expression, Linear, Name, Number, fold
 from problems.model import Constraint, Goal, Problem, Variable
 
 
@@ -26,27 +30,44 @@ def _hashed(text: str) -> str:
 
 def _parts(problem: Problem) -> list[str]:
     return [
-        _row(map(_variable, problem.variables)),
+        _row(_variables(problem.variables)),
         _row(_row([repr(name), _formula(step)]) for name, step in problem.steps),
         _row(map(_goal, problem.goals)),
         _row(map(_constraint, problem.constraints)),
     ]
 
 
+def _variables(variables: Iterable[Variable]) -> Iterator[str]:
+    """A family may have a million members, so it is written as arrays."""
+    for family, group in groupby(variables, attrgetter("family")):
+        if not family:
+            yield from map(_variable, group)
+            continue
+        members = list(group)
+        names = _hashed("\0".join([member.name for member in members]))
+        ends = np.array([[m.lower for m in members], [m.upper for m in members]], dtype="<f8")
+        listed = map(_variable, members if members[0].values else members[:1])
+        yield f"Family({names}, {hashlib.sha256(ends + 0.0).hexdigest()}, {_row(listed)})"
+
+
 def _variable(variable: Variable) -> str:
+    choices = f", choices={_row(map(repr, variable.choices))}" if variable.choices else ""
     return (
         f"Variable(name={variable.name!r}, lower={_number(variable.lower)},"
         f" upper={_number(variable.upper)}, kind={variable.kind!r},"
-        f" values={_row(map(_number, variable.values))})"
+        f" values={_row(map(_number, variable.values))}{choices})"
     )
 
 
 def _goal(goal: Goal) -> str:
     span = "None" if goal.range is None else _row(map(_number, goal.range))
+    leeway = ""
+    if goal.leeway is not None:
+        leeway = f", leeway={_number(goal.leeway.amount)}{' of it' * goal.leeway.is_share}"
     return (
         f"Goal(name={goal.name!r}, criterion={_formula(goal.criterion)}, kind={goal.kind!r},"
         f" lower={_number(goal.lower)}, upper={_number(goal.upper)}, under={_number(goal.under)},"
-        f" over={_number(goal.over)}, priority={goal.priority}, range={span})"
+        f" over={_number(goal.over)}, priority={goal.priority}, range={span}{leeway})"
     )
 
 
@@ -66,7 +87,10 @@ def _formula(expression: Expression) -> str:
     )
 
 
-def _leaf(leaf: Number | Name) -> str:
+def _leaf(leaf: Number | Name | Linear) -> str:
+    if isinstance(leaf, Linear):
+        terms = leaf.columns.astype("<i8").tobytes() + leaf.weights.astype("<f8").tobytes()
+        return f"Linear({hashlib.sha256(terms).hexdigest()}, {_number(leaf.constant)})"
     if isinstance(leaf, Name):
         return f"Name(name={leaf.name!r})"
     return f"Number(value={_number(leaf.value)})"

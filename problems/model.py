@@ -20,19 +20,41 @@ Indices: TypeAlias = NDArray[np.intp]
 VariableKind: TypeAlias = Literal["continuous", "integer", "binary", "listed"]
 GoalKind: TypeAlias = Literal["at_most", "at_least", "equal", "within", "minimize", "maximize"]
 Relation: TypeAlias = Literal["<=", ">=", "=="]
+Key: TypeAlias = str | int | float  # an element of a set
+
+
+@dataclass(frozen=True, kw_only=True)
+class Member:
+    """Where a variable, goal or constraint stands in its family. One that has none leaves it empty.
+
+    `ship[Lyon,Oslo]` has the family "ship", the index ("Lyon", "Oslo") and the names ("p", "c").
+    """
+
+    family: str = field(default="", repr=False)
+    index: tuple[Key, ...] = field(default=(), repr=False)
+    index_names: tuple[str, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True)
-class Variable:
+class Leeway:
+    """How much of its optimum a priority level gives up for later ones."""
+
+    amount: float
+    is_share: bool = False  # of the optimum: 20% has the amount 0.2
+
+
+@dataclass(frozen=True)
+class Variable(Member):
     name: str
     lower: float
     upper: float
     kind: VariableKind = "continuous"
     values: tuple[float, ...] = ()  # of a listed variable, in rising order
+    choices: tuple[str, ...] = ()  # the names that the listed values 0, 1, 2, ... stand for
 
 
 @dataclass(frozen=True)
-class Goal:
+class Goal(Member):
     """A criterion, and the interval from `lower` to `upper` in which it is wanted.
 
     An open end is infinite. `minimize` and `maximize` have no target, so both ends are.
@@ -48,6 +70,7 @@ class Goal:
     priority: int = 1
     range: tuple[float, float] | None = None
     text: str = field(default="", compare=False, repr=False)
+    leeway: Leeway | None = None
 
     @property
     def targets(self) -> tuple[float, ...]:
@@ -56,7 +79,7 @@ class Goal:
 
 
 @dataclass(frozen=True)
-class Constraint:
+class Constraint(Member):
     """`expression` against a constant. With formulas on both sides it is left - right against 0."""
 
     name: str
@@ -105,8 +128,10 @@ class Problem:
     first_digest: str = ""  # of a Python file, as the first release stored it
 
     def __repr__(self) -> str:
-        variables = ", ".join(variable.name for variable in self.variables)
-        goals = ", ".join(goal.name for goal in self.goals)
+        variables, goals = (
+            ", ".join(dict.fromkeys(f"{m.family}[...]" if m.family else m.name for m in members))
+            for members in (self.variables, self.goals)
+        )
         return f"<Problem {self.name}: variables {variables}; goals {goals}>"
 
 

@@ -191,6 +191,7 @@ def as_json(value: dict[str, Any]) -> dict[str, Any]:
 
 
 def _described(problem: Problem) -> dict[str, Any]:
+    variable_keys = ("name", "lower", "upper", "kind", "values")  # the rest only where they apply
     goal_keys = ("name", "kind", "lower", "upper", "under", "over", "priority", "range", "text")
     return {
         "digest": problem.digest,
@@ -198,7 +199,10 @@ def _described(problem: Problem) -> dict[str, Any]:
         "builtin": problem.builtin,
         "simulation": problem.simulation is not None,
         "tolerance": problem.tolerance,
-        "variables": [vars(variable) for variable in problem.variables],
+        "variables": [
+            {key: own for key, own in vars(variable).items() if own or key in variable_keys}
+            for variable in problem.variables
+        ],
         "goals": [{key: getattr(goal, key) for key in goal_keys} for goal in problem.goals],
         "constraints": [{"name": c.name, "text": c.text} for c in problem.constraints],
     }

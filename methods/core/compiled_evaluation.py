@@ -140,6 +140,8 @@ class CompiledEvaluation(Evaluation):
         count, goals, constraints = len(x), self._goals, self._constraints
         slots = np.empty((self._slots, count))
         slots[: len(self._names)] = x.T
+        if self.graph.sums:
+            slots[len(self._names) : self.graph.inputs] = self.tape.sums(slots[: len(self._names)])
         for stretch in self._stretches:
             stretch(slots)
         f, objective = np.empty((count, len(goals))), np.empty((count, len(goals)))

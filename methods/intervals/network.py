@@ -42,7 +42,10 @@ class NetworkBuilder:
 
     def include(self, graph: Graph) -> dict[int, int]:
         """The node of each of the graph's slots. Its inputs are the first variables."""
-        nodes = {slot: slot for slot in range(graph.inputs)}
+        nodes = {slot: slot for slot in range(graph.first_sum)}
+        for slot, own in enumerate(graph.sums, graph.first_sum):
+            terms = [*own.columns.tolist(), self.constant(own.constant)]
+            nodes[slot] = self.total(np.append(own.weights, own.constant != 0), terms)
         nodes |= {-1 - i: self.constant(float(value)) for i, value in enumerate(graph.numbers)}
         for name, a, b, result in graph.operations:
             nodes[result] = self.operation(name, nodes[a], nodes[a if b is None else b])

@@ -15,7 +15,7 @@ from methods.errors import NotApplicable
 from methods.programs.table import Table
 from methods.programs.terms import Auxiliary, Term
 from methods.space.scales import ran_away
-from problems.evaluation.sensitivity import COMPUTED
+from problems.evaluation.rounding import COMPUTED
 from problems.model import Matrix, Variable, Vector
 from problems.points import Points
 

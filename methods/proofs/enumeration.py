@@ -28,7 +28,7 @@ def choices(evaluation: Evaluation, most_values: float) -> list[Vector] | None:
         return None
     sides = list(zip(problem.variables, box.tolist(), strict=False))
     count = math.prod(len(v.values) or high - low + 1 for v, (low, high) in sides)
-    if not count * (len(sides) + len(evaluation.graph.operations)) <= most_values:
+    if not count * (len(sides) + evaluation.graph.work) <= most_values:
         return None
     return [
         np.array(v.values) if v.values else low + np.arange(high - low + 1)

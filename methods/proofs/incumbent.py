@@ -140,7 +140,7 @@ class Incumbent:
         if not off.any():
             evaluation = self.evaluate.evaluation
             broken = np.flatnonzero(evaluation.broken(evaluation(x[None]))[0])
-            used = evaluation.graph.needed_by([evaluation.sides[place] for place in broken])[0]
+            used = evaluation.graph.names_used_by([evaluation.sides[place] for place in broken])
             off = 1.0 * (open_ & np.isin(np.arange(count), used))
         if not off.any():
             return None

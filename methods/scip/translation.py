@@ -12,7 +12,7 @@ from pyscipopt.scip import buildGenExprObj
 
 from methods.space.box import Space
 from methods.space.scales import limits, typical, window
-from problems.formulas.expressions import NUMPY, Expression, Name, Number, fold
+from problems.formulas.expressions import NUMPY, Expression, Linear, Name, Number, fold
 from problems.model import Constraint, Problem, Variable, Vector
 
 _SAMPLES = 32
@@ -195,7 +195,10 @@ class Translation:
             self.model.addCons(chosen.formula * (1 / unit) == 0)
         return value
 
-    def _leaf(self, leaf: Number | Name) -> Value:
+    def _leaf(self, leaf: Number | Name | Linear) -> Value:
+        if isinstance(leaf, Linear):
+            terms = [self.values[self._variables[column].name] for column in leaf.columns.tolist()]
+            return self.total([*leaf.weights, leaf.constant], [*terms, self.constant(1)])
         return self.values[leaf.name] if isinstance(leaf, Name) else self.constant(leaf.value)
 
     def _chain(self, value: Value, rest: Iterator[tuple[str, Value]]) -> Value:

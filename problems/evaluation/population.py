@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from problems.evaluation.feasibility import Limit
-from problems.evaluation.sensitivity import Sensitivity
+from problems.evaluation.feasibility import Limits
 from problems.evaluation.simulating import simulate
 from problems.evaluation.tape import Tape
 from problems.formulas.graph import Graph
@@ -31,21 +30,19 @@ class Evaluation:
         self.problem, constraints = problem, problem.constraints
         self._names = [variable.name for variable in problem.variables]
         self._outputs = problem.simulation.outputs if problem.simulation else ()
-        self.graph = graph = Graph([*self._names, *self._outputs], problem.steps)
+        formulas = [g.criterion for g in problem.goals] + [c.expression for c in constraints]
+        self.graph = graph = Graph([*self._names, *self._outputs], problem.steps, formulas)
         self.criteria = [graph.add(goal.criterion) for goal in problem.goals]  # slots of the graph
         self.sides = [graph.add(constraint.expression) for constraint in constraints]
         # A design is undefined where an output or a step is not finite, even an unused one.
         named = [graph.slots[name] for name in (*self._outputs, *dict(problem.steps))]
         self.tape = Tape(graph, [*self.criteria, *self.sides, *named])
-        self.limits = [
-            Limit(problem, graph, slot, constraint.bound)
-            for slot, constraint in zip(self.sides, constraints, strict=True)
-        ]
-        self._lower = np.array([max(v.lower, -sys.float_info.max) for v in problem.variables])
-        self._upper = np.array([min(v.upper, sys.float_info.max) for v in problem.variables])
+        self._lower = np.maximum([v.lower for v in problem.variables], -sys.float_info.max)
+        self._upper = np.minimum([v.upper for v in problem.variables], sys.float_info.max)
         self._objective = objective_function(problem.goals)
         # Columns, to go with the table: NumPy is quickest with the designs along the last axis.
         self._bound = _column([constraint.bound for constraint in constraints])
+        self.limits = Limits(problem, graph, self.sides, self._bound[:, 0])
         self._scale = _column([-c.size if c.relation == ">=" else c.size for c in constraints])
         self._equalities = [i for i, c in enumerate(constraints) if c.relation == "=="]
         self._largest = float(np.maximum(-self._lower, self._upper).max())
@@ -76,47 +73,38 @@ class Evaluation:
         miss = self.misses(points.residual)
         broken: Mask = miss > 0
         doubtful = broken & (miss <= self._doubtful_below(points.x)) & np.isfinite(miss)
-        for column in np.flatnonzero(doubtful.any(axis=0)):
-            rows = doubtful[:, column]
-            excess = points.residual[rows, column] * self._scale[column]
-            broken[rows, column] = ~self.limits[column].forgives(points.x[rows], excess)
-        return broken
+        excess = points.residual * self._scale.T
+        return broken & ~self.limits.forgives(points.x, excess, doubtful)
 
     def met(self, points: Points) -> Mask:
         """Which goals each design meets, by the rule for constraints. None without a target."""
-        met = np.zeros(points.f.shape, dtype=bool)
-        for column, goal in enumerate(self.problem.goals):
-            nearest = points.f[:, column].clip(goal.lower, goal.upper)
-            excess = points.f[:, column] - nearest
-            met[:, column] = (excess == 0) & bool(goal.targets)
-            for target in goal.targets:
-                if (rows := (nearest == target) & (excess != 0)).any():
-                    limit = Limit(self.problem, self.graph, self.criteria[column], target)
-                    met[rows, column] = limit.forgives(points.x[rows], excess[rows])
-        return met
+        goals, f = self.problem.goals, points.f
+        lower, upper = np.array([(goal.lower, goal.upper) for goal in goals]).T
+        met = (lower <= f) & (f <= upper) & (np.isfinite(lower) | np.isfinite(upper))
+        for limits, end, missed in zip(
+            self._targets, (lower, upper), (f < lower, f > upper), strict=True
+        ):
+            met |= limits.forgives(points.x, f - end, missed)
+        return np.asarray(met)
 
     @np.errstate(all="ignore")
     def relative_miss(self, points: Points) -> Vector:
         """Each design's largest miss, beyond rounding, over the size of that constraint's terms."""
-        misses, largest = self.misses(points.residual) * abs(self._scale.T), np.zeros(len(points))
-        for column in np.flatnonzero(misses.any(axis=0)):
-            rows = misses[:, column] > 0
-            own = self.limits[column].relative_miss(points.x[rows], misses[rows, column])
-            largest[rows] = np.fmax(largest[rows], own)
-        return largest
+        misses = self.misses(points.residual) * abs(self._scale.T)
+        shares = self.limits.relative_miss(points.x, misses)
+        return np.asarray(np.fmax.reduce(shares, axis=1, initial=0.0))
 
     @np.errstate(all="ignore")
     def term_sizes(self, points: Points) -> Matrix:
         """How large the numbers are that make up each criterion. 0 where that is not known."""
-        sizes = np.zeros(points.f.shape)
-        for column, formula in enumerate(self._criterion_formulas):
-            if not formula.uses_simulation:
-                sizes[:, column] = np.maximum(abs(points.f[:, column]), formula.size(points.x))
+        sizes = np.maximum(abs(points.f), self._targets[0].sizes(points.x))
         return np.where(np.isfinite(sizes), sizes, 0.0)
 
     @cached_property
-    def _criterion_formulas(self) -> list[Sensitivity]:
-        return [Sensitivity(self.graph, slot, self.problem.variables) for slot in self.criteria]
+    def _targets(self) -> list[Limits]:
+        """The criteria against the lower ends of their goals, and against the upper ends."""
+        ends = np.array([(goal.lower, goal.upper) for goal in self.problem.goals]).T
+        return [Limits(self.problem, self.graph, self.criteria, end) for end in ends]
 
     def misses(self, residual: Matrix) -> Matrix:
         """By how much each constraint is missed, over its size. Zero where there is room."""
@@ -139,8 +127,7 @@ class Evaluation:
             largest = float(abs(x).max(initial=0.0))
             if largest > self._reach:
                 self._reach = min(max(_FIRST_REACH, 1e3 * largest), self._largest)
-                below = [limit.doubtful_below(self._reach) for limit in self.limits]
-                self._doubtful = np.array(below) / abs(self._scale[:, 0])
+                self._doubtful = self.limits.doubtful_below(self._reach) / abs(self._scale[:, 0])
         return self._doubtful
 
     def _input_rows(self, x: Matrix) -> Matrix:

@@ -5,14 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from problems.evaluation.rounding import COMPUTED, ONE_STEP, TYPED, is_whole, typing_error
+from problems.evaluation.sums import Sums
 from problems.formulas.expressions import NUMPY
 from problems.formulas.graph import Graph
 from problems.model import Matrix, Variable, Vector
 
-_EPSILON = float(np.finfo(float).eps)
-# Relative errors. A continuous value comes out of some computation, and a decimal out of one step.
-COMPUTED, _TYPED, _ONE_STEP = 256 * _EPSILON, 2 * _EPSILON, _EPSILON
-_EXACT_BELOW = 2.0**53
 _KEEPS_WHOLE = ("+", "-", "*", "/", "power")
 _NEVER_ROUNDS = ("negate", "abs", "min", "max")
 # Beside a pole rounding could explain any value, and so it is not allowed to.
@@ -50,16 +48,24 @@ class Sensitivity:
         self._slot = slot
         self._numbers = {leaf: graph.numbers[-1 - leaf] for leaf in leaves if leaf < 0}
         self._variables = {leaf: variables[leaf] for leaf in leaves if 0 <= leaf < len(variables)}
-        self.uses_simulation = any(leaf >= len(variables) for leaf in leaves)
+        self.uses_simulation = any(len(variables) <= leaf < graph.first_sum for leaf in leaves)
         self.continuous = [i for i, v in self._variables.items() if v.kind == "continuous"]
+        self._sum_slots = [leaf for leaf in leaves if leaf >= graph.first_sum]
+        self._sums = None
+        if self._sum_slots:
+            sums = [graph.sums[slot - graph.first_sum] for slot in self._sum_slots]
+            self._sums = own = Sums(sums, variables)
+            self.continuous = sorted({*self.continuous, *own.columns[own.continuous].tolist()})
 
     def value(self, x: Matrix) -> Vector:
         return np.broadcast_to(self._values(x)[self._slot], len(x))
 
-    def rounding(self, x: Matrix) -> Vector:
+    def rounding(self, x: Matrix, adding: bool = True) -> Vector:
         """How far rounding may have moved the value. Whole numbers count exactly."""
         values = self._values(x)
         errors = {leaf: self._leaf_error(leaf, values[leaf]) for leaf in self._leaves}
+        if self._sums:
+            errors.update(zip(self._sum_slots, self._sums.rounding(x, adding).T, strict=True))
         for name, a, b, result in self._operations:
             operands = (a,) if b is None else (a, b)
             errors[result] = _error(
@@ -76,21 +82,33 @@ class Sensitivity:
             for operand, slope in zip((a, b), own, strict=False):
                 if operand is not None and operand >= 0:
                     slopes[operand] = slopes.get(operand, 0.0) + _finite(slopes[result] * slope)
-        return np.array([slopes[i] for i in self.continuous]).reshape(-1, len(x)).T
+        table = np.zeros((len(self.continuous), len(x)))
+        direct = [i for i, variable in self._variables.items() if variable.kind == "continuous"]
+        for row, column in zip(np.searchsorted(self.continuous, direct), direct, strict=True):
+            table[row] = slopes[column]
+        if sums := self._sums:
+            through = sums.weights.T @ np.array([slopes[slot] for slot in self._sum_slots])
+            rows = np.searchsorted(self.continuous, sums.columns[sums.continuous])
+            table[rows] += through[sums.continuous]
+        return table.T
 
     def size(self, x: Matrix) -> Vector:
         """That of the terms in the value: the continuous ones, and a trace of the rest."""
-        return self.rounding(x) / COMPUTED
+        return self.rounding(x, adding=False) / COMPUTED
 
     def most_change(self, near: float, reach: float, share: float = COMPUTED) -> float:
         """The most that rounding, and an error of this `share` in each continuous variable, can do.
 
         It holds where the formula's size is at most `near`, and no variable's passes `reach`.
         """
-        known = {leaf: _Worst.of(value, value, _TYPED) for leaf, value in self._numbers.items()}
+        known = {leaf: _Worst.of(value, value, TYPED) for leaf, value in self._numbers.items()}
         for leaf, variable in self._variables.items():
             low, high = np.clip([variable.lower, variable.upper], -reach, reach)
-            known[leaf] = _Worst.of(low, high, share if leaf in self.continuous else _TYPED)
+            known[leaf] = _Worst.of(low, high, share if variable.kind == "continuous" else TYPED)
+        if self._sums:
+            spans, errors = self._sums.spans(reach), self._sums.most_change(reach, share)
+            for slot, (low, high), own in zip(self._sum_slots, spans, errors, strict=True):
+                known[slot] = _Worst.of(low, high, np.inf, own)
         for name, a, b, result in self._operations:
             known[result] = _worst(name, [known[a]] if b is None else [known[a], known[b]])
         error = known[self._slot].error_near(near)
@@ -98,7 +116,7 @@ class Sensitivity:
             # Where a sum is small, neither term is much larger than the other can be.
             one, other = (known[slot] for slot in self._operations[-1][1:3] if slot is not None)
             size = near + min(one.size, other.size)
-            error = min(error, one.error_near(size) + other.error_near(size) + _ONE_STEP * near)
+            error = min(error, one.error_near(size) + other.error_near(size) + ONE_STEP * near)
         return error
 
     @property
@@ -114,15 +132,12 @@ class Sensitivity:
         values = self._numbers | {
             leaf: np.ascontiguousarray(x[:, leaf]) for leaf in self._variables
         }
+        if self._sums:
+            values.update(zip(self._sum_slots, self._sums.value(x).T, strict=True))
         for name, a, b, result in self._operations:
             function = NUMPY[name]
             values[result] = function(values[a]) if b is None else function(values[a], values[b])
         return values
-
-
-def typing_error(number: Any) -> Any:
-    """How far a number may be from the decimal that it was read from."""
-    return np.where(_is_whole(number), 0.0, _TYPED * abs(number))
 
 
 def _error(name: str, operands: list[Any], errors: list[Any], result: Any) -> Any:
@@ -149,14 +164,10 @@ def _error(name: str, operands: list[Any], errors: list[Any], result: Any) -> An
         elif name == "sqrt":
             parts[0] = np.minimum(parts[0], np.sqrt(errors[0]))
         carried = sum(parts)
-    own = _ONE_STEP * abs(result)
+    own = ONE_STEP * abs(result)
     if name in _KEEPS_WHOLE:
-        own = np.where((carried == 0) & _is_whole(result), 0.0, own)
+        own = np.where((carried == 0) & is_whole(result), 0.0, own)
     return carried + own
-
-
-def _is_whole(value: Any) -> Any:
-    return (value == np.rint(value)) & (abs(value) < _EXACT_BELOW)
 
 
 def _finite(value: Any) -> Any:
@@ -187,9 +198,9 @@ def _worst(name: str, operands: list[_Worst]) -> _Worst:
     """Each operation and its slopes are greatest at the ends of a span, or nearest to 0."""
     a, b = operands[0], operands[-1]
     if name in ("sin", "cos"):
-        return _Worst.of(-1, 1, np.inf, a.error + _ONE_STEP)
+        return _Worst.of(-1, 1, np.inf, a.error + ONE_STEP)
     grid = [a.span[:, None], b.span][: len(operands)]
-    if name in ("sqrt", "log") or (name == "power" and not _is_whole(b.span).all()):
+    if name in ("sqrt", "log") or (name == "power" and not is_whole(b.span).all()):
         grid[0] = grid[0].clip(min=0)
     values, errors = NUMPY[name](*grid), [each.error for each in operands]
     divisor = b if name == "/" else a if name == "power" and b.span[0] < 0 else None
@@ -197,7 +208,7 @@ def _worst(name: str, operands: list[_Worst]) -> _Worst:
     if name != "tan" and not (divisor and divisor.span[0] < 0 <= divisor.span[2]):
         low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
         if np.isfinite([*values.flat, *errors]).all():
-            error = _error(name, grid, errors, values).max() + _ONE_STEP * abs(values).max()
+            error = _error(name, grid, errors, values).max() + ONE_STEP * abs(values).max()
 
     relative = np.inf
     one_sign = [(each.span[0] >= 0) - 1.0 * (each.span[2] <= 0) for each in (a, b)]
@@ -209,4 +220,4 @@ def _worst(name: str, operands: list[_Worst]) -> _Worst:
         relative = a.error if name == "exp" else a.relative_error
     elif name in _NEVER_ROUNDS or one_sign[0] * one_sign[1] == {"+": 1, "-": -1}.get(name):
         relative = max(a.relative_error, b.relative_error)
-    return _Worst.of(low, high, relative + _ONE_STEP, error)
+    return _Worst.of(low, high, relative + ONE_STEP, error)

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from problems.evaluation.sums import stacked
 from problems.formulas.expressions import NUMPY
 from problems.formulas.graph import Graph, Operation
 from problems.model import Matrix
 
 
 class Tape:
-    """Call it with a row for each input. It gives a row for each of the `wanted` slots.
+    """Call it with a row for each name. It gives a row for each of the `wanted` slots.
 
     >>> from problems.formulas.parsing import parse_formula
     >>> graph = Graph(["a", "b"])
@@ -25,18 +26,35 @@ class Tape:
         self.operations, self.wanted = _with_slots_reused(graph.operations, list(wanted), inputs)
         self.slots = max((own[3] + 1 for own in self.operations), default=inputs)
         self._calls = [(NUMPY[own[0]], *own[1:]) for own in self.operations]
-        self._rest = [None] * (self.slots - inputs) + self.numbers[::-1]
+        self._empty = [None] * self.slots + self.numbers[::-1]
+        operands = {slot for own in self.operations for slot in own[1:3] if slot is not None}
+        self._read = sorted(slot for slot in operands if 0 <= slot < inputs)
+        rows = list(enumerate(self.wanted))
+        self._computed = [(row, slot) for row, slot in rows if not 0 <= slot < inputs]
+        self._copied = np.array([own for own in rows if 0 <= own[1] < inputs]).T
+        self._weights: Any = stacked(graph.sums, graph.first_sum) if graph.sums else None
+        self._constants = np.array([each.constant for each in graph.sums]).reshape(-1, 1)
+
+    def sums(self, named: Matrix) -> Matrix:
+        """A row for each of the graph's sums. It must have some."""
+        return np.asarray(self._weights @ named + self._constants)
 
     def __call__(self, inputs: Matrix) -> Matrix:
-        values = [*inputs, *self._rest]
+        if len(self._constants):
+            inputs = np.vstack([inputs, self.sums(inputs)])
+        values = self._empty.copy()
+        for slot in self._read:
+            values[slot] = inputs[slot]
         for function, first, second, result in self._calls:
             if second is None:
                 values[result] = function(values[first])
             else:
                 values[result] = function(values[first], values[second])
         table = np.empty((len(self.wanted), inputs.shape[1]))
-        for row, slot in enumerate(self.wanted):
+        for row, slot in self._computed:
             table[row] = values[slot]
+        if len(self._copied):
+            table[self._copied[0]] = inputs[self._copied[1]]
         return table
 
 

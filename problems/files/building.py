@@ -13,12 +13,12 @@ from problems.files.document import Entry
 from problems.files.scope import Scope, blaming
 from problems.formulas.expressions import Expression, Number, difference
 from problems.formulas.parsing import check_brackets
-from problems.model import Constraint, Goal, Problem, Relation, Simulation, Variable
+from problems.model import Constraint, Goal, Leeway, Problem, Relation, Simulation, Variable
 
 KEYS = ("title", "source", "constants", "variables", "let", "goals", "constraints", "tolerance")
 TOLERANCE = 1e-6
 
-_GOAL_KEYS = ("goal", "weight", "under", "over", "priority", "range")
+_GOAL_KEYS = ("goal", "weight", "under", "over", "priority", "range", "leeway")
 _DIRECTION = re.compile(r"(min|max)imi[sz]e(?=[\s(−-]|$)", re.IGNORECASE)
 _MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
 _SWITCH = {"true": True, "yes": True, "false": False, "no": False}
@@ -101,11 +101,13 @@ def _variable(name: str, entry: Entry, scope: Scope) -> Variable:
         )
     keys = {"bounds": entry}
     if isinstance(entry.value, dict):
-        keys = entry.keyed(subject, ("bounds", "integer", "values"))
+        keys = entry.keyed(subject, ("bounds", "integer", "values", "choices"))
+    if "choices" in keys and len(keys) == 1:
+        return _choice(name, keys["choices"], scope)
     if "values" in keys and len(keys) == 1:
         return _listed(name, keys["values"], scope)
-    if "values" in keys or "bounds" not in keys:
-        raise entry.error(f'{subject} needs either "bounds" or, on its own, "values".')
+    if "values" in keys or "choices" in keys or "bounds" not in keys:
+        raise entry.error(f'{subject} needs either "bounds" or, on its own, "values" or "choices".')
 
     low, high = scope.interval(keys["bounds"], f"the interval of {subject}", infinite=True)
     switch = keys["integer"].text(subject).casefold() if "integer" in keys else "false"
@@ -130,6 +132,18 @@ def _listed(name: str, entry: Entry, scope: Scope) -> Variable:
         raise entry.error(f"{subject} lists a value twice. Decimals take a point, not a comma.")
     _check_magnitude(values, False, entry, subject)
     return Variable(name, values[0], values[-1], "listed", values)
+
+
+def _choice(name: str, entry: Entry, scope: Scope) -> Variable:
+    subject = f"variable {quoted(name)}"
+    if not isinstance(entry.value, list) or not entry.value:
+        raise entry.error(f"the choices of {subject} must be a list such as [steel, oak].")
+    choices = tuple(item.text(f"a choice of {subject}") for item in entry.value)
+    if len(set(choices)) < len(choices) or not all(choices):
+        raise entry.error(f"each choice of {subject} needs a name of its own.")
+    scope.choices.add(name)
+    places = tuple(map(float, range(len(choices))))
+    return Variable(name, 0.0, places[-1], "listed", places, choices)
 
 
 def _check_magnitude(values: tuple[float, ...], whole: bool, entry: Entry, subject: str) -> None:
@@ -164,6 +178,8 @@ def _goals(section: Entry, scope: Scope) -> tuple[Goal, ...]:
         if "range" in keys:
             span = scope.interval(keys["range"], f"the range of {subject}", infinite=False)
             goal = replace(goal, range=span)
+        if "leeway" in keys:
+            goal = replace(goal, leeway=_leeway(keys["leeway"], f"the leeway of {subject}", scope))
         priority = float(place)
         if "priority" in keys:
             priority = scope.number(keys["priority"], f"the priority of {subject}")
@@ -176,6 +192,15 @@ def _goals(section: Entry, scope: Scope) -> tuple[Goal, ...]:
         entry, subject = unranked[0]
         raise entry.error(f"{subject} has no priority, but others do. Give one to all or to none.")
     return tuple(goals)
+
+
+def _leeway(entry: Entry, subject: str, scope: Scope) -> Leeway:
+    text = entry.text(subject)
+    is_share = text.endswith("%")
+    amount = scope.number(replace(entry, value=text.removesuffix("%").strip()), subject)
+    if amount < 0:
+        raise entry.error(f"{subject} must be 0 or more, such as 3 or 20%.")
+    return Leeway(amount / 100 if is_share else amount, is_share)
 
 
 def _stated(name: str, entry: Entry, scope: Scope) -> Goal:

@@ -29,6 +29,7 @@ class Scope:
     def __init__(self, steps: Collection[str], simulated: bool) -> None:
         self.constants = {"pi": math.pi, "π": math.pi}
         self.outputs: dict[str, None] = {}
+        self.choices: set[str] = set()  # the variables whose values are names
         self._defined: dict[str, str] = {}
         self._steps = steps
         self._simulated = simulated
@@ -103,6 +104,11 @@ class Scope:
 
     def _check_names(self, expression: Expression, step: str = "") -> None:
         for name in names_in(expression):
+            if name in self.choices:
+                raise InputError(
+                    f"calculates with {quoted(name)}, whose choices are names. Look a number up"
+                    f" in a table, as in density[{name}]."
+                )
             if name in self._defined:
                 continue
             if name == step:

@@ -10,6 +10,7 @@ from functools import reduce
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +21,27 @@ class Number:
 @dataclass(frozen=True, slots=True)
 class Name:
     name: str
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Linear:
+    """`weights @ x[columns] + constant`, where x holds the problem's variables.
+
+    The columns rise, and none is there twice. However many terms it has, it is one node.
+    """
+
+    columns: NDArray[np.intp]
+    weights: NDArray[np.float64]
+    constant: float = 0.0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Linear) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def _content(self) -> tuple[bytes, bytes, float]:
+        return self.columns.tobytes(), self.weights.tobytes(), self.constant
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +60,7 @@ class Call:
     arguments: tuple["Expression", ...]
 
 
-Expression: TypeAlias = Number | Name | Chain | Call
+Expression: TypeAlias = Number | Name | Linear | Chain | Call
 Algebra: TypeAlias = Mapping[str, Callable[..., Any]]
 _T = TypeVar("_T")
 
@@ -96,14 +118,22 @@ def fold(
 
 
 def evaluate(expression: Expression, values: Mapping[Any, Any], algebra: Algebra = NUMPY) -> Any:
-    """A formula's value, given that of each name. `algebra` says what each operation does.
+    """A formula's value, given that of each name and of each `Linear`.
+
+    `algebra` says what each operation does.
 
     >>> float(evaluate(Call("sqrt", (Name("x"),)), {"x": 9.0}))
     3.0
     """
+
+    def leaf(node: Number | Name | Linear) -> Any:
+        if isinstance(node, Number):
+            return algebra["number"](node.value)
+        return values[node.name if isinstance(node, Name) else node]
+
     return fold(
         expression,
-        lambda node: values[node.name] if isinstance(node, Name) else algebra["number"](node.value),
+        leaf,
         lambda function, arguments: algebra[function](*arguments),
         lambda first, rest: reduce(lambda left, link: algebra[link[0]](left, link[1]), rest, first),
     )
@@ -111,6 +141,8 @@ def evaluate(expression: Expression, values: Mapping[Any, Any], algebra: Algebra
 
 def leaves(expression: Expression) -> list[Any]:
     """From left to right."""
+    if not isinstance(expression, Chain | Call):
+        return [expression]
     return fold(
         expression,
         lambda leaf: [leaf],

@@ -4,13 +4,13 @@ An operation on numbers alone is done in advance, and one that several formulas 
 once. Nothing is reordered, so each formula rounds as it was written.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from problems.formulas.expressions import NUMPY, Expression, evaluate
+from problems.formulas.expressions import NUMPY, Expression, Linear, evaluate, leaves
 
 # A function of NUMPY by name, the slots of its two arguments, and the slot of its result. A
 # function of one argument has None for the second.
@@ -20,17 +20,28 @@ Operation: TypeAlias = tuple[str, int, int | None, int]
 class Graph:
     """Slots from 0 hold the inputs and then the results. Slot -1 - i holds `numbers[i]`.
 
+    The inputs are the names, and from `first_sum` on the `sums`: each `Linear` of the steps and of
+    the `formulas` that will be added. One product with a sparse matrix gives them all.
+
     >>> from problems.formulas.parsing import parse_formula
     >>> graph = Graph(["a", "b"])
     >>> graph.add(parse_formula("a*b + 2*3", {})), graph.operations
     (3, [('*', 0, 1, 2), ('+', 2, -1, 3)])
     """
 
-    def __init__(self, inputs: Sequence[str], steps: Sequence[tuple[str, Expression]] = ()) -> None:
-        self.inputs = len(inputs)
+    def __init__(
+        self,
+        names: Sequence[str],
+        steps: Sequence[tuple[str, Expression]] = (),
+        formulas: Iterable[Expression] = (),
+    ) -> None:
+        found = (leaf for tree in (*dict(steps).values(), *formulas) for leaf in leaves(tree))
+        self.sums = list(dict.fromkeys(leaf for leaf in found if isinstance(leaf, Linear)))
+        inputs = [*names, *self.sums]
+        self.first_sum, self.inputs = len(names), len(inputs)
         self.numbers: list[Any] = []
         self.operations: list[Operation] = []
-        self.slots = {name: slot for slot, name in enumerate(inputs)}
+        self.slots = dict(zip(inputs, range(len(inputs)), strict=True))
         self._known: dict[Any, int] = {}
         self._algebra: dict[str, Callable[..., int]] = {
             **{name: partial(self.operation, name) for name in NUMPY},
@@ -43,6 +54,8 @@ class Graph:
 
     def add(self, formula: Expression) -> int:
         """The slot of a formula's value."""
+        if isinstance(formula, Linear):
+            return self.slots[formula]
         slot: int = evaluate(formula, self.slots, self._algebra)
         return slot
 
@@ -74,5 +87,20 @@ class Graph:
                         seen.add(operand)
                         waiting.append(operand)
         ordered = sorted(seen)
-        leaves = [slot for slot in ordered if slot < self.inputs]
-        return leaves, [self.operations[slot - self.inputs] for slot in ordered[len(leaves) :]]
+        ends = [slot for slot in ordered if slot < self.inputs]
+        return ends, [self.operations[slot - self.inputs] for slot in ordered[len(ends) :]]
+
+    def names_used_by(self, slots: Sequence[int]) -> list[int]:
+        """The slots of the names that these slots rest on, directly or through a sum."""
+        used = set()
+        for slot in self.needed_by(slots)[0]:
+            if slot >= self.first_sum:
+                used.update(self.sums[slot - self.first_sum].columns.tolist())
+            elif slot >= 0:
+                used.add(slot)
+        return sorted(used)
+
+    @property
+    def work(self) -> int:
+        """The operations that one design takes, with one for each term of a sum."""
+        return len(self.operations) + sum(len(each.columns) for each in self.sums)

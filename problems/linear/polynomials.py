@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TypeAlias
 
+import numpy as np
+
 from problems import limits
-from problems.formulas.expressions import Expression, Name, Number, fold
+from problems.formulas.expressions import Expression, Linear, Name, Number, fold
 from problems.model import Problem
 
 # A weight for each product of variables: () is the constant, and (2, 5) is x[2]*x[5].
@@ -25,11 +27,24 @@ class Polynomials:
         """None if it is no such polynomial. Terms that cancel stay, with a weight of 0."""
         return fold(expression, self._leaf, self._call, self._chain)
 
+    def linear(self, expression: Expression) -> Linear | None:
+        """The formula as one node, if it has no term of a higher degree."""
+        if isinstance(expression, Linear):
+            return expression
+        if (terms := self.of(expression)) is None or max(map(len, terms)) > 1:
+            return None
+        products = sorted(filter(None, terms))
+        columns = np.array(products, dtype=np.intp).ravel()
+        return Linear(columns, np.array([terms[own] for own in products]), terms.get((), 0.0))
+
     @cached_property
     def _columns(self) -> dict[str, int]:
         return {variable.name: column for column, variable in enumerate(self._problem.variables)}
 
-    def _leaf(self, leaf: Number | Name) -> Polynomial | None:
+    def _leaf(self, leaf: Number | Name | Linear) -> Polynomial | None:
+        if isinstance(leaf, Linear):
+            terms = zip(leaf.columns.tolist(), leaf.weights.tolist(), strict=True)
+            return {(): leaf.constant} | {(column,): weight for column, weight in terms}
         if isinstance(leaf, Number):
             return {(): leaf.value}
         if leaf.name in self._steps:

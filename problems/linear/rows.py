@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from problems.formulas.expressions import Expression
+from problems.evaluation.sums import stacked
+from problems.formulas.expressions import Expression, Linear
 from problems.linear.polynomials import Polynomials
 from problems.model import Indices, Mask, Matrix, Problem, Vector
 
@@ -95,12 +96,10 @@ def _linear_rows(problem: Problem) -> LinearRows:
     polynomials = Polynomials(problem, most=1)
     formulas = [goal.criterion for goal in problem.goals]
     formulas += [constraint.expression for constraint in problem.constraints]
-    rows = [polynomials.of(formula) for formula in formulas]
-    entries = [(i, t[0], w) for i, row in enumerate(rows) for t, w in (row or {}).items() if t]
-    row, column, weight = np.array(entries).reshape(-1, 3).T
-    matrix = sparse.csr_array(
-        (weight, (row.astype(int), column.astype(int))), (len(rows), len(problem.variables))
-    )
+    found = [polynomials.linear(formula) for formula in formulas]
+    empty = Linear(np.empty(0, dtype=np.intp), np.empty(0))
+    rows = [row or empty for row in found]
+    matrix = stacked(rows, len(problem.variables))
     matrix.eliminate_zeros()
-    constants = np.array([(row or {}).get((), 0.0) for row in rows])
-    return LinearRows(matrix, constants, np.array([row is not None for row in rows], dtype=bool))
+    linear = np.array([row is not None for row in found], dtype=bool)
+    return LinearRows(matrix, np.array([row.constant for row in rows], dtype=float), linear)
