@@ -32,8 +32,8 @@ _MEDIANS: dict[Measure, str] = {
     "evaluated": "igd_plus_evaluated",
     "needed": "evaluations_to_0.01",
 }
-# The README links to every table and plot of its report. Any other file there is the user's.
-_LINK = re.compile(r"\]\(((?:tables|plots)/[\w.-]+)\)")
+# The README names every table and plot of its report. Any other file there is the user's.
+_NAMED = re.compile(r"(?:\]\(|`)((?:tables|plots)/[\w.-]+\.)(?:(\w+)|\{([\w,]+)\})[)`]")
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,12 @@ class _Folder:
         readme = self.root / "README.md"
         with writing(self.root):
             earlier = readme.read_text("utf-8", errors="replace") if readme.is_file() else ""
-            for path in {self.root / link for link in _LINK.findall(earlier)} - self.written:
+            named = {
+                self.root / f"{stem}{form}"
+                for stem, one, several in _NAMED.findall(earlier)
+                for form in (one or several).split(",")
+            }
+            for path in named - self.written:
                 path.unlink(missing_ok=True)
 
 

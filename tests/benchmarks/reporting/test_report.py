@@ -111,10 +111,14 @@ def test_the_readme_says_where_methods_win_and_lose(made):
     assert medians.set_index("Problem").loc["p", ["best", "mots"]].tolist() == ["0.0300*", "0.130"]
 
 
-def test_the_readme_links_to_every_file_and_to_no_other(made):
+def test_the_readme_names_every_file_and_links_only_to_those_worth_committing(made):
     folder = made.reports / "comparison"
     links = set(re.findall(r"\]\(((?:tables|plots)/[^)]+)\)", made.readme))
-    assert links == {path.relative_to(folder).as_posix() for path in folder.glob("*/*")}
+    assert {link for link in links if link.startswith("tables")} == {"tables/summary.csv"}
+    stems = re.findall(r"`(tables/\S+)\.\{csv,md,tex\}`", made.readme)
+    named = {f"{stem}.{form}" for stem in stems for form in ("csv", "md", "tex")}
+    written = {path.relative_to(folder).as_posix() for path in folder.glob("*/*")}
+    assert links | named | {"tables/targets.csv"} == written
 
 
 def test_the_plots_draw_the_medians_and_say_what_they_use(made):
