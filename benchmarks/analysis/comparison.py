@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.analysis.indicators import Yardstick
 from benchmarks.analysis.naming import grouped, method_names, problem_names
-from benchmarks.analysis.pooling import pooled_best
+from benchmarks.analysis.pooling import pooled_best, usual_sizes
 from benchmarks.analysis.summaries import RunSummary, Scores, by_age, newest
 from benchmarks.execution.progress import progress
 from benchmarks.storage.records import Run
@@ -145,13 +145,15 @@ def natural(name: str) -> tuple[list[str], str]:
 def _certified(digest: str, results: Path) -> Reference | None:
     if (front := find_reference(digest, results)) is None:
         return None
-    yardstick = Yardstick.of(front.objective, front.f)
+    yardstick = Yardstick.of(front.objective, front.f, front.certificate.scale)
     return Reference("certified", front.objective, front.f, int(front.proved.sum()), yardstick)
 
 
 def _pooled(summaries: list[RunSummary]) -> Reference | None:
     objective, f = pooled_best(summaries)
-    return Reference("pooled", objective, f, 0, Yardstick.of(objective, f)) if len(f) else None
+    if not len(f):
+        return None
+    return Reference("pooled", objective, f, 0, Yardstick.of(objective, f, usual_sizes(summaries)))
 
 
 def _series(summaries: list[RunSummary], scores: dict[str, Scores]) -> list[Series]:

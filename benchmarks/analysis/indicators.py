@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import moocore
 import numpy as np
+from numpy.typing import ArrayLike
 
 from problems.model import Matrix, Vector
 
@@ -17,7 +18,7 @@ HYPERVOLUME_GOALS = 6  # with more, the exact volume takes too long
 
 # A range below this share of a criterion's size is a solver's noise: it is the default tolerance.
 _FLAT = 1e-6
-_ROUNDING = 1e-12
+_ROUNDING = 1e-12  # of an objective's usual size
 _FAR = 1e100  # a scaled value is cut here, so that its square is still a number
 
 
@@ -37,18 +38,22 @@ class Yardstick:
     front: Matrix  # scaled, with each vector once
 
     @staticmethod
-    def of(objective: Matrix, f: Matrix | None = None) -> "Yardstick":
+    def of(objective: Matrix, f: Matrix | None = None, usual: ArrayLike = 0.0) -> "Yardstick":
         """From a reference front's objectives and, if they are known, its criteria `f`.
 
         An objective's unit is its range on the front. One that is constant there, as all are on
-        a one-point front, takes the size of its criterion instead, or 1 if that is zero.
+        a one-point front, takes the size of its criterion instead. Where that is zero, or noise
+        beside the objective's `usual` size, it takes the usual size, and failing that 1.
         """
         if not len(objective) or not np.isfinite(objective).all():
             raise ValueError("A reference front needs one point at least, and finite values.")
         origin, extent = objective.min(axis=0), np.ptp(objective, axis=0)
         size = abs(objective if f is None else f).max(axis=0)
-        constant = extent <= np.maximum(_FLAT * size, _ROUNDING)
-        unit = np.where(constant, np.where(size > _FLAT, size, 1.0), extent)
+        usual = np.where(np.greater(usual, 0), usual, size)
+        constant = extent <= np.maximum(_FLAT * size, _ROUNDING * usual)
+        unit = np.select(
+            [~constant, size > _FLAT * usual, usual > 0], [extent, size, usual], default=1.0
+        )
         return Yardstick(origin, unit, np.unique((objective - origin) / unit, axis=0))
 
     def scaled(self, objective: Matrix) -> Matrix:

@@ -17,6 +17,8 @@ from benchmarks.storage.versions import last_version
 from methods.core.running import Status
 from problems.model import Matrix, Vector
 
+_FIRST_POINTS = 10
+
 
 @dataclass(frozen=True, eq=False)
 class Scores:
@@ -64,6 +66,7 @@ class RunSummary:
     finished: str
     objective: Matrix
     f: Matrix
+    first_objectives: Matrix  # the start of its trace, before the search has closed in
 
     @staticmethod
     def of(run: Run) -> "RunSummary":
@@ -84,6 +87,7 @@ class RunSummary:
             finished=run.provenance["finished"],
             objective=run.objective,
             f=run.f,
+            first_objectives=run.trace_objective[:_FIRST_POINTS].copy(),
         )
 
     @property

@@ -117,10 +117,8 @@ def audit(
     behind = np.zeros(len(lines), dtype=bool)
     distance, igd_plus = np.full(len(lines), np.nan), np.nan
     if reference is not None:
-        scale = np.array(reference.certificate.scale)  # a yardstick takes tiny ranges for noise
-        yardstick = Yardstick.of(reference.objective / scale, reference.f / scale)
-        distance = yardstick.distances(objective / scale)
-        igd_plus = yardstick.igd_plus(objective / scale)
+        yardstick = Yardstick.of(reference.objective, reference.f, reference.certificate.scale)
+        distance, igd_plus = yardstick.distances(objective), yardstick.igd_plus(objective)
         behind = _dominators(best - _negligible(reference), _cleaned(reference), best) >= 0
     better = _dominators(best, worst, best)
     return Audit(

@@ -1,5 +1,6 @@
 """Printed numbers as the papers give them, and ours as the ledger shows them."""
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 
@@ -9,7 +10,7 @@ from benchmarks.checking.rounding import Printed, printed
 
 PERCENT_DRIFT = 0.02  # two units in the last place that `percent` shows
 
-_NOISE = 1e-9  # below this, a computed value is zero but for floating-point error
+_NOISE = 1e-9  # relative: what floating-point error may leave of a zero
 
 
 def read(text: str, exact: bool = False) -> Printed:
@@ -24,17 +25,17 @@ def read(text: str, exact: bool = False) -> Printed:
 def allowed(number: Printed, error: float = _NOISE) -> tuple[float, float]:
     """The true values that a printed output stands for, if ours has this relative `error`."""
     low, high = number.as_output
-    margin = error * max(1.0, abs(number.value))
+    margin = error * _size(number)
     return low - margin, high + margin
 
 
-def show(value: float, digits: int = 6) -> str:
-    """Significant digits with no exponent. A large number keeps all its whole digits.
+def show(value: float, digits: int = 6, size: float = 0.0) -> str:
+    """Significant digits with no exponent, and all whole ones. Noise beside `size` is 0.
 
-    >>> show(0.000012345678, 3), show(1122985.59), show(-1e-12)
-    ('0.0000123', '1122986', '0')
+    >>> show(0.000012345678, 3), show(1122985.59), show(-1e-12), show(-1e-12, size=5)
+    ('0.0000123', '1122986', '-0.000000000001', '0')
     """
-    if abs(value) < _NOISE:
+    if abs(value) <= _NOISE * size:
         return "0"
     digits = max(digits, len(f"{abs(value):.0f}"))
     return np.format_float_positional(value, digits, fractional=False, trim="-")
@@ -42,13 +43,24 @@ def show(value: float, digits: int = 6) -> str:
 
 def show_beside(value: float, text: str) -> str:
     """With a digit more than the printed `text` has, and six at least."""
-    return show(value, max(6, len(text.replace(".", "").lstrip("-0")) + 1))
+    return show(value, max(6, len(text.replace(".", "").lstrip("-0")) + 1), _size(read(text)))
 
 
 def show_point(values: Iterable[float]) -> str:
-    """A solver's design. Seven digits keep it feasible, and hide its noise about zero."""
-    return f"({', '.join(show(round(value, 7), 7) for value in values)})"
+    """A solver's design. Seven digits keep it feasible, and hide its noise about zero.
+
+    >>> show_point([2.5, 3e-9]), show_point([2.5e-9, 3e-18])
+    ('(2.5, 0)', '(0.0000000025, 0)')
+    """
+    x = list(values)
+    places = 7 + max(0, -math.ceil(math.log10(max(map(abs, x)) or 1)))
+    return f"({', '.join(show(round(value, places), 7) for value in x)})"
 
 
 def percent(share: float) -> str:
     return f"{100 * share:.2f}%"
+
+
+def _size(number: Printed) -> float:
+    """A printed zero has the size of its last place. An exact one has none, and counts as 1."""
+    return abs(number.value) or number.unit or 1.0

@@ -59,7 +59,8 @@ def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figu
     single = [series for series in case.series if series.role == "one answer"][:MOST_DRAWN]
     answers = {series.name: median_answer(case, series)[0].objective for series in single}
     answers = {name: point[:, kept] for name, point in answers.items() if len(point)}
-    yardstick = Yardstick.of(reference.objective[:, kept], reference.f[:, kept])
+    whole = reference.yardstick
+    yardstick = Yardstick(whole.origin[kept], whole.unit[kept], whole.front[:, kept])
     nearest = [series.typical.objective[:, kept] for series in drawn] + list(answers.values())
     view = _View(goals, kept, reference.objective[:, kept], yardstick, *_limits(yardstick, nearest))
     draw_series, draw_reference, what = _KINDS.get(len(goals), _KINDS[0])

@@ -77,9 +77,12 @@ def test_a_one_point_front_is_scaled_by_its_criteria():
     assert yardstick.hypervolume(point) == pytest.approx(0.8 * 0.7)
 
 
-def test_a_constant_objective_takes_its_size_or_else_one():
-    front = np.array([[0, 1, 200, 0], [4, 0, 200 + 1e-7, 1e-15]])
-    assert Yardstick.of(front).unit == pytest.approx([4, 1, 200, 1])
+@pytest.mark.parametrize("unit", [1e-20, 1, 1e20])
+def test_a_constant_objective_takes_its_size_or_else_its_usual_one(unit):
+    front = unit * np.array([[0, 1, 200, 0], [4, 0, 200 + 1e-7, 1e-15]])
+    yardstick = Yardstick.of(front, usual=unit * np.array([9, 9, 9, 3]))
+    assert yardstick.unit / unit == pytest.approx([4, 1, 200, 3])
+    assert Yardstick.of(np.zeros((1, 2))).unit.tolist() == [1, 1]
 
 
 def test_a_small_range_is_still_a_range():
