@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test proofs test-slurm bench lint install
+.PHONY: run test test-ledger proofs test-slurm bench lint install
 
 run: $(READY)
 	$(BIN)/python -m benchmarks +method=mots +problem=welded_beam
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto --dist loadfile
+
+# Every claim about a method's behaviour, of which `test` judges a few.
+test-ledger: $(READY)
+	$(BIN)/python -m pytest -q --whole-ledger tests/benchmarks/claims/test_reproduce.py
 
 # Thousands of generated models in odd units, each proof put to brute force.
 proofs: $(READY)

@@ -11,6 +11,10 @@ settings.register_profile("any load", deadline=None, suppress_health_check=[Heal
 settings.load_profile("any load")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--whole-ledger", action="store_true", help="make all of reproduce's runs")
+
+
 @pytest.fixture
 def goalbench(tmp_path, monkeypatch, capsys):
     """Runs the command line in this process, in an empty folder: (status, output, errors)."""

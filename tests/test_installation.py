@@ -4,10 +4,13 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from packaging.specifiers import SpecifierSet
+from packaging.version import Version
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("goalbench", "problems", "methods", "benchmarks")
@@ -33,14 +36,32 @@ def git_url(project):
     return f"git+{project.as_uri()}"
 
 
+def newest_python():
+    """Of those on the PATH and those that pyenv keeps, the newest that the project supports."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    found = {}
+    for folder in (*map(Path, os.get_exec_path()), *pyenv.glob("versions/*/bin")):
+        for python in folder.glob("python3.[1-9][0-9]"):
+            answer = subprocess.run([python, "--version"], capture_output=True, text=True)
+            if answer.returncode == 0:  # pyenv's stand-in for a version that is not chosen fails
+                found[Version(answer.stdout.split()[1].rstrip("+"))] = python
+    newest = max(SpecifierSet(project["requires-python"]).filter(found), default=None)
+    return found.get(newest, sys.executable)
+
+
 @pytest.fixture
 def scratch(tmp_path):
     yield tmp_path
     shutil.rmtree(tmp_path)  # an environment takes most of a gigabyte
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_copy_runs_from_the_users_folder(scratch, source):
+@pytest.mark.parametrize(
+    ("source", "python"),
+    [(wheel, newest_python), (git_url, lambda: sys.executable)],
+    ids=["wheel on the newest Python", "git on this Python"],
+)
+def test_an_installed_copy_runs_from_the_users_folder(scratch, source, python):
     project, folder, scripts = scratch / "project", scratch / "work", scratch / "env" / "bin"
     project.mkdir()
     folder.mkdir()
@@ -49,13 +70,16 @@ def test_an_installed_copy_runs_from_the_users_folder(scratch, source):
             shutil.copytree(ROOT / name, project / name, ignore=shutil.ignore_patterns("__pyc*"))
         else:
             shutil.copy(ROOT / name, project)
-    run(sys.executable, "-m", "venv", "--without-pip", scripts.parent)
+    run(python(), "-m", "venv", "--without-pip", scripts.parent)
+    print(run(scripts / "python", "--version"))
     pip = sys.executable, "-m", "pip", "--python", scripts / "python"
     run(*pip, "install", "--no-compile", "--constraint", ROOT / "constraints.txt", source(project))
     shutil.rmtree(project)
 
     module = scripts / "python", "-m", "benchmarks"
     assert "deflection" in run(*module, "+method=mots", "+problem=welded_beam", cwd=folder)
+    code = "import goalbench; print(goalbench.solve('p1', 'mots', budget=99).status)"
+    assert run(scripts / "python", "-c", code, cwd=folder) == "ok\n"
     shutil.copy(ROOT / "examples" / "bakery.yaml", folder)
     shutil.copy(ROOT / "examples" / "simulation.py", folder / "problems.py")
     (folder / "methods.py").write_text("raise SystemExit('the wrong methods')")

@@ -1,6 +1,9 @@
 """One `reproduce` from empty folders, held against outside values, snapshots and reports/.
 
-To accept a change, run `python -m benchmarks reproduce`, and this file with --force-regen.
+`make test` computes every row that is no claim about a method's behaviour, those of `QUICK`, and a
+figure of each paper. It takes the other rows from reports/. `make test-ledger` computes them all.
+
+To accept a change, run `goalbench reproduce`, and this file with --force-regen.
 """
 
 import csv
@@ -16,10 +19,13 @@ import pytest
 
 from benchmarks.claims.counting import counted
 from benchmarks.claims.loading import load_papers
-from benchmarks.claims.verdicts import COLUMNS, FILE_COLUMNS, VERDICTS
+from benchmarks.claims.schema import Behaviour, Table
+from benchmarks.claims.verdicts import COLUMNS, FILE_COLUMNS, VERDICTS, Row
 from benchmarks.cli.main import main
 from benchmarks.execution import sweeping
+from benchmarks.reporting.figures import drawing
 from benchmarks.reporting.figures.drawing import PLANS, Drawn
+from benchmarks.reporting.papers import reproduction
 from benchmarks.reporting.papers.front_page import front_page, worded
 from benchmarks.reporting.papers.html_ledger import renew_html_ledger
 from benchmarks.reporting.papers.pages import paper_page, table_stem
@@ -28,15 +34,52 @@ from benchmarks.reporting.tables import as_csv, as_latex, as_markdown
 from methods.core.running import Outcome
 
 COMMITTED = Path(__file__).parents[3] / "reports"
-STALE = "reports/ is out of date. Run python -m benchmarks reproduce, and commit it."
+STALE = "reports/ is out of date. Run goalbench reproduce, and commit it."
 PAPERS = load_papers()
 TABLES = [table_stem(paper, table.id) for paper in PAPERS.values() for table in paper.tables]
 NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?")
 LAST_DIGIT = 2e-5  # relative: two units in the sixth digit
 
+# Of each method, claims whose runs take little time.
+QUICK = {
+    "deb1998.p1.nsga_x1",
+    "deb1998.p3.nsga_converges",
+    "deb1998.p4.weighted_ends",
+    "baykasoglu2001.example3.iterations",
+    "li2004.remark1.sqp_insensitive",
+    "li2004.remark2.sqp_fails",
+}
+
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+def left_out(pytestconfig):
+    """The ids of the rows that `reproduce` is kept from computing."""
+    if pytestconfig.option.whole_ledger or pytestconfig.option.force_regen:
+        yield set()
+        return
+    claims = ((f"{name}.{e.id}", e) for name, paper in PAPERS.items() for e in paper.entries)
+    slow = {name for name, entry in claims if isinstance(entry, Behaviour)} - QUICK
+
+    def shortened(paper):
+        entries = [
+            # A table shows the first seed only.
+            e.model_copy(update={"runs": e.runs.model_copy(update={"random": False})})
+            if isinstance(e, Table)
+            else e
+            for e in paper.entries
+            if f"{paper.id}.{e.id}" not in slow
+        ]
+        return paper.model_copy(update={"entries": tuple(entries)})
+
+    with pytest.MonkeyPatch.context() as patch:
+        papers = {name: shortened(paper) for name, paper in PAPERS.items()}
+        patch.setattr(reproduction, "load_papers", lambda: papers)
+        patch.setattr(drawing, "PLANS", {name: plans[:1] for name, plans in PLANS.items()})
+        yield slow
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory, left_out):
     folder = tmp_path_factory.mktemp("reproduce")
     assert (
         main(["reproduce", f"results={folder / 'results'}", f"reports={folder / 'reports'}"]) == 0
@@ -45,8 +88,17 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def rows(folder):
-    return {row.id: row for row in Reproduction(folder / "results").rows()}
+def rows(folder, left_out):
+    fresh = {row.id: row for row in Reproduction(folder / "results").rows()}
+    return fresh | {row.id: row for row in committed_rows() if row.id in left_out}
+
+
+def committed_rows():
+    return [Row(**record, drift=0.0, close=False) for record in read(COMMITTED / "claims.csv")]
+
+
+def records(rows):
+    return [{name: getattr(row, name) for name in FILE_COLUMNS} for row in rows]
 
 
 def read(path):
@@ -105,8 +157,14 @@ def fail_on(changes, heading="The results have changed."):
     assert not changes, "\n".join([heading, *changes])
 
 
-def test_verdicts_and_computed_values(folder, rows, file_regression):
-    ledger = pd.DataFrame(read(folder / "reports/claims.csv"))
+def test_the_file_holds_the_rows(folder, rows, left_out):
+    computed = [row for row in rows.values() if row.id not in left_out]
+    assert read(folder / "reports/claims.csv") == records(computed)
+    assert {row.id for row in computed} >= QUICK
+
+
+def test_verdicts_and_computed_values(rows, file_regression):
+    ledger = pd.DataFrame(records(rows.values()))
     file_regression.check(
         as_csv(ledger[["id", "verdict", "computed"]]),
         encoding="utf-8",
@@ -128,7 +186,7 @@ def test_table_data(folder, stem, file_regression):
 
 
 def test_a_change_is_reported_with_its_claim(folder, rows):
-    recorded = read(folder / "reports/claims.csv")
+    recorded = records(rows.values())
     assert changed_claims(rows, recorded) == []
     for name, change in (
         ("deb1998.table1.row1.f2", {"verdict": "misprint"}),
@@ -160,9 +218,8 @@ def test_the_committed_tables_are_current(folder, stem):
         assert text == form(pd.DataFrame(committed)), STALE
 
 
-def test_the_committed_pages_show_the_committed_ledger(rows):
-    records = [record for record in read(COMMITTED / "claims.csv") if record["id"] in rows]
-    committed = [replace(rows[record["id"]], **record) for record in records]
+def test_the_committed_pages_show_the_committed_ledger():
+    committed = committed_rows()
     figures = [
         Drawn(name, plan.number, f"figures/{name}_fig{plan.number:02}.png", plan.caption)
         for name, plans in PLANS.items()
@@ -192,7 +249,7 @@ def test_the_html_page_follows_the_ledger(rows, tmp_path):
 
 
 def test_the_front_page_is_short_and_has_every_summary(folder, rows):
-    page = (folder / "reports/README.md").read_text(encoding="utf-8")
+    page = front_page(list(PAPERS.values()), list(rows.values()), folder / "reports")
     assert len(page.split()) < 700
     assert "have not seen the pages" in page
     findings = re.findall(r"^\d\. .*", page, re.MULTILINE)
@@ -241,13 +298,11 @@ def test_verdicts_that_a_looser_check_would_get_wrong(rows, name, verdict):
 
 
 def test_every_link_leads_to_a_file(folder):
-    for reports in (folder / "reports", COMMITTED):
-        for page in ("README", *PAPERS):
-            links = re.findall(
-                r"\]\(([^)]+)\)", (reports / f"{page}.md").read_text(encoding="utf-8")
-            )
-            assert links
-            assert [link for link in links if not (reports / link).exists()] == []
+    for page in ("README", *PAPERS):
+        text = (folder / f"reports/{page}.md").read_text(encoding="utf-8")
+        links = re.findall(r"\]\(([^)]+)\)", text)
+        assert links
+        assert [link for link in links if not (folder / "reports" / link).exists()] == []
 
 
 def test_a_second_call_runs_nothing_and_writes_the_same_bytes(folder, tmp_path, monkeypatch):
@@ -283,10 +338,9 @@ def test_bad_input_is_refused_before_any_run(goalbench, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["file"]
 
 
-def test_the_ledger_is_whole(folder):
-    ledger = pd.DataFrame(read(folder / "reports/claims.csv"))
+def test_the_ledger_is_whole(rows):
+    ledger = pd.DataFrame(records(rows.values()))
     assert len(ledger) > 200
-    assert ledger.id.is_unique
     assert set(ledger.verdict) == set(VERDICTS)
     assert (ledger[["location", "statement", "published", "evidence"]] != "").all(axis=None)
     untestable = ledger[ledger.verdict == "untestable"]
