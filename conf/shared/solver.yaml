@@ -1,6 +1,6 @@
 # How a formulation's programs are solved
-solver: auto  # auto, scip, sqp, genocop or beale
+solver: auto  # auto, highs, scip, sqp, genocop or beale
 start: null  # a design to start from, such as [1,2.5]
 starts: 12  # sqp: random starts for each program
-gap: 1.0e-4  # scip, beale: the relative gap within which an optimum counts as proved
-time_limit: 20  # scip: most seconds for each program
+gap: 1.0e-4  # highs, scip, beale: the relative gap within which an optimum counts as proved
+time_limit: 20  # highs, scip: most processor seconds for each program

@@ -29,7 +29,7 @@ class Session:
     def __init__(self, evaluate: Evaluator, rng: Generator, options: SolverOptions) -> None:
         self.evaluate, self.goals = evaluate, evaluate.goals
         self._rng, self._options = rng, options
-        if options.solver in ("scip", "beale"):
+        if options.solver in ("highs", "scip", "beale"):
             evaluate.formulas()
         if options.start is not None:
             _check_start(evaluate.variables, options.start)
@@ -47,6 +47,7 @@ class Session:
         self._log: list[dict[str, Any]] = []
         self._supporting_optima: list[Answer] = []  # the optima that the answer was built on
         self._claims: list[tuple[Program, float]] = []  # what it solves itself, with the bounds
+        self._prices: list[Vector | None] = []  # of the constraints, in each of those
 
     def solve(self, name: str, program: Program, portion: float = 1, effort: float = 1) -> Answer:
         """Solve one program with a `portion` of the budget that is left.
@@ -89,7 +90,8 @@ class Session:
         self._log.append(
             {"name": name, "value": _finite(answer.value) if answer.feasible else None}
             | {"bound": _finite(answer.bound), "gap": _finite(answer.gap), "proved": answer.proved}
-            | {"evaluations": evaluate.count - before, **answer.details}
+            | {"evaluations": evaluate.count - before}
+            | {key: value for key, value in answer.details.items() if key != "prices"}
         )
         return answer
 
@@ -139,6 +141,7 @@ class Session:
                 f"No feasible design was found {unmet}.", advice=self._way_to_a_proof()
             )
         self._claims.append((self._filled(program), answer.bound))
+        self._prices.append(answer.details.get("prices"))
         return answer
 
     @property
@@ -146,9 +149,14 @@ class Session:
         """How many programs `optimum` has solved."""
         return len(self._claims)
 
+    @property
+    def all_proved(self) -> bool:
+        return all(entry["proved"] for entry in self._log)
+
     def withdraw(self) -> None:
         """Take back the last `optimum`, since another program replaces it."""
         self._claims.pop()
+        self._prices.pop()
 
     def in_turn(
         self,
@@ -196,6 +204,8 @@ class Session:
             )
             for program, bound in self._claims
         ]
+        if all(prices is not None for prices in self._prices):
+            findings["shadow_prices"] = self._prices
         self.report(answers, **findings)
         return point
 

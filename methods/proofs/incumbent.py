@@ -17,7 +17,7 @@ from methods.programs.program import (
     SolverOptions,
     Unbounded,
 )
-from methods.space.scales import limits, window
+from methods.space.scales import limits, nearest_design, window
 from problems.model import Matrix, Vector
 from problems.points import Points
 
@@ -31,11 +31,15 @@ _EXACT = 1e-14  # the same where nothing was searched for
 class Incumbent:
     """Its `value` is infinite until it is `feasible`. Before that it is the nearest miss."""
 
-    def __init__(self, evaluate: Evaluator, program: Program, options: SolverOptions) -> None:
+    def __init__(
+        self, evaluate: Evaluator, program: Program, options: SolverOptions, descends: bool = True
+    ) -> None:
         self.evaluate, self._given, self._options = evaluate, program, options
         self._lower, self._upper = limits(evaluate.variables)
         self._discrete = np.array([v.kind != "continuous" for v in evaluate.variables])
-        self._can_descend = len(self._lower) <= MOST_POLISHED and not self._discrete.all()
+        self._can_descend = (
+            descends and len(self._lower) <= MOST_POLISHED and not self._discrete.all()
+        )
         self.program, self.point = program, evaluate(np.empty((0, len(self._lower))))
         self._answer, self._polished = program.at(self.point), False
         if program.known is not None:
@@ -103,6 +107,13 @@ class Incumbent:
                 start = self.program.at(Points.join([start.point, points]))
             if self._can_descend and (descend or (mend and not start.feasible)):
                 self._keep(descent.polish(self.evaluate, self.program, start.point), polished=True)
+
+    def takes(self, design: Vector) -> bool:
+        """Offer a design just as it is, and say whether it is feasible."""
+        if not self.evaluate.remaining:
+            return True
+        self._keep(point := self.evaluate(self._allowed(design)))
+        return self.program.at(point).feasible
 
     def polish(self) -> None:
         if self._can_descend and self.feasible and not self._polished:
@@ -175,13 +186,8 @@ class Incumbent:
         return best
 
     def _allowed(self, design: Vector) -> Vector:
-        x: Vector = np.nan_to_num(design[: len(self._lower)]).clip(self._lower, self._upper)
-        for place in np.flatnonzero(self._discrete):
-            values = self.evaluate.variables[place].values
-            x[place] = (
-                values[abs(np.array(values) - x[place]).argmin()] if values else np.rint(x[place])
-            )
-        return x + 0.0
+        x = np.nan_to_num(design[: len(self._lower)])
+        return nearest_design(x, self.evaluate.variables, self._lower, self._upper, self._discrete)
 
     def _keep(self, points: Points, polished: bool = False) -> None:
         # Far along an open side, rounding would excuse any miss.

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -16,13 +17,14 @@ from methods.proofs.linear_form import LinearProgram
 from methods.proofs.scip import optimise
 from methods.scip.isolation import isolated, silenced
 from methods.space.equilibration import balanced_units
-from problems.model import Vector
+from problems.model import Indices, Vector
 
 _VISIBLE = 2e-9  # both solvers drop a smaller weight
 _MOST_COST = 1e9
 _FAR = 1e15  # both take a bound much beyond this for none
 _GAP = 1e-9
-_REFUTING_NODES = 200
+_REFUTING_NODES, _REFUTING_SECONDS = 200, 2.0
+_MOST_REFUTED = 50_000  # weights. Building a larger model for SCIP costs more than solving it.
 _HIGHS_STATUS = {0: "optimal", 2: "infeasible", 3: "unbounded"}
 
 
@@ -46,6 +48,34 @@ def solve_linear(program: LinearProgram, size: float | None, seconds: float) -> 
         status = "disputed"
     bound = (bound + scaled.constant) * cost_unit if faithful else -math.inf
     return Claim(status, tuple(x * units for x in designs), bound, claims[0].nodes)
+
+
+def refuting_designs(
+    program: LinearProgram, found: Vector | None, below: float, seconds: float
+) -> Iterator[Vector]:
+    """Try to beat HiGHS's optimum: by moving one variable, and unless it is large, by SCIP."""
+    if found is not None:
+        moved, by = single_moves(program, found)
+        if len(moved) and (gains := program.cost[moved] * by).min() < 0:
+            yield found + by[gains.argmin()] * np.eye(1, len(found), moved[gains.argmin()])[0]
+    if program.matrix.nnz <= _MOST_REFUTED:
+        with suppress(Breakdown):
+            brief = min(seconds, _REFUTING_SECONDS)
+            yield from isolated(lambda: _by_scip(program, brief, below), brief).designs
+
+
+def single_moves(program: LinearProgram, x: Vector) -> tuple[Indices, Vector]:
+    """The columns that can move by 1 on their own with every limit kept, and the signs."""
+    entries, activity = program.matrix.tocoo(), program.matrix @ x
+    columns, signs = [], []
+    for sign in (-1.0, 1.0):
+        after = activity[entries.row] + sign * entries.data
+        broken = (after < program.low[entries.row]) | (after > program.high[entries.row])
+        free = (program.lower <= x + sign) & (x + sign <= program.upper)
+        free[entries.col[broken]] = False
+        columns.append(np.flatnonzero(free))
+        signs.append(np.full(len(columns[-1]), sign))
+    return np.concatenate(columns), np.concatenate(signs)
 
 
 def _balanced(
@@ -88,7 +118,7 @@ def _balanced(
     return scaled, units, unit, faithful and furthest <= _FAR
 
 
-def _by_scip(program: LinearProgram, seconds: float) -> Claim:
+def _by_scip(program: LinearProgram, seconds: float, below: float = math.inf) -> Claim:
     def finite(end: float) -> float | None:
         return end if math.isfinite(end) else None
 
@@ -107,6 +137,9 @@ def _by_scip(program: LinearProgram, seconds: float) -> Claim:
             terms = zip(matrix.data[own].tolist(), matrix.indices[own].tolist(), strict=True)
             total = pyscipopt.quicksum(weight * columns[column] for weight, column in terms)
             model.addCons(pyscipopt.scip.ExprCons(total, lhs=finite(low), rhs=finite(high)))
+    if below < math.inf:
+        model.setObjlimit(below)
+        model.setParams({"limits/totalnodes": _REFUTING_NODES})
     status, bound = optimise(model, seconds)
     found = [np.array([model.getVal(column) for column in columns])] if model.getNSols() else []
     return Claim(status, tuple(found), bound, model.getNTotalNodes())

@@ -4,12 +4,14 @@
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from methods.intervals.network import ADD, CONSTANT, FINITE, LARGER, MULTIPLY, SUBTRACT, Network
+from methods.space.equilibration import common_step
 from problems.model import Mask, Matrix, Vector
 
 Sum = dict[int, float]  # a weight for each column, and the constant under _ONE
@@ -43,6 +45,22 @@ def linear_form(network: Network, ranges: Matrix) -> LinearProgram | None:
         return None
 
 
+def linear_criteria(
+    network: Network, ranges: Matrix, nodes: list[int], wanted: list[tuple[bool, bool]]
+) -> tuple[LinearProgram, sparse.csr_array, Vector, Vector] | None:
+    """The region, the nodes as rows with their constants, and the step of each column.
+
+    `wanted` says of each node whether a program may want it high, and whether low.
+    """
+    reader = _Reader(network, ranges)
+    try:
+        program = reader.program(nodes, wanted)
+    except _NotLinear:
+        return None
+    constants = np.array([each.pop(_ONE, 0.0) for each in reader.criteria])
+    return program, _as_matrix(reader.criteria, len(program.cost)), constants, reader.steps()
+
+
 class _Reader:
     def __init__(self, network: Network, ranges: Matrix) -> None:
         self._network, self._ranges = (
@@ -55,11 +73,17 @@ class _Reader:
         self._rows: list[tuple[Sum, float, float]] = []
         self._maxima: list[tuple[int, int, list[Sum]]] = []  # node, column, operands
         self._pressed_up: set[int] = set()
+        self.criteria: list[Sum] = []
 
-    def program(self) -> LinearProgram:
+    def program(
+        self, criteria: Sequence[int] = (), ways: Sequence[tuple[bool, bool]] = ()
+    ) -> LinearProgram:
         network = self._network
         wanted = [*np.flatnonzero(network.constrained).tolist(), len(network.code) - 1]
-        *sides, cost = self._sums(wanted)
+        sums = self._sums([*wanted, *criteria])
+        (*sides, cost), self.criteria = sums[: len(wanted)], sums[len(wanted) :]
+        for terms, (high, low) in zip(self.criteria, ways, strict=True):
+            self._pressed_up |= {c for c, w in terms.items() if (high and w > 0) or (low and w < 0)}
         self._pressed_up |= {column for column, weight in cost.items() if weight < 0}
         for side, node in zip(sides, wanted, strict=False):
             low, high = (e if abs(e) < FINITE else e * math.inf for e in network.limits[node])
@@ -70,17 +94,24 @@ class _Reader:
             self._state_list(variable)
 
         rows = [self._tightened(*row) for row in self._rows]
-        starts = np.cumsum([0, *(len(row[0]) for row in rows)])
-        entries = [weight for row in rows for weight in row[0].values()]
-        columns = np.array([column for row in rows for column in row[0]], dtype=np.int32)
-        matrix = sparse.csr_array((entries, columns, starts), (len(rows), len(self._box)))
-        matrix.eliminate_zeros()
+        matrix = _as_matrix([row[0] for row in rows], len(self._box))
         constant, costs = cost.pop(_ONE, 0.0), np.zeros(len(self._box))
         costs[list(cost)] = list(cost.values())
         low, high = np.array([row[1:] for row in rows]).reshape(-1, 2).T
         lower, upper = np.array(self._box).T
         whole = np.array(self._whole, dtype=bool)
         return LinearProgram(costs, constant, matrix, low, high, lower, upper, whole)
+
+    def steps(self) -> Vector:
+        """A maximum of sums that move in steps does so too."""
+        network, steps = self._network, np.array(self._whole, dtype=float)
+        for variable in np.flatnonzero(np.diff(network.starts)):
+            steps[variable] = common_step(network.listed[slice(*network.starts[variable:][:2])])
+        for _, column, operands in self._maxima:
+            terms = [(c, w) for each in operands for c, w in each.items() if w]
+            moves = [w if c == _ONE else w * steps[c] for c, w in terms]
+            steps[column] = common_step(moves) if all(moves) else 0.0
+        return steps
 
     def _sums(self, wanted: list[int]) -> list[Sum]:
         codes, firsts, seconds = (part.tolist() for part in self._network[:3])
@@ -173,6 +204,15 @@ class _Reader:
         if on < most < off and abs(weight) > _BIG_M * (most - on):
             terms[switch], high = (most - on, most) if weight > 0 else (on - most, on)
         return terms, -math.inf, high
+
+
+def _as_matrix(rows: list[Sum], width: int) -> sparse.csr_array:
+    starts = np.cumsum([0, *map(len, rows)])
+    weights = np.array([weight for row in rows for weight in row.values()], dtype=float)
+    columns = np.array([column for row in rows for column in row], dtype=np.int32)
+    matrix = sparse.csr_array((weights, columns, starts), (len(rows), width))
+    matrix.eliminate_zeros()
+    return matrix
 
 
 def _plus(total: Sum, other: Sum, times: float) -> Sum:

@@ -17,18 +17,9 @@ def program_network(
     """Each of the model's constraints may be missed by its `room`, and each row by its `slack`."""
     problem = evaluation.problem
     added = [Variable(each.name, each.lower, each.upper) for each in program.auxiliaries]
-    builder = NetworkBuilder([*problem.variables, *added])
-    nodes = builder.include(evaluation.graph)
-    steps = [evaluation.graph.slots[name] for name, _ in problem.steps]
-    for slot in (*evaluation.criteria, *evaluation.sides, *steps):
-        builder.require(nodes[slot], -FINITE, FINITE)
-    for constraint, slot, own in zip(problem.constraints, evaluation.sides, room, strict=True):
-        lower = -math.inf if constraint.relation == "<=" else constraint.bound - own
-        upper = math.inf if constraint.relation == ">=" else constraint.bound + own
-        builder.require(nodes[slot], lower, upper)
-
+    builder, criteria = _model(evaluation, added, room)
     table = program.table(len(problem.goals))
-    columns = [builder.constant(1), *(nodes[slot] for slot in evaluation.criteria)]
+    columns = [builder.constant(1), *criteria]
     columns += range(len(problem.variables), len(problem.variables) + len(added))
     for derived in table.derived:
         result, *others = (builder.total(row, columns) for row in derived.operands)
@@ -38,6 +29,28 @@ def program_network(
     for row, own in zip(table.rows, slack, strict=True):
         builder.require(builder.total(np.r_[0, row[1:]], columns), -math.inf, own - row[0])
     return builder.minimising(builder.total(table.cost, columns))
+
+
+def model_network(evaluation: Evaluation) -> tuple[Network, list[int]]:
+    """With no objective, and the node of each criterion."""
+    builder, criteria = _model(evaluation, [], np.zeros(len(evaluation.sides)))
+    return builder.minimising(builder.constant(0)), criteria
+
+
+def _model(
+    evaluation: Evaluation, added: list[Variable], room: Vector
+) -> tuple[NetworkBuilder, list[int]]:
+    problem = evaluation.problem
+    builder = NetworkBuilder([*problem.variables, *added])
+    nodes = builder.include(evaluation.graph)
+    steps = [evaluation.graph.slots[name] for name, _ in problem.steps]
+    for slot in (*evaluation.criteria, *evaluation.sides, *steps):
+        builder.require(nodes[slot], -FINITE, FINITE)
+    for constraint, slot, own in zip(problem.constraints, evaluation.sides, room, strict=True):
+        lower = -math.inf if constraint.relation == "<=" else constraint.bound - own
+        upper = math.inf if constraint.relation == ">=" else constraint.bound + own
+        builder.require(nodes[slot], lower, upper)
+    return builder, [nodes[slot] for slot in evaluation.criteria]
 
 
 def eased(problem: Problem, room: Vector, box: Matrix) -> Problem:

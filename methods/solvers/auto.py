@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from methods.core.evaluator import Evaluator
 from methods.errors import Breakdown, NotApplicable
+from methods.highs.solver import NotLinear, highs
 from methods.programs.program import Answer, Program, Solver, SolverOptions, Unbounded
 from methods.proofs.incumbent import MOST_POLISHED
 from methods.proofs.optimum import global_optimum
@@ -20,11 +21,13 @@ from methods.solvers.sqp import sqp
 from methods.space.scales import window
 
 SOLVERS: dict[str, Solver] = {
+    "highs": highs,
     "scip": global_optimum,
     "sqp": sqp,
     "genocop": genocop,
     "beale": beale,
 }
+_GLOBAL = ("highs", "scip")
 _PROBES = 8
 
 log = logging.getLogger(__name__)
@@ -58,14 +61,18 @@ def solve(
     if options.solver != "auto":
         return run(options.solver, program)
 
-    names = ["scip", "sqp", "genocop"] if evaluate.has_formulas else ["sqp", "genocop"]
+    names = ["highs", "scip", "sqp", "genocop"] if evaluate.has_formulas else ["sqp", "genocop"]
     best: Answer | None = None
     reasons = []
     for name in names:
+        if name == "scip" and best is not None:  # highs has called on it already
+            continue
         try:
             answer = run(name, program)
         except Unbounded:
             raise
+        except NotLinear:
+            continue
         except Exception as error:
             if not (evaluate.has_formulas or isinstance(error, Breakdown | NotApplicable)):
                 raise  # it may be the simulation's own
@@ -121,12 +128,12 @@ def _shortfall(name: str, answer: Answer, evaluate: Evaluator) -> str | None:
     """Why the next solver is worth a try, if it is."""
     if answer.proved or answer.bound == float("inf") or not evaluate.remaining:
         return None
-    if name == "scip" and answer.feasible and len(evaluate.variables) > MOST_POLISHED:
+    if name in _GLOBAL and answer.feasible and len(evaluate.variables) > MOST_POLISHED:
         return None  # the others would be slow, and no better
-    if name == "scip" and (answer.details["status"] == "timelimit" or answer.gap > 0.1):
+    if name in _GLOBAL and (answer.details.get("status") == "timelimit" or answer.gap > 0.1):
         return "It ended with no proof."
     # Where the model has feasible designs, a program's own constraints may well leave none.
-    if not answer.feasible and (name == "scip" or not answer.point.feasible.any()):
+    if not answer.feasible and (name in _GLOBAL or not answer.point.feasible.any()):
         return "It found no feasible design."
     return None
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from methods.space.box import Space
-from problems.model import Goal, Matrix, Variable, Vector
+from problems.model import Goal, Mask, Matrix, Variable, Vector
 
 _WINDOW = 10  # the width of an open side, in units of the bound on the other side
 _RUNAWAY = 1e12  # in units of the window's width
@@ -32,6 +32,16 @@ def window(variables: Sequence[Variable]) -> Space:
 
 def limits(variables: Sequence[Variable]) -> tuple[Vector, Vector]:
     return np.array([v.lower for v in variables]), np.array([v.upper for v in variables])
+
+
+def nearest_design(
+    x: Vector, variables: Sequence[Variable], lower: Vector, upper: Vector, discrete: Mask
+) -> Vector:
+    design: Vector = np.where(discrete, np.rint(x), x).clip(lower, upper)
+    for place in np.flatnonzero(discrete).tolist():
+        if values := variables[place].values:
+            design[place] = values[abs(np.array(values) - x[place]).argmin()]
+    return design + 0.0
 
 
 def ran_away(variables: Sequence[Variable], x: Vector) -> bool:

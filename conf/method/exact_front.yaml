@@ -1,0 +1,3 @@
+# Every non-dominated point of a linear model with two to five goals
+function: methods.fronts.exact.exact_front
+time_limit: 600  # most seconds of processor time for the whole front

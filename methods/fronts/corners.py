@@ -1,0 +1,51 @@
+"""The corners of a continuous linear front of two goals (Aneja and Nair, 1979).
+
+The front between two corners is their chord, unless a design lies below it.
+"""
+
+import time
+
+import numpy as np
+
+from methods.formulations.deviations import objective
+from methods.formulations.session import Session
+from methods.programs.program import Program
+from problems.model import Matrix
+from problems.points import Points
+
+_STRAIGHT = 1e-9  # of the front's range: a design this close to a chord lies on it
+_ROUNDING = 1e-12  # of a criterion
+
+
+def corner_points(session: Session, deadline: float) -> tuple[Points, bool]:
+    """In order of the first objective, and whether they are proved to be all."""
+    stages = [(goal.name, objective(goal, place)) for place, goal in enumerate(session.goals)]
+    found = [session.in_turn(order, portion=1 / 4)[0] for order in (stages, stages[::-1])]
+    ends = Points.join(found)
+    width, noise = np.ptp(ends.objective, axis=0), 100 * _ROUNDING * abs(ends.f).max(axis=0)
+    if (width <= noise).any():
+        return found[int(width[1] > noise[1])], session.all_proved
+    margin = _STRAIGHT + (_ROUNDING * abs(ends.f).max(axis=0) / width).sum()
+    chords = [(found[0], found[1])]
+    while chords and session.evaluate.remaining and time.process_time() < deadline:
+        left, right = chords.pop(0)
+        weights = abs(left.objective[0] - right.objective[0])[::-1] / width[::-1]
+        weights = weights / weights.sum() / width
+        program = Program(weights[0] * stages[0][1] + weights[1] * stages[1][1])
+        point = session.solve("below a chord", program).point
+        if (left.objective[0] - point.objective[0]) @ weights > margin:
+            found.append(point)
+            chords += [(left, point), (point, right)]
+    points = Points.join(found)
+    points = points[np.argsort(points.objective[:, 0], kind="stable")]
+    return points[_bends(points.objective / width, margin)], not chords and session.all_proved
+
+
+def _bends(places: Matrix, margin: float) -> list[int]:
+    """A solver may stop in the middle of an edge."""
+    kept = [0]
+    for row in range(1, len(places) - 1):
+        chord, offset = places[row + 1] - places[kept[-1]], places[row] - places[kept[-1]]
+        if abs(chord[0] * offset[1] - chord[1] * offset[0]) > margin / 4 * abs(chord).sum():
+            kept.append(row)
+    return [*kept, len(places) - 1]

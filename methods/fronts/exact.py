@@ -1,0 +1,112 @@
+"""Every non-dominated point of a linear model (Klamroth, Lacour and Vanderpooten, 2015).
+
+What is still unsearched is a union of boxes, each below one local upper bound. A program minimises
+the first objective within a box's other limits. It gives a new point, or shows the box empty.
+"""
+
+import time
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Gt, Lt
+from numpy.random import Generator
+
+from methods.core.evaluator import Evaluator
+from methods.errors import NotApplicable
+from methods.formulations.deviations import objective, unbounded
+from methods.formulations.session import Session
+from methods.fronts.corners import corner_points
+from methods.fronts.discrete import without
+from methods.fronts.stepped import OutOfTime, SteppedPrograms
+from methods.highs.solver import NotLinear, engine_of
+from methods.programs.program import Program, SolverOptions, Unbounded
+from problems.model import Vector
+from problems.points import Points, nondominated
+
+MOST_GOALS = 5
+_INSTEAD = "Use method=epsilon_constraint, or the certify command."
+
+
+@dataclass(frozen=True)
+class Options:
+    time_limit: Annotated[float, Gt(0), Lt(1e9)]
+
+
+def exact_front(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
+    goals, deadline = evaluate.goals, time.process_time() + options.time_limit
+    if not 2 <= len(goals) <= MOST_GOALS:
+        raise NotApplicable(f"It takes two to five goals, and this model has {len(goals)}.")
+    try:
+        engine = engine_of(evaluate)
+    except NotLinear:
+        engine = None
+    if engine is None or engine.model.quadratic:
+        raise NotApplicable(f"It takes linear models, and this one is not. {_INSTEAD}")
+    continuous = len(goals) == 2 and not engine.model.region.whole.any()
+    programs = None if continuous else SteppedPrograms.of(evaluate, engine)
+    if not continuous and programs is None:
+        raise NotApplicable(
+            "It needs goals that move in steps, by whole variables and decimal weights, or else"
+            f" two goals and only continuous variables. {_INSTEAD}"
+        )
+
+    seconds = max(options.time_limit / 4, 1.0)
+    session = Session(evaluate, rng, SolverOptions("highs", None, 1, 1e-6, seconds))
+    for place, goal in enumerate(goals):
+        try:
+            session.solve(f"ideal of {goal.name}", Program(objective(goal, place)), 1 / 8)
+        except Unbounded:
+            raise Unbounded(unbounded(goal)) from None
+    if programs is None:
+        front, complete = corner_points(session, deadline)
+    else:
+        front, complete = _search(programs, session.known[session.known.feasible], deadline)
+    evaluate.note(complete=complete)
+    if not complete:
+        late = time.process_time() > deadline
+        advice = (
+            "Raise method.time_limit." if late else "Its numbers are too far apart for a proof."
+        )
+        advice = advice if evaluate.remaining else "Raise the budget."
+        evaluate.note(warning=f"The front may have more points. {advice}")
+    return front
+
+
+def _search(programs: SteppedPrograms, known: Points, deadline: float) -> tuple[Points, bool]:
+    found, places = [known], programs.places(known)
+    least, bounds = places.min(axis=0), np.full((1, places.shape[1]), np.inf)
+    for place in places:
+        bounds = without(bounds, place)
+    last, ended = places[:, 0], False
+    try:
+        while len(bounds):
+            limits = _largest(bounds, least, places.max(axis=0))
+            point = programs.least_first(limits, deadline)
+            if point is not None and programs.places(point)[0, 0] in last:
+                point = programs.least_rest(point, deadline)  # ties abound, as on a target
+            reached = limits[0] if point is None else programs.places(point)[0, 0]
+            if point is not None:
+                found.append(point)
+                bounds, last = (
+                    without(bounds, programs.places(point)[0]),
+                    np.array([reached, least[0]]),
+                )
+            # Within these limits nothing has a first objective below what was reached.
+            bounds = bounds[
+                ~((bounds[:, 0] <= reached) & (bounds[:, 1:] <= limits[1:]).all(axis=1))
+            ]
+        ended = True
+    except OutOfTime:
+        pass
+    points = Points.join(found)
+    places, first = np.unique(programs.places(points), axis=0, return_index=True)
+    front = points[first[nondominated(places)]]
+    return front, ended and programs.is_sure_of(front)
+
+
+def _largest(bounds: Vector, least: Vector, most: Vector) -> Vector:
+    """The box with the widest limits on the other goals, since its program settles most others."""
+    sides = np.minimum(bounds[:, 1:], 2 * most[1:] - least[1:] + 2) - least[1:]
+    limits: Vector = bounds[np.lexsort((bounds[:, 0], sides.clip(min=0.5).prod(axis=1)))[-1]]
+    return limits

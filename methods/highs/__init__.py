@@ -1,0 +1,1 @@
+"""Linear and convex quadratic programs on HiGHS, whose every word is checked."""
