@@ -8,9 +8,10 @@ from numpy.random import Generator
 
 from methods.core.evaluator import Evaluator
 from methods.formulations.deviations import levels
+from methods.formulations.free_gains import undominated
 from methods.formulations.ranges import criterion_ranges, lost_memberships
 from methods.formulations.session import BEFORE_TIES, Session
-from methods.programs.program import TOLERANCE, SolverOptions
+from methods.programs.program import TOLERANCE, Program, SolverOptions
 from methods.programs.terms import Term, largest, total
 from problems.goals import memberships
 from problems.points import Points
@@ -52,7 +53,11 @@ class FuzzyGoals:
     def solve(
         self, stages: Sequence[tuple[str, Term]], rules: Sequence[Term], unmet: str
     ) -> Points:
-        return self.session.break_tie(*self.session.in_turn(stages, rules, BEFORE_TIES, unmet))
+        point = self.session.break_tie(*self.session.in_turn(stages, rules, BEFORE_TIES, unmet))
+        better = undominated(self.session, point)
+        # A free gain in one membership could put it out of order.
+        keeps_rules = Program(Term(), tuple(rules)).at(better).feasible
+        return better if keeps_rules else point
 
     def finish(self, point: Points, **findings: Any) -> Points:
         return self.session.finish(

@@ -4,6 +4,7 @@ from numpy.random import Generator
 
 from methods.core.evaluator import Evaluator
 from methods.formulations.deviations import levels, unbounded
+from methods.formulations.free_gains import undominated
 from methods.formulations.penalties import WeightOptions, value_at, weighted_sides, without_constant
 from methods.formulations.session import BEFORE_TIES, Session
 from methods.programs.program import Unbounded
@@ -17,7 +18,9 @@ def lexicographic(evaluate: Evaluator, rng: Generator, options: WeightOptions) -
     # An earlier level may limit a goal that the constraints alone do not.
     sides = weighted_sides(session, options, allow_unbounded=True)
     order = levels(goals)
-    penalties = [total(s.weight * s.deviation for s in sides if s.goal in level) for level in order]
+    penalties = [
+        total(s.weight * s.deviation for s in sides if s.goal in level) for level in map(set, order)
+    ]
     stages = [(f"level {n}", without_constant(term)) for n, term in enumerate(penalties, 1)]
 
     ties = not all(side.weight for side in sides)
@@ -34,7 +37,7 @@ def lexicographic(evaluate: Evaluator, rng: Generator, options: WeightOptions) -
         if not endless:
             raise
         raise Unbounded(unbounded(goals[endless[0]])) from None
-    point = session.break_tie(point, held) if ties else point
+    point = undominated(session, session.break_tie(point, held) if ties else point)
     return session.finish(
         point,
         achievement=[value_at(penalty, point) for penalty in penalties],

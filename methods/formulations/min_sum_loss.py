@@ -4,6 +4,7 @@ from numpy.random import Generator
 
 from methods.core.evaluator import Evaluator
 from methods.formulations.deviations import direction, objective, unbounded
+from methods.formulations.free_gains import undominated
 from methods.formulations.session import Session
 from methods.programs.program import SolverOptions, Unbounded
 from methods.programs.terms import total
@@ -23,6 +24,7 @@ def min_sum_loss(evaluate: Evaluator, rng: Generator, options: SolverOptions) ->
     # Steps 4 and 5. At the optimum of program 1.8 each z_j is f_j - f_j*, so it has the same
     # solutions as the plain sum, which Beale's method can take.
     point, _ = session.in_turn([("sum of losses", total(objectives))])
+    point = undominated(session, point)
 
     ideals = Points.join([session.best(own) for own in objectives])
     least = ideals.objective.diagonal()

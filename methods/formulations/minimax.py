@@ -3,6 +3,7 @@
 from numpy.random import Generator
 
 from methods.core.evaluator import Evaluator
+from methods.formulations.free_gains import undominated
 from methods.formulations.penalties import WeightOptions, value_at, weighted_sides
 from methods.formulations.session import BEFORE_TIES, Session
 from methods.programs.terms import largest
@@ -14,5 +15,5 @@ def minimax(evaluate: Evaluator, rng: Generator, options: WeightOptions) -> Poin
     session = Session(evaluate, rng, options)
     d = largest([0, *(side.weight * side.miss for side in weighted_sides(session, options))])
     point, held = session.in_turn([("largest deviation", d)], portion=BEFORE_TIES)
-    point = session.break_tie(point, held)
+    point = undominated(session, session.break_tie(point, held))
     return session.finish(point, achievement=value_at(d, point))

@@ -22,7 +22,8 @@ from problems.points import Points
 
 BEFORE_TIES = 0.85  # the part of the budget to spend when a tie may remain to be broken
 _SAMPLE = 16  # designs that show how large the criteria are
-_TIE_EFFORT = 0.2
+_MOST_SAMPLED = 2000  # variables
+TIE_EFFORT = 0.2
 
 
 class Session:
@@ -34,9 +35,10 @@ class Session:
         if options.start is not None:
             _check_start(evaluate.variables, options.start)
             self.known = evaluate(options.start)
-        sample = evaluate(
-            window(evaluate.variables).sample(min(_SAMPLE, evaluate.remaining // 8), rng)
-        )
+        sample = evaluate(np.empty((0, len(evaluate.variables))))
+        if len(evaluate.variables) <= _MOST_SAMPLED or not self.can_prove:
+            count = min(_SAMPLE, evaluate.remaining // 8)
+            sample = evaluate(window(evaluate.variables).sample(count, rng))
         if options.start is None:
             self.known = sample
         self.sizes = criterion_sizes(self.goals, sample.f)
@@ -150,6 +152,10 @@ class Session:
         return len(self._claims)
 
     @property
+    def can_prove(self) -> bool:
+        return self.evaluate.has_formulas and self._options.solver not in ("sqp", "genocop")
+
+    @property
     def all_proved(self) -> bool:
         return all(entry["proved"] for entry in self._log)
 
@@ -157,6 +163,11 @@ class Session:
         """Take back the last `optimum`, since another program replaces it."""
         self._claims.pop()
         self._prices.pop()
+
+    def loosen(self, answer: Answer) -> None:
+        """Let the final design fall short of the last `optimum`, which must still be proved."""
+        self._claims[-1] = Program(Term()), 0.0
+        self._supporting_optima.append(answer)
 
     def in_turn(
         self,
@@ -184,7 +195,7 @@ class Session:
         every = total(objective(goal, i) / sizes[i] for i, goal in enumerate(self.goals))
         program = Program(every, tuple(held))
         try:
-            answer = self.solve("break ties", program, portion, _TIE_EFFORT)
+            answer = self.solve("break ties", program, portion, TIE_EFFORT)
         except Unbounded:
             raise Unbounded(
                 "Among the optimal designs, a goal with no weight improves without end. Give it a"

@@ -10,6 +10,7 @@ from annotated_types import Gt
 from numpy.random import Generator
 
 from methods.core.evaluator import Evaluator
+from methods.formulations.free_gains import undominated
 from methods.formulations.fuzzy import IN_RANGE, FuzzyGoals
 from methods.formulations.session import BEFORE_TIES
 from methods.programs.program import TOLERANCE, Program, SolverOptions
@@ -43,7 +44,7 @@ def fuzzy(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
         lam *= _RAISE  # step 4
 
     domains = [loss - (1 - alpha) * b for loss, b in zip(goals.losses, beta, strict=True)]
-    point = session.break_tie(point, [*goals.crisp, *domains])
+    point = undominated(session, session.break_tie(point, [*goals.crisp, *domains]))
     alpha, gamma, beta = _auxiliaries(goals, program, point)
     return goals.finish(
         point,

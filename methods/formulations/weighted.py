@@ -7,6 +7,7 @@ from annotated_types import Ge, Gt
 from numpy.random import Generator
 
 from methods.core.evaluator import Evaluator
+from methods.formulations.free_gains import undominated
 from methods.formulations.penalties import (
     WeightOptions,
     one_for_each_goal,
@@ -39,5 +40,5 @@ def weighted(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
     ties = not all(side.weight for side in sides)
     stage = "weighted sum", without_constant(penalty)
     point, held = session.in_turn([stage], portion=BEFORE_TIES if ties else 1)
-    point = session.break_tie(point, held) if ties else point
+    point = undominated(session, session.break_tie(point, held) if ties else point)
     return session.finish(point, achievement=value_at(penalty, point))

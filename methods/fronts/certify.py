@@ -7,11 +7,12 @@ import pyscipopt
 
 from methods.core.evaluator import Evaluator
 from methods.core.thinning import farthest_first
-from methods.errors import NotApplicable
+from methods.errors import Infeasible, NotApplicable
 from methods.formulations import deviations
 from methods.formulations.session import Session
 from methods.fronts.curve import trace_curve
 from methods.fronts.discrete import floors_under, whole_front
+from methods.fronts.exact import Options, exact_front
 from methods.fronts.grid import cover_surface
 from methods.fronts.prover import NOISE, Found, Prover
 from methods.fronts.twins import find_twins
@@ -25,6 +26,7 @@ from problems.points import Points, nondominated
 
 MOST_GOALS = 7  # beyond this, even two limits on each goal make over a thousand programs
 _NO_RANGE = 1e-9  # of a criterion's size
+_EXACT_TIME = 30  # times the limit for one program
 _SAME_DESIGN = 1e-7  # relative
 _MOST_ENUMERATED = 2e8  # designs times operations: a few seconds
 _SAMPLED_VALUES, _MOST_STARTS = 100_000, 500
@@ -51,7 +53,10 @@ def certify(
     evaluation = Evaluation(problem)
     values = choices(evaluation, _MOST_ENUMERATED)
     if values is not None and len(whole := whole_front(evaluation, values)):
-        return _enumerated(evaluation, whole, points)
+        return _finite_front(evaluation, whole, points, "enumeration")
+    exact = _exact(problem, seconds)
+    if exact is not None and any(variable.kind != "continuous" for variable in problem.variables):
+        return _finite_front(evaluation, exact, points, "exact_front")
 
     ends = evaluation(_ends(problem, seconds))
     distinct = _distinct(evaluation, ends)
@@ -63,7 +68,13 @@ def certify(
     sample = evaluation(sample).front().x
     prover.remember(np.vstack([ends.x, sample[:: 1 + len(sample) // _MOST_STARTS]]))
     found = corners = [prover.end(axis, x) for axis, x in enumerate(ends.x)]
-    if len(distinct) > 1:
+    if exact is not None and len(exact) > 2:
+        inner = exact[1 : len(exact) - 1]
+        inner = inner[farthest_first(inner.objective / prover.scale, [0], points // 2)]
+        prover.remember(inner.x)
+        bends = [Found(x, place, 0, 0.0) for x, place in zip(inner.x, inner.objective, strict=True)]
+        found = trace_curve(prover, corners, points - len(bends), report) + bends
+    elif len(distinct) > 1:
         spread = trace_curve if len(problem.goals) == 2 else cover_surface
         found = spread(prover, corners, points, report)
     found = _efficient([corners[row] for row in distinct], found[len(corners) :], prover.scale)
@@ -84,7 +95,17 @@ def certify(
     return ReferenceFront(front.x, front.f, front.objective, gap, floors, certificate, alone)
 
 
-def _enumerated(evaluation: Evaluation, whole: Points, points: int) -> ReferenceFront:
+def _exact(problem: Problem, seconds: float) -> Points | None:
+    """All the points of a linear model's front, or all its corners, if they can be had."""
+    evaluate = Evaluator(problem)
+    try:
+        front = exact_front(evaluate, np.random.default_rng(0), Options(_EXACT_TIME * seconds))
+    except (NotApplicable, Infeasible):
+        return None
+    return front if evaluate.details["complete"] else None
+
+
+def _finite_front(evaluation: Evaluation, whole: Points, points: int, proof: str) -> ReferenceFront:
     scale, best = _scale(evaluation, whole), whole.objective.argmin(axis=0).tolist()
     front = whole[sorted(farthest_first(whole.objective / scale, best, points))]
     return ReferenceFront(
@@ -93,7 +114,7 @@ def _enumerated(evaluation: Evaluation, whole: Points, points: int) -> Reference
         front.objective,
         np.zeros(len(front)),
         floors_under(evaluation.problem.goals, whole.objective),
-        _certificate(evaluation.problem, "enumeration", scale),
+        _certificate(evaluation.problem, proof, scale),
         complete=len(front) == len(whole),
     )
 

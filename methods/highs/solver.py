@@ -14,7 +14,7 @@ from methods.core.evaluator import Evaluator
 from methods.errors import Breakdown, NotApplicable
 from methods.highs.convex import minimise_convex
 from methods.highs.engine import Engine, Solution
-from methods.highs.model import LinearModel, linear_model
+from methods.highs.model import LinearModel, linear_model, wanted_ways
 from methods.programs.program import ENDLESS, Answer, Program, SolverOptions, Unbounded
 from methods.programs.terms import Criterion, Largest, Term
 from methods.proofs.incumbent import Incumbent
@@ -82,10 +82,9 @@ def _uses(terms: Sequence[Term]) -> set[tuple[int, bool]] | None:
 
 def _fits(model: LinearModel, goals: Sequence[Goal], uses: set[tuple[int, bool]]) -> bool:
     """A kinked or curved criterion may only be pressed the way that its goal wants."""
-    against = {True: ("at_most", "minimize"), False: ("at_least", "maximize")}
     bent = [(goal, up) for goal, up in uses if model.kinked[goal] or goal in model.quadratic]
     curved = {goal for goal, _ in uses if goal in model.quadratic}
-    return len(curved) <= 1 and not any(goals[goal].kind in against[up] for goal, up in bent)
+    return len(curved) <= 1 and all(wanted_ways(goals[goal])[not up] for goal, up in bent)
 
 
 def _solve(engine: Engine, best: Incumbent, options: SolverOptions, goals: list[int]) -> Answer:

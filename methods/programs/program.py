@@ -138,12 +138,10 @@ class Program:
         A deviation is a difference, and no more exact than the large numbers that it came from. So
         the usual gap covers at least what the objective would move if the criteria were a hair off.
         """
-        nudges = np.diag(_NOISE * self.magnitudes(f) + (0 if self.errors is None else self.errors))
-        cost = self.table(len(f)).cost
-        value, *nudged = self.columns(f + np.vstack([0 * f, nudges, -nudges])) @ cost
-        changes = abs(value - np.reshape(nudged, (2, -1)))
-        gains = changes.max(axis=0)[changes.min(axis=0) > 0]  # a goal that is met has no say
-        return float(max(abs(value), self.near_zero(len(f)), gains.sum() / _USUAL_GAP))
+        table, z = self.table(len(f)), self.columns(f[None])[0]
+        noise = _NOISE * self.magnitudes(f) + (0 if self.errors is None else self.errors)
+        moved = abs(table.cost) @ table.errors(z, noise)
+        return float(max(abs(z @ table.cost), self.near_zero(len(f)), moved / _USUAL_GAP))
 
     def sized_for(self, evaluate: Evaluator, point: Points) -> "Program":
         """With no size above that of the criterion's own terms at this design, unless that is 0.

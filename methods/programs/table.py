@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from methods.programs.terms import Atom, Auxiliary, Criterion, Largest, Product, Term
-from problems.model import Matrix, Vector
+from problems.model import Indices, Matrix, Vector
 
 
 @dataclass(frozen=True)
@@ -15,11 +15,19 @@ class Derived:
     """A column that is the largest, or the product, of `operands @ z`."""
 
     column: int
-    operands: Matrix
+    used: Indices  # the columns that the operands have a weight on
+    weights: Matrix  # a row for each operand
+    width: int  # of the table
     product: bool
     # Nothing gains from its being too large, so a variable that is at least each operand can
     # stand for it. This is how a goal gets its deviation variable (Deb 1998, equation 3).
     relaxed: bool
+
+    @cached_property
+    def operands(self) -> Matrix:
+        operands = np.zeros((len(self.weights), self.width))
+        operands[:, self.used] = self.weights
+        return operands
 
 
 class Table:
@@ -46,15 +54,7 @@ class Table:
         self.auxiliaries = slice(1 + goals, 1 + len(given))
         self.cost: Vector = self._matrix([objective], pressed_down=True)[0]
         self.rows = self._matrix(constraints, pressed_down=True)
-        self.derived = tuple(
-            Derived(
-                self._columns[atom, relaxed],
-                self._matrix(atom.operands, pressed_down=relaxed),
-                product=isinstance(atom, Product),
-                relaxed=relaxed,
-            )
-            for atom, relaxed in self._inner
-        )
+        self.derived = tuple(self._derived(atom, relaxed) for atom, relaxed in self._inner)
 
     @property
     def linear(self) -> bool:
@@ -68,19 +68,21 @@ class Table:
         floors = [each.operands - np.eye(1, self.width, each.column) for each in relaxed]
         return np.vstack([self.rows, *floors])
 
-    @property
+    @cached_property
     def floor(self) -> float:
         """What the objective cannot go below, if it is made of deviations and the like."""
         floors = np.full(self.width, -np.inf)
 
-        def least(row: Vector) -> float:
-            used = np.flatnonzero(row[1:]) + 1
-            return float(row[0] + row[used] @ floors[used]) if (row[used] > 0).all() else -np.inf
+        def least(row: Vector, columns: Indices) -> float:
+            used = (row != 0) & (columns > 0)
+            if (row[used] < 0).any():
+                return -np.inf
+            return float(row[columns == 0].sum() + row[used] @ floors[columns[used]])
 
         for derived in self.derived:
             if not derived.product:
-                floors[derived.column] = max(map(least, derived.operands))
-        return least(self.cost)
+                floors[derived.column] = max(least(row, derived.used) for row in derived.weights)
+        return least(self.cost, np.arange(self.width))
 
     @cached_property
     def reach(self) -> Matrix:
@@ -95,9 +97,9 @@ class Table:
 
     @cached_property
     def _moves(self) -> Matrix:
-        columns = np.eye(self.width)[:, self.criteria]
+        columns = np.eye(self.width, self.criteria.stop - 1, -1)
         for derived in self.derived:
-            columns[derived.column] = (abs(derived.operands) @ columns).max(axis=0)
+            columns[derived.column] = (abs(derived.weights) @ columns[derived.used]).max(axis=0)
         return columns
 
     def filled(self, f: Matrix, auxiliaries: Matrix) -> Matrix:
@@ -105,7 +107,7 @@ class Table:
         z = np.zeros((len(f), self.width))
         z[:, 0], z[:, self.criteria], z[:, self.auxiliaries] = 1, f, auxiliaries
         for derived in self.derived:
-            values = z @ derived.operands.T
+            values = z[:, derived.used] @ derived.weights.T
             z[:, derived.column] = values.prod(axis=1) if derived.product else values.max(axis=1)
         return z
 
@@ -114,9 +116,29 @@ class Table:
         sizes = np.ones(self.width)
         sizes[0], sizes[self.criteria] = 0, criteria
         for derived in self.derived:
-            operands = abs(derived.operands) @ sizes
+            operands = abs(derived.weights) @ sizes[derived.used]
             sizes[derived.column] = operands.prod() if derived.product else operands.max()
         return sizes
+
+    def errors(self, z: Vector, criteria: Vector) -> Vector:
+        """How far each column of `z` is off if the criteria are. A goal that is met is not."""
+        errors = np.zeros(self.width)
+        errors[self.criteria] = criteria
+        for derived in self.derived:
+            values, own = (
+                derived.weights @ z[derived.used],
+                abs(derived.weights) @ errors[derived.used],
+            )
+            errors[derived.column] = (
+                abs(values[::-1]) @ own if derived.product else own[values.argmax()]
+            )
+        return errors
+
+    def _derived(self, atom: Largest | Product, relaxed: bool) -> Derived:
+        operands = self._matrix(atom.operands, pressed_down=relaxed)
+        used, product = np.flatnonzero(operands.any(axis=0)), isinstance(atom, Product)
+        column = self._columns[atom, relaxed]
+        return Derived(column, used, operands[:, used], self.width, product, relaxed)
 
     def _collect(self, term: Term, pressed_down: bool) -> None:
         for atom, weight in term.parts:
