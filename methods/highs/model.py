@@ -37,9 +37,9 @@ def linear_model(evaluation: Evaluation) -> LinearModel | None:
     """None unless every constraint is linear, and every criterion linear or convex quadratic."""
     problem = evaluation.problem
     goals, rows = len(problem.goals), linear_rows(problem)
-    if rows.linear[goals:].all() and not any(variable.values for variable in problem.variables):
-        if model := _without_kinks(problem):
-            return model
+    plain = rows.linear[goals:].all() and not any(variable.values for variable in problem.variables)
+    if plain and (model := _without_kinks(problem)):
+        return model
     network, nodes = model_network(evaluation)
     ranges = narrowed(network, network.limits[: len(problem.variables)])
     ways = list(map(wanted_ways, problem.goals))
@@ -77,8 +77,9 @@ def _without_kinks(problem: Problem) -> LinearModel | None:
         np.where(relations == "<=", -np.inf, sides),
         np.where(relations == ">=", np.inf, sides),
     )
-    lower, upper = limits(problem.variables)
-    region = LinearProgram(0.0 * whole, 0.0, rows.matrix[goals:], low, high, lower, upper, whole)
+    region = LinearProgram(
+        0.0 * whole, 0.0, rows.matrix[goals:], low, high, *limits(problem.variables), whole
+    )
     return LinearModel(
         region, criteria, constants, np.zeros(goals, bool), 1.0 * whole, True, quadratic
     )

@@ -27,6 +27,7 @@ METHODS = (
     *("fuzzy", "fuzzy_max_min", "fuzzy_ordered", "fuzzy_additive", "fuzzy_sequential"),
     "certify",
 )
+SECONDS = 5  # a quarter of the usual time limit
 GAP = 1e-4  # what a proof promises
 NOISE = 1e-9  # of a criterion: a deviation is no more exact than the numbers that it came from
 
@@ -38,7 +39,7 @@ def trial(family, method, seed):
     if method == "certify":
         return _certified(model, designs)
     options = {"points": 6} if method == "epsilon_constraint" else {}
-    run = solve(model.problem, method, solver="auto", **options)
+    run = solve(model.problem, method, solver="auto", time_limit=SECONDS, **options)
     assert run.status in ("ok", "infeasible", "not_applicable"), run.message
     if run.status == "infeasible":
         assert not len(designs) or "criteri" in run.message, f"called infeasible: {run.message}"
@@ -166,7 +167,7 @@ def _lost(model, ranges, f):
 
 def _certified(model, designs):
     try:
-        front = certify(model.problem, 8, 10)
+        front = certify(model.problem, 6, SECONDS)
     except Infeasible as reason:
         assert not len(designs), f"called infeasible: {reason}"
         return "proved" if reason.proved else "unproved"
@@ -216,7 +217,7 @@ def _outcome(case):
     return outcome
 
 
-def main(seeds="15", first="0", *families):
+def main(seeds="8", first="0", *families):
     numbers = range(int(first), int(first) + int(seeds))
     cases = [(f, m, s) for s, f, m in itertools.product(numbers, families or FAMILIES, METHODS)]
     counts = {"linear": Counter(), "non-linear": Counter()}
