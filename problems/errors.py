@@ -26,3 +26,8 @@ def quoted(text: object) -> str:
     """The user's own words in quotes, cut short enough for a one-line message."""
     words = " ".join(str(text).split())
     return f'"{words}"' if len(words) <= 60 else f'"{words[:57]}..."'
+
+
+def listed(names: list[str]) -> str:
+    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
+    return ", ".join(map(quoted, names[:12])) + more

@@ -8,8 +8,7 @@ import numpy as np
 
 from benchmarks.checking.audit import Audit, FaultKind
 from benchmarks.checking.reading import Results
-from benchmarks.checking.rows import listed
-from problems.errors import quoted
+from problems.errors import listed, quoted
 from problems.library.reference import ReferenceFront
 from problems.model import Problem
 

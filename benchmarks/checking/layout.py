@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from benchmarks.checking.cells import has_number
 from benchmarks.checking.names import Names, Spelling
-from benchmarks.checking.rows import Misread, Row, as_names, is_comment, listed, rows_of
-from problems.errors import quoted
+from benchmarks.checking.rows import as_names, rows_of
+from problems.errors import listed, quoted
+from problems.files.tables.cells import has_number
+from problems.files.tables.records import Misread, Row, is_comment
 
 OPENING_ROWS = 200  # a header is looked for in these
 

@@ -8,8 +8,8 @@ from enum import IntEnum, auto
 from typing import Literal, NamedTuple, TypeAlias
 
 from benchmarks.checking import optuna
-from benchmarks.checking.rows import Misread, listed
-from problems.errors import quoted
+from problems.errors import listed, quoted
+from problems.files.tables.records import Misread
 from problems.model import Problem
 
 Holds: TypeAlias = Literal["x", "f", "xf"]  # the variables, the criteria, or both

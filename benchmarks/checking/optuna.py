@@ -3,7 +3,7 @@
 import re
 from itertools import zip_longest
 
-from benchmarks.checking.cells import has_number
+from problems.files.tables.cells import has_number
 
 VARIABLE = re.compile(r"(?i)params[_ ](.+)")
 GOAL = re.compile(r"(?i)values?[_ ](.+)")

@@ -4,21 +4,13 @@ import re
 from collections.abc import Sequence
 from itertools import chain, islice
 
-from benchmarks.checking.cells import has_number
 from benchmarks.checking.layout import OPENING_ROWS, Layout
 from benchmarks.checking.mentions import lists_columns, mentioned, misplaced, out_of_order
 from benchmarks.checking.names import Holds, Names
-from benchmarks.checking.rows import (
-    Ambiguous,
-    Misread,
-    Row,
-    as_names,
-    is_comment,
-    listed,
-    rows_of,
-    wording,
-)
-from problems.errors import quoted
+from benchmarks.checking.rows import as_names, rows_of, wording
+from problems.errors import listed, quoted
+from problems.files.tables.cells import has_number
+from problems.files.tables.records import Ambiguous, Misread, Row, is_comment
 from problems.model import Problem
 
 _MEANING = {"x": "the variables", "f": "the criteria", "xf": "the variables and then the criteria"}

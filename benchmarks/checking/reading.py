@@ -5,14 +5,28 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from benchmarks.checking import optuna
-from benchmarks.checking.cells import MARKS, Mark, has_no_value, has_number, read_number
 from benchmarks.checking.layout import Layout, best_header, named_layout
 from benchmarks.checking.names import Holds, Names
 from benchmarks.checking.positions import positional_layout, refuse_another_order
-from benchmarks.checking.rounding import Printed
-from benchmarks.checking.rows import SEPARATORS, Ambiguous, Misread, Row, is_comment, rows_of
+from benchmarks.checking.rows import rows_of
 from problems.errors import InputError, quoted
 from problems.files.decoding import read_text
+from problems.files.tables.cells import (
+    Mark,
+    Printed,
+    decimal_mark,
+    has_no_value,
+    has_number,
+    read_number,
+)
+from problems.files.tables.records import (
+    SEPARATORS,
+    Ambiguous,
+    Misread,
+    Row,
+    is_comment,
+    with_separators,
+)
 from problems.model import Problem
 
 MOST_CHARACTERS = 50_000_000
@@ -55,9 +69,7 @@ def parse_results(
     has_header: bool | None = None,
 ) -> Results:
     """Try each separator, and accept the file if all those that work give the same numbers."""
-    separators = list(SEPARATORS)
-    if stated := re.match(r'"?sep=([,;\t|])"?[,; \t]*(?=\n)', text, re.IGNORECASE):  # Excel's hint
-        separators, text = [stated[1]], text[stated.end() :]
+    text, separators = with_separators(text)
     names = Names(problem, holds)
     headers = {separator: best_header(text, separator, names) for separator in separators}
     best = max((header.rank for header in headers.values() if header), default=None)
@@ -95,7 +107,8 @@ def _read(text: str, separator: str, layout: Layout, names: Names, mark: Mark | 
         if layout.by_comment and remark.line > layout.first_line:
             refuse_another_order(remark, separator, layout, names)
     rows, unfinished = _finished_trials(rows, layout)
-    mark, on_mark = (mark, []) if mark else _decimal_mark(rows, layout.columns, separator)
+    cells = ((row.line, row.cells[column]) for row in rows for column in layout.columns)
+    mark, on_mark = (mark, []) if mark else decimal_mark(cells, separator, "decimal=")
 
     def number(row: Row, column: int, name: str) -> Printed:
         cell = row.cells[column]
@@ -188,41 +201,6 @@ def _is_remark(
     if under_header and not has_number(row.cells):
         return not all(has_no_value(cells[c]) or cells[c].startswith("#") for c in columns)
     return _SUMMARY.fullmatch(next(cell for cell in row.cells if cell)) is not None
-
-
-def _decimal_mark(rows: list[Row], columns: list[int], separator: str) -> tuple[Mark, list[str]]:
-    """The mark that the first telling cell has. A cell such as 1,234 does not tell.
-
-    A note comes with it, if such a cell is then read as thousands or nothing tells.
-    """
-    told: Mark | None = None
-    doubtful: dict[Mark, tuple[Row, str]] = {}  # by the mark that they would have as decimals
-    for row in rows:
-        for cell in (row.cells[column] for column in columns):
-            point, comma = (read_number(cell, mark) for mark in MARKS)
-            if (point is None) != (comma is None):
-                told = told or ("point" if point else "comma")
-            elif point != comma:
-                doubtful.setdefault("comma" if "," in cell else "point", (row, cell))
-    mark = told or "point"
-    doubt = doubtful.get("comma" if mark == "point" else "point")
-    if told is None:
-        # Semicolons and tabs are signs of a spreadsheet, which may group thousands with points.
-        if doubt := doubt or (doubtful.get("point") if separator in ";\t" else None):
-            raise Ambiguous(
-                f"{quoted(doubt[1])} may have three decimals, or count thousands. Give"
-                " decimal=point or decimal=comma to say which mark stands before the decimals.",
-                doubt[0].line,
-            )
-        doubt = doubtful.get("point")
-    if doubt is None:
-        return mark, []
-    row, cell = doubt
-    if told:
-        reading = f"counts thousands, since other cells have a decimal {mark}"
-    else:
-        reading = "has three decimals. If it counts thousands, give decimal=comma"
-    return mark, [f"It is taken that {quoted(cell)} on line {row.line} {reading}."]
 
 
 def _progress(failed: Row, rows: list[Row]) -> int:

@@ -6,8 +6,7 @@ off by one in its last place. Every allowance is a share of some size, so units 
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from decimal import Decimal, InvalidOperation
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ import numpy as np
 from benchmarks.checking.box import Box, Terms, Test
 from problems.evaluation.population import Evaluation
 from problems.evaluation.sensitivity import Sensitivity
+from problems.files.tables.cells import Printed
 from problems.model import Problem, Variable, Vector
 from problems.points import Points
 
@@ -25,47 +25,6 @@ _INPUT_NOISE = 1e-12  # relative: digits beyond this differ with the order of op
 _OUTPUT_NOISE = 1e-6  # relative: another program may have worked in single precision
 _SEARCH_ERROR = 1e-3  # of a span's width: a search can stop this short of an extreme at a kink
 _OTHER_ARITHMETIC = 16  # times our rounding error: another program arranges a formula its own way
-
-
-@dataclass(frozen=True, slots=True)
-class Printed:
-    """A number, and the `unit` of its last printed place."""
-
-    value: float
-    unit: float
-
-    def __neg__(self) -> "Printed":
-        return Printed(0.0 - self.value, self.unit)
-
-    @property
-    def low(self) -> float:
-        return self.value - self.unit / 2
-
-    @property
-    def high(self) -> float:
-        return self.value + self.unit / 2
-
-    @property
-    def as_output(self) -> tuple[float, float]:
-        """The values that round to it, or to its neighbour in the last place."""
-        margin = 1.5 * self.unit
-        return self.value - margin, self.value + margin
-
-
-def printed(text: str) -> Printed:
-    """Read a plain decimal number. Raises `ValueError` unless it is one, and finite.
-
-    >>> printed("0.250"), printed("1.2e3")
-    (Printed(value=0.25, unit=0.001), Printed(value=1200.0, unit=100.0))
-    """
-    try:
-        number = Decimal(text)
-    except InvalidOperation:
-        raise ValueError(f"{text!r} is not a number.") from None
-    value, unit = float(number), float(f"1e{number.as_tuple().exponent}")
-    if not math.isfinite(abs(value) + 2 * unit):
-        raise ValueError(f"{text!r} is too large.")
-    return Printed(value + 0.0, unit)
 
 
 def output_interval(output: Printed) -> tuple[float, float]:
@@ -82,6 +41,7 @@ class RoundingBox:
     one that a design in the box attains.
 
     >>> from problems import load_problem
+    >>> from problems.files.tables.cells import printed
     >>> box = RoundingBox(load_problem("p5"), [printed("3.6"), printed("3.0")])
     >>> bool(box.centre.feasible[0]), box.breaches()
     (False, [])

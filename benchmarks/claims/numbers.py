@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from benchmarks.checking.rounding import Printed, printed
+from problems.files.tables.cells import Printed, printed
 
 PERCENT_DRIFT = 0.02  # two units in the last place that `percent` shows
 

@@ -19,12 +19,10 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from benchmarks.checking.audit import audit
-from benchmarks.checking.cells import MARKS
 from benchmarks.checking.findings import on_certificate, on_signs, row_table, summary
 from benchmarks.checking.names import HOLDS
 from benchmarks.checking.negation import looking_negated, named_goals, with_signs_turned
 from benchmarks.checking.reading import read_results
-from benchmarks.checking.rows import listed
 from benchmarks.cli.arguments import read_settings
 from benchmarks.cli.terminal import say
 from benchmarks.execution.progress import progress
@@ -32,8 +30,9 @@ from benchmarks.files import check_writable, user_path, write_file
 from benchmarks.reporting.escaping import for_file_name
 from benchmarks.storage.references import find_reference
 from problems import InputError, load_problem
-from problems.errors import quoted
+from problems.errors import listed, quoted
 from problems.evaluation.user_code import describe
+from problems.files.tables.cells import MARKS
 
 Choice = TypeVar("Choice", bound=str)
 

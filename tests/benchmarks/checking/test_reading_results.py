@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.checking.cells import read_number
 from benchmarks.checking.reading import parse_results, read_results
 from benchmarks.reporting.tables import as_csv
 from problems import InputError, define, load_problem
+from problems.files.tables.cells import read_number
 
 BEAM = define(
     variables={"höhe": [-9e3, 9e3], "wall_width": [0, 9], "l": [0, 9]},

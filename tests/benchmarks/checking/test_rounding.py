@@ -3,9 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
-from benchmarks.checking.rounding import RoundingBox, printed
+from benchmarks.checking.rounding import RoundingBox
 from problems import define, load_problem
 from problems.evaluation.population import Evaluation
+from problems.files.tables.cells import printed
 
 
 def box(problem, row):

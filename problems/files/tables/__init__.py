@@ -1,0 +1,1 @@
+"""Tables of data as people save them: CSV, workbooks, Parquet and DataFrames."""

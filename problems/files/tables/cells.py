@@ -1,0 +1,134 @@
+"""Numbers as people and spreadsheets write them in the cells of a file."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from typing import Literal, TypeAlias
+
+from problems.errors import quoted
+from problems.files.tables.records import Ambiguous
+
+Mark: TypeAlias = Literal["point", "comma"]  # what stands before the decimals
+MARKS: tuple[Mark, ...] = ("point", "comma")
+
+_LONGEST = 400  # characters: the largest float, written out, has 309 digits
+# Not Unicode's own folding, which would turn 10² into 102.
+_PLAIN = str.maketrans("−‐‑‒–—﹣－＋．０１２３４５６７８９", "--------+.0123456789")
+_NO_VALUE = {"", "-", "--", "na", "n/a", "nan", "null", "none"}
+
+
+@dataclass(frozen=True, slots=True)
+class Printed:
+    """A number, and the `unit` of its last printed place."""
+
+    value: float
+    unit: float
+
+    def __neg__(self) -> "Printed":
+        return Printed(0.0 - self.value, self.unit)
+
+    @property
+    def low(self) -> float:
+        return self.value - self.unit / 2
+
+    @property
+    def high(self) -> float:
+        return self.value + self.unit / 2
+
+    @property
+    def as_output(self) -> tuple[float, float]:
+        """The values that round to it, or to its neighbour in the last place."""
+        margin = 1.5 * self.unit
+        return self.value - margin, self.value + margin
+
+
+def printed(text: str) -> Printed:
+    """Read a plain decimal number. Raises `ValueError` unless it is one, and finite.
+
+    >>> printed("0.250"), printed("1.2e3")
+    (Printed(value=0.25, unit=0.001), Printed(value=1200.0, unit=100.0))
+    """
+    try:
+        number = Decimal(text)
+    except InvalidOperation:
+        raise ValueError(f"{text!r} is not a number.") from None
+    value, unit = float(number), float(f"1e{number.as_tuple().exponent}")
+    if not math.isfinite(abs(value) + 2 * unit):
+        raise ValueError(f"{text!r} is too large.")
+    return Printed(value + 0.0, unit)
+
+
+def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
+    """Thousands may be grouped, in threes, where there is no exponent. Fortran writes D for E."""
+    whole = rf"[1-9]\d{{0,2}}(?P<by>[{grouping} '’])\d{{3}}(?:(?P=by)\d{{3}})*|\d*"
+    return re.compile(
+        rf"'?(?P<sign>[+-]?) ?(?P<whole>{whole})(?:[{mark}](?P<decimals>\d*))?"
+        r"(?:[eEdD](?P<power>[+-]?\d{1,4}))?",
+        re.ASCII,
+    )
+
+
+_PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+
+
+def read_number(cell: str, mark: Mark) -> Printed | None:
+    """The finite number in a cell, or None.
+
+    >>> read_number("−1.234,50", "comma")
+    Printed(value=-1234.5, unit=0.01)
+    """
+    match = len(cell) <= _LONGEST and _PATTERNS[mark].fullmatch(cell.translate(_PLAIN))
+    if not match or (match["by"] and match["power"]):
+        return None
+    whole = match["whole"].replace(match["by"], "") if match["by"] else match["whole"]
+    try:
+        return printed(f"{match['sign']}{whole}.{match['decimals'] or ''}e{match['power'] or 0}")
+    except ValueError:
+        return None
+
+
+def has_number(cells: Iterable[str]) -> bool:
+    return any(read_number(cell, mark) for cell in cells for mark in MARKS)
+
+
+def has_no_value(cell: str) -> bool:
+    return cell.translate(_PLAIN).casefold() in _NO_VALUE
+
+
+def decimal_mark(
+    cells: Iterable[tuple[int, str]], separator: str, option: str
+) -> tuple[Mark, list[str]]:
+    """The mark that the first telling cell has. A cell such as 1,234 does not tell.
+
+    Each cell comes after its line, and `option` is what the user writes to state the mark. A note
+    comes with it, if such a cell is then read as thousands or nothing tells.
+    """
+    told: Mark | None = None
+    doubtful: dict[Mark, tuple[int, str]] = {}  # by the mark that they would have as decimals
+    for line, cell in cells:
+        point, comma = (read_number(cell, mark) for mark in MARKS)
+        if (point is None) != (comma is None):
+            told = told or ("point" if point else "comma")
+        elif point != comma:
+            doubtful.setdefault("comma" if "," in cell else "point", (line, cell))
+    mark = told or "point"
+    doubt = doubtful.get("comma" if mark == "point" else "point")
+    if told is None:
+        # Semicolons and tabs are signs of a spreadsheet, which may group thousands with points.
+        if doubt := doubt or (doubtful.get("point") if separator in ";\t" else None):
+            raise Ambiguous(
+                f"{quoted(doubt[1])} may have three decimals, or count thousands. Give"
+                f" {option}point or {option}comma to say which mark stands before the decimals.",
+                doubt[0],
+            )
+        doubt = doubtful.get("point")
+    if doubt is None:
+        return mark, []
+    line, cell = doubt
+    if told:
+        reading = f"counts thousands, since other cells have a decimal {mark}"
+    else:
+        reading = f"has three decimals. If it counts thousands, give {option}comma"
+    return mark, [f"It is taken that {quoted(cell)} on line {line} {reading}."]
