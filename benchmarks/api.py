@@ -2,24 +2,37 @@
 
 import logging
 import os
+from contextlib import suppress
 from dataclasses import fields
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from benchmarks.execution.outcomes import carry_out
+from benchmarks.execution.outcomes import Onlooker, carry_out
+from benchmarks.execution.processes import Gauge, check_movable
+from benchmarks.execution.sweeping import REUSED, kept, so_far, start_afresh
+from benchmarks.execution.watching import watching
 from benchmarks.execution.workers import supervised
-from benchmarks.files import check_writable, user_path
-from benchmarks.planning.planner import Planner, ProblemLike
+from benchmarks.files import WriteError, check_writable, user_path
+from benchmarks.planning.planner import HANDLING_KEYS, Planner, ProblemLike, switch
+from benchmarks.planning.tasks import Task
+from benchmarks.reporting.exports import SO_FAR, drop_so_far, export_path, export_table
+from benchmarks.storage.journal import evaluation_table, journals
 from benchmarks.storage.records import SETTLED, Run, ambiguous, record
 from benchmarks.storage.store import FORMAT_VERSION, SCHEMAS, read_run, read_runs, save, stored_ids
 from benchmarks.storage.versions import note_version
-from methods.core.evaluator import Evaluator
+from methods.core.running import Outcome
 from problems import InputError, Problem, load_problem
 from problems.errors import quoted, suggestion
+from problems.evaluation.simulating import simulation_of
 from problems.library.registry import canonical
+from problems.model import Matrix
 
 Folder = str | os.PathLike[str]
+
+_KEYS = (*HANDLING_KEYS, "warm_start", "rerun")
 
 log = logging.getLogger(__name__)
 
@@ -37,9 +50,11 @@ def solve(
 ) -> Run:
     """Run `method` once on `problem`: a `Problem`, or anything that `load_problem` takes.
 
-    Other keywords are the method's options. With `results`, the run is stored in that folder, or
-    read from it if it is there already. Bad input raises `InputError`. Any other ending is the
-    run's `status`, with the reason in its `message` and in a logged warning.
+    Other keywords are the method's options and, unless it has options of those names, `workers`,
+    `on_error`, `evaluation_timeout`, `warm_start` and `rerun`. With `results`, the run is stored in
+    that folder, or read from it if it is there already, and a simulation goes on where it stopped.
+    Bad input raises `InputError`. Any other ending is the run's `status`, with the reason in its
+    `message` and in a logged warning.
 
     >>> run = solve("p1", "weighted", weights=[1, 0])
     >>> run.status
@@ -49,24 +64,78 @@ def solve(
     0  0.2  5.0  2.0  5.0
     """
     planner = Planner(None if config_dir is None else user_path(config_dir))
-    (task,) = planner.tasks(problem, method, options, [seed], budget, timeout)
+    own = planner.option_names(method)
+    keys = {key: options.pop(key) for key in _KEYS if key in options and key not in own}
+    rerun, table = switch("rerun", keys.pop("rerun", False)), keys.pop("warm_start", None)
+    known = None if table is None else _known_designs(table, planner.problem(problem)[0])
+    (task,) = planner.tasks(problem, method, options, [seed], budget, timeout, keys, known)
+    if timeout is not None or task.setup.handling.needs_workers:
+        check_movable(task.setup.problem)
     folder = None if results is None else user_path(results)
+    if folder and rerun:
+        start_afresh([task], folder)
     run = read_run(folder, task.run_id) if folder else None
     if run is None or run.status not in SETTLED:
         if folder:
             check_writable(folder)
-        if timeout is None:
-            outcome = carry_out(task, Evaluator(task.setup.problem, task.setup.budget))
-        else:
-            ((_, outcome),) = supervised([task], 1, lambda evaluations, budget: None)
-        run = record(task, outcome)
+        try:
+            run = record(task, _outcome(task, folder))
+        except KeyboardInterrupt:
+            _export_so_far(task, folder)
+            raise
         if folder:
             save(folder, run)
     elif folder:
         note_version(folder, run.method, run.provenance["source"])
+        if task.setup.is_users_simulation:
+            log.warning("%s on %s is read from %s. %s", run.method, run.problem, folder, REUSED)
     if run.status != "ok":
         log.warning("%s on %s ended %s: %s", run.method, run.problem, run.status, run.message)
+    if task.setup.is_users_simulation:
+        if run.status not in SETTLED:
+            _export_so_far(task, folder)
+        elif folder:
+            drop_so_far([run], folder)
+        if "skipped_designs" in run.details:
+            log.warning("Designs skipped, since the simulation failed: %d.", run.details["skipped"])
     return run
+
+
+def _known_designs(table: Any, problem: Problem) -> Matrix:
+    from benchmarks.checking.warm_start import known_designs
+
+    return known_designs(table, problem)
+
+
+def _outcome(task: Task, results: Path | None) -> Outcome:
+    setup = task.setup
+    with watching(task, results) as watch:
+        if setup.timeout is not None:
+            ((_, outcome),) = supervised([task], results, 1, watch)
+            return outcome
+
+        def tick() -> None:
+            onlooker.publish()
+            watch(gauge)
+
+        gauge = Gauge.of(len(setup.problem.variables), setup.handling.workers)
+        onlooker = Onlooker(gauge, partial(log.warning, "%s"), tick)
+        return carry_out(task, results, onlooker)
+
+
+def _export_so_far(task: Task, results: Path | None) -> None:
+    if results is None:
+        if task.setup.is_users_simulation:
+            log.warning("No evaluation is kept. With results=FOLDER, a stopped run can go on.")
+    elif run := so_far(task, results):
+        advice = "The same call goes on from there"
+        if not simulation_of(task.setup.problem).file:
+            advice += ", given this very Problem. Only a model in a file resumes in a new process"
+        log.warning("%s %s.", kept(run, results), advice)
+        if len(run.x):
+            with suppress(WriteError):
+                path = export_table(run.front, export_path([run], results, f"{SO_FAR}.csv"))
+                log.warning("The front so far is in %s.", path)
 
 
 def load_runs(results: Folder = "results") -> pd.DataFrame:
@@ -97,11 +166,7 @@ def load_fronts(results: Folder = "results", problem: ProblemLike | None = None)
     ['run_id', 'problem', 'method', 'seed', 'h', 'l', 't', 'b', 'cost', 'deflection']
     """
     runs = _stored(results)
-    if isinstance(problem, os.PathLike) or (
-        isinstance(problem, str) and user_path(problem).is_file()
-    ):
-        problem = load_problem(problem)
-    if problem is not None:
+    if (problem := _loaded_if_file(problem)) is not None:
         runs = _runs_on(problem, runs)
     for name in ambiguous((run.problem, run.model["digest"]) for run in runs):
         log.warning(
@@ -136,19 +201,60 @@ def designs(runs: list[Run]) -> pd.DataFrame:
 
     A model's own names come first: beside a variable `seed`, the run's is `run_seed`.
     """
-    fronts = [(run, run.front) for run in runs if len(run.x)]
-    taken = {name for _, front in fronts for name in front.columns}
-    keys = {}
-    for key in ("run_id", "problem", "method", "seed"):
+    keys = ("run_id", "problem", "method", "seed")
+    return _joined(keys, [(vars(run), run.front) for run in runs if len(run.x)])
+
+
+def load_evaluations(
+    results: Folder = "results", problem: ProblemLike | None = None
+) -> pd.DataFrame:
+    """A row for each evaluation of a simulation, whether or not its run has ended.
+
+    The columns are `journal`, `problem`, `method`, `seed`, `evaluation`, the variables, all the
+    outputs, and the `error` of a design that was skipped. `problem` keeps to one model: a `Problem`
+    or a file by its content, a name to all its versions.
+    """
+    found = list(journals(user_path(results)))
+    if isinstance(problem := _loaded_if_file(problem), Problem):
+        found = [each for each in found if each[1]["model"]["digest"] == problem.digest]
+    elif problem is not None:
+        found = [each for each in found if canonical(each[1]["problem"]) == canonical(problem)]
+    if not found:
+        which = "a simulation" if problem is None else "that model"
+        raise InputError(f"No evaluations of {which} are stored in {results}.")
+    for name in ambiguous((about["problem"], about["model"]["digest"]) for _, about in found):
+        log.warning("%s stands for different models in %s. Group by journal.", name, results)
+    tables = [
+        (about | {"journal": folder.name}, evaluation_table(folder, about["model"]["variables"]))
+        for folder, about in found
+    ]
+    return _joined(("journal", "problem", "method", "seed"), tables)
+
+
+def _loaded_if_file(problem: ProblemLike | None) -> str | Problem | None:
+    if isinstance(problem, os.PathLike) or (
+        isinstance(problem, str) and user_path(problem).is_file()
+    ):
+        return load_problem(problem)
+    return problem
+
+
+def _joined(
+    keys: tuple[str, ...], tables: list[tuple[dict[str, Any], pd.DataFrame]]
+) -> pd.DataFrame:
+    """The tables in one, each opened by those `keys` of its origin."""
+    taken = {name for _, table in tables for name in table.columns}
+    columns = {}
+    for key in keys:
         column = key
         while column in taken:
             column = f"run_{column}"
-        keys[column] = key
-    tables = []
-    for run, front in fronts:
-        origin = {column: getattr(run, key) for column, key in keys.items()}
-        tables.append(pd.concat([pd.DataFrame(origin, index=front.index), front], axis=1))
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(keys))
+        columns[column] = key
+    parts = []
+    for origin, table in tables:
+        opening = {column: origin[key] for column, key in columns.items()}
+        parts.append(pd.concat([pd.DataFrame(opening, index=table.index), table], axis=1))
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(columns))
 
 
 def _stored(results: Folder) -> list[Run]:

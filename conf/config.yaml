@@ -11,6 +11,11 @@ seed: 0           # the first seed
 runs: 1           # how many seeds
 budget: null      # most evaluations in a run; it replaces the limit on generations or iterations
 timeout: null     # most seconds in a run
+workers: 1        # processes that call a simulation
+on_error: fail    # or skip: a design at which a simulation fails is infeasible
+evaluation_timeout: null  # most seconds for one call of a simulation
+warm_start: null  # a table of known designs to begin from
+rerun: false      # make the runs again, whatever is stored
 results: results  # where runs are stored
 reports: reports  # where reports are written
 

@@ -76,10 +76,14 @@ def _key(x: Vector) -> bytes:
 def mots(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
     """The flowchart of figure 2."""
     moves = Moves(evaluate.space, options.steps, options.at_bounds == "clip", options.move == "one")
-    seed = feasible_start(evaluate, moves, options, rng)
+    evaluate.foreseen = options.iterations * options.neighbours * options.draws
     lists = Lists(len(evaluate.goals))
+    if evaluate.known and len(seed := evaluate.known.points.front()):
+        evaluate.take_known()
+    else:
+        seed = feasible_start(evaluate, moves, options, rng)
     if seed.feasible[0]:
-        select_and_update(lists, seed, rng)
+        seed = select_and_update(lists, seed, rng) or seed
     tabu = deque([seed.x[0].tobytes()], maxlen=options.tabu_size)
     limit = options.iterations if evaluate.budget is None else None
     iterations, stop = 0, "iterations" if limit else "budget"
@@ -109,7 +113,8 @@ class Moves:
     at the bound. Otherwise it is drawn again, which is the same as drawing within them.
 
     Nor does it say which variables move: all of them, or `only_one` at random. Were all zero-one
-    variables to flip, most combinations could never be reached, so about one of them does.
+    variables to flip, most combinations could never be reached, so about one of them does. A
+    named choice moves as they do, to any other name.
     """
 
     def __init__(
@@ -127,7 +132,7 @@ class Moves:
         self.steps: Vector = default if steps is None else np.array(steps)
         self._space, self._clip, self._only_one = space, clip, only_one
         self._binary = np.array([variable.kind == "binary" for variable in space.variables])
-        self._flip_chance = 1 if only_one else 1 / max(2, self._binary.sum())
+        self._flip_chance = 1 if only_one else 1 / max(2, (self._binary | space.unordered).sum())
 
     def draw(self, x: Matrix, count: int, rng: Generator, scale: float = 1.0) -> Matrix:
         """`count` neighbours of the one row of `x`. `scale` shortens the continuous moves."""
@@ -143,6 +148,9 @@ class Moves:
         if space.any_discrete:
             shift = np.where(space.discrete, np.trunc(shift), shift)
             shift = np.where(self._binary, (draws < self._flip_chance) * (1 - 2 * code), shift)
+        if space.any_unordered:
+            other = space.other_choices(code.repeat(count, axis=0), rng)
+            shift = np.where(space.unordered, (draws < self._flip_chance) * (other - code), shift)
         if self._only_one:
             shift *= rng.integers(len(space), size=(count, 1)) == np.arange(len(space))
         return space.decode(code + shift)

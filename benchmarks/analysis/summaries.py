@@ -70,12 +70,14 @@ class RunSummary:
 
     @staticmethod
     def of(run: Run) -> "RunSummary":
+        # A warm start is a head start, so such runs are not pooled with the others.
+        start = {key: value for key, value in run.config.items() if key == "warm_start"}
         return RunSummary(
             run_id=run.run_id,
             problem=run.problem,
             digest=run.model["digest"],
             method=run.method,
-            options=run.config["options"],
+            options=run.config["options"] | start,
             tuned=frozenset(run.config["tuned"]),
             budget=run.config["budget"],
             seed=run.seed,

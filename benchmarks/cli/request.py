@@ -14,13 +14,14 @@ from benchmarks.cli.arguments import split_setting, take_config_dir, unquoted
 from benchmarks.files import user_path
 from benchmarks.planning.catalogue import configs, find_config
 from benchmarks.planning.composing import compose, hydra_context, literal, override_values
-from benchmarks.planning.planner import Planner, whole_number
+from benchmarks.planning.planner import HANDLING_KEYS, Planner, switch, whole_number
 from benchmarks.planning.tasks import Task
 from problems.errors import InputError, quoted, suggestion
 from problems.library.registry import builtin_models, canonical
+from problems.model import Matrix, Problem
 
-_SWEPT = ("method", "problem", "seed", "runs", "budget", "timeout")
-_SINGLE = ("results", "reports", "experiment")
+_SWEPT = ("method", "problem", "seed", "runs", "budget", "timeout", "warm_start", *HANDLING_KEYS)
+_SINGLE = ("results", "reports", "experiment", "rerun")
 _MOST_RUNS = 1_000_000
 
 Sweep = dict[str, list[Any]]  # each key with the values that it takes in turn
@@ -35,6 +36,7 @@ class Request:
     experiment: str | None
     hydra: list[str]  # the overrides that choose and set up the launcher
     config_dir: Path | None
+    rerun: bool
 
 
 def read_request(arguments: Sequence[str]) -> Request:
@@ -63,7 +65,7 @@ def read_request(arguments: Sequence[str]) -> Request:
         basic = config.hydra.launcher._target_.endswith("BasicLauncher")
         ours = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
         plain = cast(dict[str, Any], OmegaConf.to_container(ours, resolve=True))
-    for key in plain.keys() - {*_SWEPT, "results", "reports", "sweeps"}:
+    for key in plain.keys() - {*_SWEPT, "results", "reports", "rerun", "sweeps"}:
         if key == "experiment":
             raise InputError(
                 f'Experiment {experiment} needs "# @package _global_" as its first line.'
@@ -88,6 +90,7 @@ def read_request(arguments: Sequence[str]) -> Request:
         experiment=experiment,
         hydra=[] if basic else hydra,
         config_dir=config_dir,
+        rerun=switch("rerun", single.get("rerun", plain["rerun"])),
     )
 
 
@@ -120,7 +123,11 @@ def _check_key(key: str) -> None:
 
 def _values(key: str, text: str) -> list[Any]:
     """The values of one override. A path needs none of the quoting of Hydra's grammar."""
-    if key == "problem" and not re.fullmatch(r"choice\(.*\)", text):
+    if (
+        key in ("problem", "warm_start")
+        and text != "null"
+        and not re.fullmatch(r"choice\(.*\)", text)
+    ):
         if os.path.exists(unquoted(text)):  # noqa: PTH110 (pathlib raises for an over-long name)
             return [unquoted(text)]
         return [unquoted(part.strip()) for part in re.findall(r"""'[^']*'|"[^"]*"|[^,]+""", text)]
@@ -196,12 +203,33 @@ def _tasks(sweep: Sweep, planner: Planner) -> Iterator[Task]:
         for runs in sweep["runs"]
         for offset in range(whole_number("runs", runs, 1, _MOST_RUNS // len(sweep["seed"])))
     ]
+    keys = [key for key in HANDLING_KEYS if key in sweep]
+    handlings = [
+        dict(zip(keys, values, strict=True))
+        for values in itertools.product(*(sweep[key] for key in keys))
+    ]
+    files = sweep.get("warm_start", [None])
+    starts = {
+        problem: [_known(file, planner.problem(str(problem))[0]) for file in files]
+        for problem in sweep["problem"]
+    }
     for problem, method in itertools.product(sweep["problem"], map(str, sweep["method"])):
         names = [name for name in planner.option_names(method) if f"method.{name}" in sweep]
-        for budget, timeout, *values in itertools.product(
+        for budget, timeout, known, handling, *values in itertools.product(
             sweep.get("budget", [None]),
             sweep.get("timeout", [None]),
+            starts[problem],
+            handlings,
             *(sweep[f"method.{name}"] for name in names),
         ):
             options = dict(zip(names, values, strict=True))
-            yield from planner.tasks(str(problem), method, options, seeds, budget, timeout)
+            limits = budget, timeout, handling, known
+            yield from planner.tasks(str(problem), method, options, seeds, *limits)
+
+
+def _known(file: Any, problem: Problem) -> Matrix | None:
+    if file is None:
+        return None
+    from benchmarks.checking.warm_start import known_designs
+
+    return known_designs(str(file), problem)

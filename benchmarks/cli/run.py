@@ -1,8 +1,12 @@
 """Make the runs that the command line asks for, and show them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
 from benchmarks.cli import report_command
 from benchmarks.cli.request import Request, read_request
-from benchmarks.files import check_writable
+from benchmarks.files import WriteError, check_writable
+from benchmarks.planning.tasks import Task
 from problems.errors import InputError
 
 
@@ -16,7 +20,7 @@ def main(arguments: list[str]) -> int:
 
 def _single(request: Request) -> int:
     from benchmarks.cli.showing import show_runs
-    from benchmarks.execution.sweeping import make_runs, missing
+    from benchmarks.execution.sweeping import make_runs
     from benchmarks.storage.records import Run
     from benchmarks.storage.store import read_run
 
@@ -25,13 +29,72 @@ def _single(request: Request) -> int:
             raise InputError(f"{run.method} does not apply to {run.problem}. {run.message}")
 
     check_writable(request.results)
-    tasks = missing(request.tasks, request.results)
-    make_runs(tasks, request.results, vet=refuse_misfit)
+    tasks = _wanted(request)
+    with _showing_if_stopped(tasks, request, brief=False):
+        make_runs(tasks, request.results, vet=refuse_misfit)
     _note_versions(request)
     runs = [run for task in request.tasks if (run := read_run(request.results, task.run_id))]
     for run in runs:
         refuse_misfit(run)
-    return show_runs(runs, len(request.tasks) - len(tasks), request.results)
+    status = show_runs(runs, {task.run_id for task in tasks}, request.results)
+    if status:
+        _show_unfinished(tasks, request, brief=False)
+    return status
+
+
+def _sweep(request: Request) -> int:
+    from benchmarks.cli.summary import summarise
+    from benchmarks.execution.sweeping import REUSED, make_runs
+
+    if request.experiment:
+        report_command.check_reports(request.reports)
+    tasks = _wanted(request)
+    print(f"Runs: {len(request.tasks):,}, of which {len(tasks):,} are yet to be made.", flush=True)
+    if any(task.setup.is_users_simulation for task in set(request.tasks) - set(tasks)):
+        print(f"The others are read from {request.results}. {REUSED}", flush=True)
+    if tasks:
+        check_writable(request.results)
+    with _showing_if_stopped(tasks, request, brief=True):
+        if tasks and request.hydra:
+            from benchmarks.execution.launching import launch
+
+            launch(tasks, request.results, request.hydra, request.config_dir)
+        else:
+            make_runs(tasks, request.results)
+    _note_versions(request)
+    status = summarise(request.tasks, request.results)
+    if status:
+        _show_unfinished(tasks, request, brief=True)
+    if request.experiment:
+        folders = [f"results={request.results}", f"reports={request.reports}"]
+        status = max(status, report_command.main(folders))
+    return status
+
+
+def _wanted(request: Request) -> list[Task]:
+    from benchmarks.execution.sweeping import missing, start_afresh
+
+    if request.rerun:
+        start_afresh(request.tasks, request.results)
+    return missing(request.tasks, request.results)
+
+
+@contextmanager
+def _showing_if_stopped(tasks: list[Task], request: Request, brief: bool) -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, WriteError):
+        with suppress(WriteError):
+            _show_unfinished(tasks, request, brief)
+        raise
+
+
+def _show_unfinished(tasks: list[Task], request: Request, brief: bool) -> None:
+    if simulated := [task for task in tasks if task.setup.is_users_simulation]:
+        from benchmarks.cli.showing import show_so_far
+        from benchmarks.execution.sweeping import missing
+
+        show_so_far(missing(simulated, request.results, quiet=True), request.results, brief)
 
 
 def _note_versions(request: Request) -> None:
@@ -39,27 +102,3 @@ def _note_versions(request: Request) -> None:
 
     for setup in {task.setup.method: task.setup for task in request.tasks}.values():
         note_version(request.results, setup.method, setup.plugin.source)
-
-
-def _sweep(request: Request) -> int:
-    from benchmarks.cli.summary import summarise
-    from benchmarks.execution.sweeping import make_runs, missing
-
-    tasks = missing(request.tasks, request.results)
-    print(f"Runs: {len(request.tasks):,}, of which {len(tasks):,} are yet to be made.", flush=True)
-    if tasks:
-        check_writable(request.results)
-    if request.experiment:
-        report_command.check_reports(request.reports)
-    if tasks and request.hydra:
-        from benchmarks.execution.launching import launch
-
-        launch(tasks, request.results, request.hydra, request.config_dir)
-    else:
-        make_runs(tasks, request.results)
-    _note_versions(request)
-    status = summarise(request.tasks, request.results)
-    if request.experiment:
-        folders = [f"results={request.results}", f"reports={request.reports}"]
-        status = max(status, report_command.main(folders))
-    return status

@@ -1,6 +1,5 @@
 """The end of a single command: a few designs from the front, its CSV file and its plot."""
 
-import hashlib
 import sys
 import textwrap
 from pathlib import Path
@@ -10,25 +9,32 @@ import numpy as np
 
 from benchmarks.api import designs
 from benchmarks.cli.terminal import fits, print_table, say
-from benchmarks.files import write_file
-from benchmarks.reporting.escaping import for_file_name
+from benchmarks.execution.sweeping import REUSED, kept, so_far
+from benchmarks.planning.tasks import Task
+from benchmarks.reporting.exports import SO_FAR, drop_so_far, export_path, export_table
 from benchmarks.reporting.front_plot import plot_front
 from benchmarks.reporting.style import save_figure
-from benchmarks.reporting.tables import as_csv
+from benchmarks.storage.journal import evaluation_table
 from benchmarks.storage.records import SETTLED, Run, stored_goals
 from benchmarks.storage.references import find_reference
 from methods.core.thinning import farthest_first
-from problems.model import Goal, Matrix
+from problems.model import Goal, Matrix, Vector
 from problems.points import nondominated
 
 _SHOWN = 7
+_SKIPPED_SHOWN = 5
+_MOST_EXPORTED = 100_000  # numbers in a file of evaluations; more would be slow to write
 _MOST_VARIABLES = 30  # in the table; the CSV file has them all
 
 Design = tuple[Run, int]  # a run, and a row of its front
 
 
-def show_runs(runs: list[Run], reused: int, results: Path) -> int:
-    """Show the runs of one method on one problem, and give the exit status."""
+def show_runs(runs: list[Run], made: set[str], results: Path) -> int:
+    """Show the runs of one method on one problem, and give the exit status.
+
+    Those whose `run_id` is not among the `made` were found stored.
+    """
+    reused = sum(run.run_id not in made for run in runs)
     first, solved = runs[0], [run for run in runs if run.status == "ok"]
     title = first.model["title"]
     say(f"{first.method} on {first.problem}{f' ({title})' if title else ''}")
@@ -37,10 +43,65 @@ def show_runs(runs: list[Run], reused: int, results: Path) -> int:
             say(f"Seed {run.seed}: {run.status}. {run.message}", error=run.status not in SETTLED)
     if solved:
         say(_effort(solved) + (f" Read from {results}: {_count(reused, 'run')}." if reused else ""))
-        if len(solved) == 1:
-            _print_findings(solved[0].details)
+    if "journal" in first.provenance:
+        if reused:
+            _say_wrapped(f"This is a stored result. {REUSED}")
+        elif replayed := sum(run.provenance["replayed"] for run in runs):
+            say(f"{_count(replayed, 'evaluation')} came from the journal of an earlier run.")
+    if len(solved) == 1:
+        _print_findings(solved[0].details)
+    for run in runs:
+        _list_skipped(run)
+    if solved:
         _show_front(solved, results)
+    if len(runs) == 1 and first.status in SETTLED:
+        _export_evaluations(first, results)
+    drop_so_far([run for run in runs if run.status in SETTLED], results)
     return 0 if all(run.status in SETTLED for run in runs) else 1
+
+
+def show_so_far(tasks: list[Task], results: Path, brief: bool = False) -> None:
+    """What the journals of stopped runs hold. A `brief` account has no table and no plot."""
+    for run in filter(None, (so_far(task, results) for task in tasks)):
+        say(f"\n{run.method} on {run.problem}, seed {run.seed}: {kept(run, results)}")
+        say("The same command goes on from there.")
+        if not len(run.x):
+            say("None of them is feasible yet.")
+        elif brief:
+            path = export_path([run], results, f"{SO_FAR}.csv")
+            say(f"Front so far: {export_table(run.front, path)}")
+        else:
+            say(f"The front so far has {_count(len(run.x), 'design')}.")
+            _show_front([run], results, SO_FAR)
+        if not brief:
+            _export_evaluations(run, results)
+
+
+def _list_skipped(run: Run) -> None:
+    if not (listed := run.details.get("skipped_designs")) or "journal" not in run.provenance:
+        return
+    count = run.details["skipped"]
+    say(f"Seed {run.seed} skipped {_count(count, 'design')}, at which the simulation failed:")
+    for one in listed[:_SKIPPED_SHOWN]:
+        values = _cells(run, np.array(one["x"]))
+        names = (variable["name"] for variable in run.model["variables"])
+        design = ", ".join(f"{name}={value}" for name, value in zip(names, values, strict=False))
+        say(f"  {design}: {one['error'].splitlines()[0]}")
+    if count > _SKIPPED_SHOWN:
+        say(f"  and {count - _SKIPPED_SHOWN:,} more")
+
+
+def _export_evaluations(run: Run, results: Path) -> None:
+    width = len(run.model["variables"]) + len(run.model["goals"])
+    if "journal" in run.provenance and run.evaluations * width <= _MOST_EXPORTED:
+        folder = results / "evaluations" / run.provenance["journal"]
+        if len(table := evaluation_table(folder, run.model["variables"])):
+            path = export_path([run], results, "_evaluations.csv")
+            say(f"Every evaluation: {export_table(table, path)}")
+
+
+def _say_wrapped(text: str) -> None:
+    say(textwrap.fill(text, 80, break_long_words=False))
 
 
 def spread(objective: Matrix, count: int) -> list[int]:
@@ -79,10 +140,10 @@ def _print_findings(details: dict[str, Any]) -> None:
 
     findings = [f"{key}: {text}" for key, value in details.items() if (text := brief(value))]
     if findings:
-        say(textwrap.fill("; ".join(findings), 80, break_long_words=False))
+        _say_wrapped("; ".join(findings))
 
 
-def _show_front(runs: list[Run], results: Path) -> None:
+def _show_front(runs: list[Run], results: Path, ending: str = "") -> None:
     first, goals = runs[0], stored_goals(runs[0].model)
     everything = [(run, row) for run in runs for row in range(len(run.x))]
     objective = np.vstack([run.objective for run in runs])
@@ -102,13 +163,8 @@ def _show_front(runs: list[Run], results: Path) -> None:
         weights = " w: the weight that the design implies." if first.weight is not None else ""
         say(f"{_tick()} The goal is met.{weights}")
 
-    key = hashlib.sha256("".join(run.run_id for run in runs).encode()).hexdigest()
-    name = f"{for_file_name(first.problem)}_{for_file_name(first.method)}"
-    stem = results / "exports" / f"{name}_{(first.run_id if len(runs) == 1 else key)[:8]}"
-    text = as_csv(first.front if len(runs) == 1 else designs(runs))
-    # Excel reads accents as UTF-8 only after a byte-order mark.
-    write_file(stem.with_suffix(".csv"), text if text.isascii() else f"\ufeff{text}")
-    say(f"Front: {stem}.csv")
+    table = first.front if len(runs) == 1 else designs(runs)
+    say(f"Front: {export_table(table, export_path(runs, results, f'{ending}.csv'))}")
     reference = find_reference(first.model["digest"], results)
     figure = plot_front(
         f"{first.method} on {first.problem}",
@@ -117,8 +173,8 @@ def _show_front(runs: list[Run], results: Path) -> None:
         shown.tolist(),
         None if reference is None else reference.f,
     )
-    save_figure(figure, stem.with_suffix(".png"))
-    say(f"Plot:  {stem}.png")
+    save_figure(figure, path := export_path(runs, results, f"{ending}.png"))
+    say(f"Plot:  {path}")
 
 
 def _tick() -> str:
@@ -139,7 +195,7 @@ def _rows(shown: list[Design], goals: list[Goal]) -> list[list[str]]:
     header += [f"{short}({goal.name})" for _, short in shares for goal in goals]
     rows = [header]
     for number, (run, row) in enumerate(shown, 1):
-        cells = [str(number), *(_number(value) for value in run.x[row, :_MOST_VARIABLES]), *more]
+        cells = [str(number), *_cells(run, run.x[row]), *more]
         cells += [
             f"{_tick()} {_number(value)}" if met else _number(value)
             for value, met in zip(run.f[row], run.met[row], strict=True)
@@ -147,6 +203,13 @@ def _rows(shown: list[Design], goals: list[Goal]) -> list[list[str]]:
         cells += [f"{value:.3f}" for name, _ in shares for value in getattr(run, name)[row]]
         rows.append(cells)
     return rows
+
+
+def _cells(run: Run, design: Vector) -> list[str]:
+    return [
+        variable["choices"][int(value)] if variable.get("choices") else _number(value)
+        for variable, value in zip(run.model["variables"], design[:_MOST_VARIABLES], strict=False)
+    ]
 
 
 def _number(value: float) -> str:

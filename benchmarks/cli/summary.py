@@ -21,6 +21,7 @@ class _Ending(NamedTuple):
     designs: int = 0
     evaluations: int = 0
     seconds: float = 0.0
+    skipped: int = 0
 
 
 def summarise(tasks: Sequence[Task], results: Path) -> int:
@@ -48,6 +49,11 @@ def summarise(tasks: Sequence[Task], results: Path) -> int:
     print_table(rows, text_columns=3)
     say(f"\nThe numbers are medians. The runs are in {results}; goalbench report compares them.")
 
+    if skipped := sum(ending.skipped for ending in endings):
+        say(
+            f"Designs skipped, since a simulation failed: {skipped:,}. load_evaluations lists them."
+        )
+
     faults = [ending for ending in endings if ending.status not in SETTLED]
     if others := [e for e in endings if e.status in SETTLED and e.status != "ok" and not brief]:
         say(f"\nWithout a result:\n{_causes(others, labels, exact=False)}")
@@ -61,7 +67,8 @@ def summarise(tasks: Sequence[Task], results: Path) -> int:
 def _ending(task: Task, results: Path) -> _Ending:
     if (run := read_run(results, task.run_id)) is None:
         return _Ending(task, "missing", "It was not stored.")
-    return _Ending(task, run.status, run.message, len(run.x), run.evaluations, run.seconds)
+    skipped = run.details["skipped"] if "skipped_designs" in run.details else 0
+    return _Ending(task, run.status, run.message, len(run.x), run.evaluations, run.seconds, skipped)
 
 
 def _labels(setups: Sequence[Setup]) -> dict[Setup, tuple[str, str]]:
@@ -73,7 +80,10 @@ def _labels(setups: Sequence[Setup]) -> dict[Setup, tuple[str, str]]:
     shared = ambiguous(key[:2] for key in siblings)
     for (name, _, method), group in siblings.items():
         problem = (group[0].origin or name) if name in shared else name
-        settings = [{**setup.options, "budget": setup.budget} for setup in group]
+        settings = [
+            {**setup.options, "budget": setup.budget, "warm_start": setup.warm_start}
+            for setup in group
+        ]
         varied = [key for key in settings[0] if any(s[key] != settings[0][key] for s in settings)]
         for setup, own in zip(group, settings, strict=True):
             labels[setup] = problem, " ".join([method, *(f"{key}={own[key]}" for key in varied)])

@@ -18,10 +18,10 @@ from unittest.mock import patch
 from joblib import effective_n_jobs
 from omegaconf import DictConfig
 
+from benchmarks.execution.processes import exit_with
 from benchmarks.execution.progress import progress
 from benchmarks.execution.submitit_internals import waiting_for_every_job
 from benchmarks.execution.sweeping import make_runs, missing
-from benchmarks.execution.workers import exit_with
 from benchmarks.files import WriteError, writing
 from benchmarks.planning.composing import compose, hydra_context, launcher_of, literal
 from benchmarks.planning.tasks import Task

@@ -14,35 +14,36 @@ _INTERVAL = 0.1  # seconds between drawings
 
 
 class Report(Protocol):
-    def __call__(self, done: int, total: int | None) -> None: ...
+    def __call__(self, done: int, total: int | None, remark: str = "") -> None: ...
 
 
 @contextmanager
 def progress(label: str) -> Iterator[Report]:
     """Gives a function to call with the work done, and the total if that is known."""
     if not sys.stderr.isatty():
-        yield lambda done, total: None
+        yield lambda done, total, remark="": None
         return
     # No drawing thread: a worker forked while that thread holds the terminal's lock would hang.
     bar = Progress(
         TextColumn("{task.description}", markup=False),
-        BarColumn(),
+        BarColumn(bar_width=None),
         MofNCompleteColumn(),
         TimeElapsedColumn(),
+        TextColumn("{task.fields[remark]}", markup=False),
         console=Console(stderr=True),
         auto_refresh=False,
         transient=True,
         redirect_stdout=False,
         redirect_stderr=False,
     )
-    task = bar.add_task(label, total=None)
+    task = bar.add_task(label, total=None, remark="")
     due = time.monotonic() + _PATIENCE
 
-    def report(done: int, total: int | None) -> None:
+    def report(done: int, total: int | None, remark: str = "") -> None:
         nonlocal due
         if time.monotonic() >= due:
             due = time.monotonic() + _INTERVAL
-            bar.update(task, completed=done, total=total)
+            bar.update(task, completed=done, total=total, remark=remark)
             bar.start()
             bar.refresh()
 

@@ -1,13 +1,31 @@
 """Make the runs that are not stored yet."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, closing
 from pathlib import Path
 
+from benchmarks.execution.processes import Gauge
 from benchmarks.execution.progress import progress
+from benchmarks.execution.replay import Replay
+from benchmarks.execution.watching import watching
 from benchmarks.execution.workers import supervised
 from benchmarks.planning.tasks import Task
+from benchmarks.storage.journal import forget, journal_folder
 from benchmarks.storage.records import SETTLED, Run, record
-from benchmarks.storage.store import read_run, save
+from benchmarks.storage.store import read_run, remove, save
+
+REUSED = (
+    "The simulation was not called. If a program or a file that it uses has changed, give"
+    " rerun=true, or name the file in define(depends=[...])."
+)
+
+
+def kept(run: Run, results: Path) -> str:
+    """What to tell of a front so far."""
+    return (
+        f"{run.evaluations:,} evaluation{'s are' if run.evaluations != 1 else ' is'} kept in"
+        f" {results / 'evaluations' / run.provenance['journal']}."
+    )
 
 
 def missing(tasks: Iterable[Task], results: Path, quiet: bool = False) -> list[Task]:
@@ -17,6 +35,14 @@ def missing(tasks: Iterable[Task], results: Path, quiet: bool = False) -> list[T
         for run_id, task in {task.run_id: task for task in tasks}.items()
         if (run := read_run(results, run_id, quiet)) is None or run.status not in SETTLED
     ]
+
+
+def start_afresh(tasks: Iterable[Task], results: Path) -> None:
+    """Delete their runs and their journals."""
+    for task in tasks:
+        if folder := journal_folder(task, results):
+            forget(folder)
+        remove(results, task.run_id)
 
 
 def run_tasks(tasks: Iterable[Task], results: Path, workers: int = 1) -> None:
@@ -35,14 +61,25 @@ def make_runs(
 
     Unless `quiet`, a terminal shows the runs that are done, or a lone run's evaluations.
     """
-    done, alone = 0, len(tasks) == 1
-    with progress("Evaluations" if alone else "Runs") as report:
+    done = 0
+    with ExitStack() as stack:
+        report = stack.enter_context(progress("Runs"))
 
-        def watch(evaluations: int, budget: int | None) -> None:
+        def count(gauge: Gauge) -> None:
             if not quiet:
-                report(*((evaluations, budget) if alone else (done, len(tasks))))
+                report(done, len(tasks))
 
-        for task, outcome in supervised(tasks, workers, watch):
+        alone = len(tasks) == 1 and not quiet
+        watch = stack.enter_context(watching(tasks[0], results)) if alone else count
+        outcomes = stack.enter_context(closing(supervised(tasks, results, workers, watch)))
+        for task, outcome in outcomes:
             vet(run := record(task, outcome))
             save(results, run)
             done += 1
+
+
+def so_far(task: Task, results: Path) -> Run | None:
+    """The front of all that the task's journal holds, as a run that is never stored."""
+    folder = journal_folder(task, results)
+    replay = Replay(folder, task.setup.problem, quiet=True) if folder else None
+    return record(task, replay.best()) if replay else None

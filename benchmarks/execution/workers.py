@@ -1,34 +1,42 @@
 """Run tasks in child processes, so that a hang or a crash costs one run and no more."""
 
+import logging
 import math
 import multiprocessing
 import os
-import signal
 import sys
-import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
 from importlib import import_module
 from multiprocessing.connection import Connection, wait
+from pathlib import Path
 from typing import Any
 
-from benchmarks.execution.outcomes import carry_out
+from benchmarks.execution import processes
+from benchmarks.execution.outcomes import Onlooker, carry_out
+from benchmarks.execution.processes import DONE, IN_FLIGHT, TICK, Gauge
+from benchmarks.execution.simulator import blamed
+from benchmarks.files import WriteError
 from benchmarks.planning.plugins import load
 from benchmarks.planning.tasks import Task
-from methods.core.evaluator import Evaluator
 from methods.core.running import Outcome
+from problems import InputError
 
 # A fork starts at once, with every import done. Only Linux can fork safely.
 _PROCESSES: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-_TICK = 0.1  # seconds between looks at progress, and at whether the other side is alive
+
+log = logging.getLogger(__name__)
 
 
 def supervised(
-    tasks: Sequence[Task], workers: int, watch: Callable[[int, int | None], None]
-) -> Iterator[tuple[Task, Outcome]]:
-    """Each task's outcome, as it ends. `watch` gets a running task's evaluations and budget."""
+    tasks: Sequence[Task], results: Path | None, workers: int, watch: Callable[[Gauge], None]
+) -> Generator[tuple[Task, Outcome], None, None]:
+    """Each task's outcome, as it ends. `watch` gets the gauge of a running task."""
+    tell = cache(partial(log.warning, "%s"))  # once for all seeds
     for setup in {task.setup for task in tasks}:  # import once here, not in each worker
         load(setup.plugin)
         if any(math.isinf(v.upper - v.lower) for v in setup.problem.variables):
@@ -38,10 +46,10 @@ def supervised(
     try:
         while waiting or busy:
             while waiting and len(busy) < workers:
-                busy.append(_Worker(tasks))
+                busy.append(_Worker(tasks, results, tell))
                 busy[-1].start(waiting.popleft())
-            wait([worker.connection for worker in busy], _TICK)
-            watch(busy[0].counts[0], busy[0].counts[1] or None)
+            wait([worker.connection for worker in busy], TICK)
+            watch(busy[0].gauge)
             for worker in list(busy):
                 if (outcome := worker.outcome()) is None:
                     continue
@@ -58,13 +66,18 @@ def supervised(
 
 
 class _Worker:
-    def __init__(self, tasks: Sequence[Task]) -> None:
+    def __init__(
+        self, tasks: Sequence[Task], results: Path | None, tell: Callable[[str], None]
+    ) -> None:
         self.connection, theirs = _PROCESSES.Pipe()
-        self.counts = _PROCESSES.RawArray("q", 2)  # the evaluations made, and the budget
+        variables = max(len(task.setup.problem.variables) for task in tasks)
+        workers = max(task.setup.handling.workers for task in tasks)
+        self.gauge = Gauge.of(variables, workers, _PROCESSES)
         self.alive = True
-        self._tasks = tasks
+        self._tasks, self._tell = tasks, tell
         self._process = _PROCESSES.Process(
-            target=_serve, args=(tasks, theirs, self.counts, os.getpid())
+            target=_serve,
+            args=(tasks, results, theirs, self.gauge, os.getpid(), processes.start_method()),
         )
         self._process.start()
         theirs.close()
@@ -72,7 +85,7 @@ class _Worker:
     def start(self, place: int) -> None:
         self.task = self._tasks[place]
         self._started: float | None = None
-        self.counts[:] = [0, 0]
+        self.gauge.counts[:] = [0] * len(self.gauge.counts)
         with suppress(OSError):  # a worker that has just died shows in `outcome`
             self.connection.send(place)
 
@@ -84,7 +97,12 @@ class _Worker:
                 message = self.connection.recv()
                 if isinstance(message, Outcome):
                     return message
-                self._started = time.monotonic()
+                if isinstance(message, WriteError):
+                    raise message
+                if message is None:
+                    self._started = time.monotonic()
+                else:
+                    self._tell(message)
         except (EOFError, OSError):
             dead = True
         seconds = 0.0 if self._started is None else time.monotonic() - self._started
@@ -92,68 +110,72 @@ class _Worker:
         if dead:
             self._process.join(1)
             self.stop()
-            return Outcome("failed", _death(self._process.exitcode), self.counts[0], seconds)
+            return Outcome("failed", self._death(), self.gauge.counts[DONE], seconds)
         if timeout is not None and seconds > timeout:
             self.stop()
-            return Outcome("timeout", _late(timeout), self.counts[0], seconds)
+            return Outcome("timeout", _late(timeout), self.gauge.counts[DONE], seconds)
         return None
 
     def stop(self) -> None:
         if not self.alive:
             return
         self.alive = False
-        if sys.platform != "win32":
-            with suppress(OSError):  # its group holds any programs that a simulation started
-                os.killpg(self._process.pid, signal.SIGKILL)
+        processes.end_group(self._process.pid)
         self._process.kill()
+        self.gauge.end_workers()
         self._process.join()
         self.connection.close()
+
+    def _death(self) -> str:
+        cause, flying = processes.death(self._process.exitcode), self.gauge.counts[IN_FLIGHT]
+        if flying == 1:
+            return blamed(self.task.setup.problem, self.gauge.design[:], cause)
+        if flying:
+            cause += (
+                f" The simulation was at work on {flying:,} designs. To find those at fault, count"
+                " them as infeasible and go on, give on_error=skip."
+            )
+        return cause
 
 
 def _late(timeout: float) -> str:
     return f"It passed its timeout of {timeout:g} s."
 
 
-def _death(code: int) -> str:
-    if code < 0:
-        return f"Its process was ended by signal {-code} ({signal.strsignal(-code)})."
-    return f"Its process exited with status {code}."
-
-
-def exit_with(parent: int, each_tick: Callable[[], None] = lambda: None) -> None:
-    """End this process, and its group if it leads one, once `parent` is gone."""
-
-    def follow() -> None:
-        while sys.platform == "win32" or os.getppid() == parent:
-            each_tick()
-            time.sleep(_TICK)
-        if os.getpgrp() == os.getpid():
-            os.killpg(os.getpid(), signal.SIGKILL)
-        os._exit(1)
-
-    threading.Thread(target=follow, daemon=True).start()
-
-
-def _serve(tasks: Sequence[Task], connection: Connection, counts: Any, parent: int) -> None:
-    if sys.platform != "win32":
-        os.setpgid(0, 0)
-    running: list[Evaluator] = []
-
-    def publish() -> None:
-        for evaluate in running[:1]:
-            counts[:] = [evaluate.count, evaluate.budget or 0]
-
-    exit_with(parent, publish)
+def _serve(
+    tasks: Sequence[Task],
+    results: Path | None,
+    connection: Connection,
+    gauge: Gauge,
+    parent: int,
+    chosen: str | None,
+) -> None:
+    processes.settle_in(chosen)
+    onlooker = Onlooker(gauge, connection.send)
+    processes.exit_with(parent, onlooker.publish, gauge.end_workers)
     with suppress(EOFError, OSError, KeyboardInterrupt):
         while True:
             task = tasks[connection.recv()]
-            load(task.setup.plugin)
-            running[:] = [Evaluator(task.setup.problem, task.setup.budget)]
-            connection.send("started")
-            outcome = carry_out(task, running[0])
-            running.clear()
-            timeout = task.setup.timeout
-            if timeout is not None and outcome.seconds > timeout:  # it ended between two looks
-                outcome = Outcome("timeout", _late(timeout), outcome.evaluations, outcome.seconds)
+            ending: Outcome | WriteError
+            try:
+                ending = _carry_out(task, results, connection, onlooker)
+            except InputError as error:
+                ending = Outcome("failed", str(error))
+            except WriteError as error:
+                ending = error
             sys.stdout.flush()
-            connection.send(outcome)
+            connection.send(ending)
+
+
+def _carry_out(
+    task: Task, results: Path | None, connection: Connection, onlooker: Onlooker
+) -> Outcome:
+    setup = task.setup
+    load(setup.plugin)
+    if not setup.handling.needs_workers:
+        task = replace(task, setup=replace(setup, problem=processes.in_this_process(setup.problem)))
+    connection.send(None)  # the clock starts
+    outcome = carry_out(task, results, onlooker)
+    if setup.timeout is not None and outcome.seconds > setup.timeout:  # it ended between two looks
+        return Outcome("timeout", _late(setup.timeout), outcome.evaluations, outcome.seconds)
+    return outcome

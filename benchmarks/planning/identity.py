@@ -16,7 +16,7 @@ from problems.model import Problem
 _EVERY_RUN = ROOT / "methods" / "core" / "running.py"
 _BOUNDS = ROOT / "methods" / "bounds.py"
 # The evaluator imports these for the runs that need them.
-_ON_DEMAND = {_BOUNDS, ROOT / "problems" / "linear" / "symbolic.py"}
+_ON_DEMAND = {_BOUNDS, ROOT / "problems" / "linear" / "rows.py"}
 # These lead to the readers of models, whose work shows in a model's own hash.
 _GATHERING = {ROOT / name / "__init__.py" for name in ("problems", "benchmarks", "goalbench")}
 _CHECKING_ONLY = {"annotated_types", "pydantic", "typing_extensions"}

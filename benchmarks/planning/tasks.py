@@ -4,11 +4,26 @@ import hashlib
 import json
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from benchmarks.planning.identity import bounds_identity
 from benchmarks.planning.plugins import Plugin
 from problems import InputError, Problem, load_problem
+from problems.model import Matrix
+
+
+@dataclass(frozen=True)
+class Handling:
+    """How a simulation is called. It has no part in a run's identity."""
+
+    workers: int = 1
+    on_error: Literal["fail", "skip"] = "fail"
+    evaluation_timeout: float | None = None
+
+    @property
+    def needs_workers(self) -> bool:
+        """Only another process can be ended, or crash, while the run goes on."""
+        return self != Handling()
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +38,18 @@ class Setup:
     tuned: tuple[str, ...]  # the options that hold the paper's settings for this problem
     budget: int | None
     timeout: float | None
+    handling: Handling = Handling()
+    known: Matrix | None = None  # the designs of a warm start
+
+    @property
+    def is_users_simulation(self) -> bool:
+        """pymoo's test problems are simulations too, but cost nothing."""
+        return self.problem.simulation is not None and not self.problem.name.startswith("pymoo:")
+
+    @cached_property
+    def warm_start(self) -> str | None:
+        """A hash of the known designs."""
+        return None if self.known is None else hashlib.sha256(self.known.tobytes()).hexdigest()[:12]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A simulation goes to another process by its file, since its function may not pickle."""
@@ -49,5 +76,16 @@ class Task:
         setup = self.setup
         problem = [setup.problem.name, setup.problem.digest, *bounds_identity(setup.problem)]
         method = [setup.method, setup.plugin.function, setup.plugin.source, setup.options]
-        content = json.dumps([problem, method, self.seed, setup.budget], sort_keys=True)
-        return hashlib.sha256(content.encode()).hexdigest()[:24]
+        return _hashed([problem, method, self.seed, setup.budget, setup.warm_start])
+
+    @cached_property
+    def journal_id(self) -> str:
+        """Limits and the method's code are left out: they change no design's outputs."""
+        setup = self.setup
+        options = {key: value for key, value in setup.options.items() if key != "time_limit"}
+        problem = [setup.problem.name, setup.problem.digest]
+        return _hashed([problem, setup.method, options, self.seed, setup.warm_start])
+
+
+def _hashed(content: list[Any]) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:24]

@@ -14,6 +14,7 @@ from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks.planning.tasks import Task
 from methods.core.running import Outcome, Status
@@ -75,7 +76,7 @@ class Run:
 
         goals = stored_goals(self.model)
         columns = [
-            (variable["name"], values.astype(int) if variable["kind"] in _WHOLE else values)
+            (variable["name"], shown_values(variable, values))
             for variable, values in zip(self.model["variables"], self.x.T, strict=True)
         ]
         for ending, table in (
@@ -95,7 +96,11 @@ class Run:
         return pd.DataFrame(dict(zip(names, (values for _, values in columns), strict=True)))
 
 
-_WHOLE = ("integer", "binary")
+def shown_values(variable: dict[str, Any], values: Vector) -> NDArray[Any]:
+    """The stored values of a stored variable, as a user would write them."""
+    if variable.get("choices"):
+        return np.array(variable["choices"]).take(values.astype(int))
+    return values.astype(int) if variable["kind"] in ("integer", "binary") else values
 
 
 def distinct(names: Iterable[str]) -> list[str]:
@@ -147,6 +152,7 @@ def record(task: Task, outcome: Outcome) -> Run:
     f = none if front is None else front.f
     spans = _spans(outcome.details.get("ranges"), problem.goals)
     numbers, improvements = outcome.trace or (np.empty(0, dtype=np.intp), none)
+    journal = {"journal": task.journal_id, "replayed": outcome.replayed}
     return Run(
         run_id=task.run_id,
         problem=problem.name,
@@ -161,13 +167,16 @@ def record(task: Task, outcome: Outcome) -> Run:
             "tuned": list(setup.tuned),
             "budget": setup.budget,
             "timeout": setup.timeout,
+            **(vars(setup.handling) if problem.simulation else {}),
+            **({"warm_start": setup.warm_start} if setup.warm_start else {}),
         },
-        model=as_json(_described(problem)),
+        model=as_json(described(problem)),
         details=outcome.details,
         provenance={
             "source": setup.plugin.source,
             "finished": datetime.now(UTC).isoformat(timespec="microseconds"),
             **_environment(),
+            **(journal if setup.is_users_simulation else {}),
         },
         x=np.empty((0, len(problem.variables))) if front is None else front.x + 0.0,
         f=f,
@@ -190,7 +199,7 @@ def as_json(value: dict[str, Any]) -> dict[str, Any]:
     return plain
 
 
-def _described(problem: Problem) -> dict[str, Any]:
+def described(problem: Problem) -> dict[str, Any]:
     variable_keys = ("name", "lower", "upper", "kind", "values")  # the rest only where they apply
     goal_keys = ("name", "kind", "lower", "upper", "under", "over", "priority", "range", "text")
     return {

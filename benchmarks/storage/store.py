@@ -78,6 +78,12 @@ def save(results: Path, run: Run) -> None:
     note_version(results, run.method, run.provenance["source"])
 
 
+def remove(results: Path, run_id: str) -> None:
+    with writing(results):
+        for folder in reversed(SCHEMAS):
+            _path(results, folder, run_id).unlink(missing_ok=True)
+
+
 def stored_ids(results: Path) -> list[str]:
     """The committed runs."""
     files = (results / "runs").glob("*.parquet")

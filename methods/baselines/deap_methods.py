@@ -116,7 +116,7 @@ class _Genome:
 
     def __init__(self, space: Space) -> None:
         width = space.upper - space.lower
-        few = space.discrete & (width < _MOST_CHOICES)
+        few = space.unordered | (space.discrete & (width < _MOST_CHOICES))
         self._space = space
         self._real = np.flatnonzero((width > 0) & ~few)
         self._choice = np.flatnonzero((width > 0) & few)

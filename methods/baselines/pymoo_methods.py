@@ -16,11 +16,13 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from methods.baselines.pymoo_internals import fresh_algorithm, spea2
 from methods.core.evaluator import Evaluator
+from methods.errors import NotApplicable
 from methods.space.box import Space
 from problems.model import Matrix, Variable
 from problems.points import Points
 
 _WORST_VIOLATION = 1e300  # pymoo needs a finite one where a formula has no value
+_MOST_HYPERVOLUME_GOALS = 6
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,11 @@ def pymoo_nsga2(evaluate: Evaluator, rng: Generator, options: Options) -> Points
 
 
 def pymoo_sms_emoa(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
+    if len(evaluate.goals) > _MOST_HYPERVOLUME_GOALS:
+        raise NotApplicable(
+            f"It selects by exact hypervolume, which is too slow beyond {_MOST_HYPERVOLUME_GOALS}"
+            f" goals, and this model has {len(evaluate.goals)}. Use method=deap_nsga3 or hybrid."
+        )
     return _evolve(SMSEMOA, evaluate, rng, options)
 
 
@@ -56,6 +63,8 @@ def _evolve(
     generations = -1
     # With few distinct designs, mating may find none that is new, and pymoo then offers nothing.
     while evaluate.remaining and (offspring := algorithm.ask()) is not None:
+        if evaluate.known and not members:
+            _place(offspring, space.encode(space.sample(len(offspring), rng)), space)
         points = evaluate(space.decode(_codes(offspring, space)))
         offspring = offspring[: len(points)]
         violation = np.minimum(points.violation, _WORST_VIOLATION)
@@ -93,6 +102,16 @@ def _codes(offspring: Any, space: Space) -> Matrix:
         return np.array([member.X for member in offspring], dtype=float)
     names = [variable.name for variable in space.variables]
     return np.array([[member.X[name] for name in names] for member in offspring], dtype=float)
+
+
+def _place(offspring: Any, codes: Matrix, space: Space) -> None:
+    for member, code in zip(offspring, codes, strict=True):
+        if space.any_discrete:  # each value keeps the type that pymoo's operators expect
+            own = {
+                v.name: type(member.X[v.name])(c)
+                for v, c in zip(space.variables, code, strict=True)
+            }
+        member.X = own if space.any_discrete else code
 
 
 def _objectives(points: Points, population: Points) -> Matrix:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from methods.core.known import Known
 from methods.core.trace import Filter, Trace
 from methods.errors import BudgetSpent, NotApplicable
 from methods.space.box import Space
@@ -45,11 +46,14 @@ class Evaluator:
         self.has_formulas = problem.simulation is None
         self.budget = budget
         self.count = 0
+        self.foreseen = 0  # the most evaluations that a method with no budget expects to make
+        self.known: Known | None = None  # of a warm start, unless the method has taken them
         self.details: dict[str, Any] = {}
         self.trace = Trace(len(problem.goals))
         self.nearest: Points | None = None  # the evaluated point of least violation
         self.setup_seconds = 0.0  # spent on bounds, linear constraints, imports and compiling
         self._problem = problem
+        self._head_start = 0
         self._fingerprints: list[NDArray[np.uint64]] = []  # of a simulation's points
         self._evaluation = Evaluation(problem)
         self._whole = [i for i, v in enumerate(self.variables) if v.kind in ("integer", "binary")]
@@ -57,9 +61,17 @@ class Evaluator:
 
     def __call__(self, designs: ArrayLike) -> Points:
         x = np.array(designs, dtype=float, ndmin=2, order="C")
+        if len(x) and not self.remaining:
+            raise BudgetSpent(f"The method went on after its {self.budget} evaluations.")
+        if self.known is None or not len(x) or (rows := self.known.claim(x)).max() < 0:
+            return self._paid(x)
+        rows = rows[np.cumsum(rows < 0) <= self.remaining]
+        new = self._paid(x[: len(rows)][rows < 0])
+        rows[rows < 0] = len(self.known.points) + np.arange(len(new))
+        return Points.join([self.known.points, new])[rows]
+
+    def _paid(self, x: Matrix) -> Points:
         if len(x) > self.remaining:
-            if not self.remaining:
-                raise BudgetSpent(f"The method went on after its {self.budget} evaluations.")
             x = x[: self.remaining]
         self._check(x)
         self.count += len(x)
@@ -81,7 +93,19 @@ class Evaluator:
     def default_budget(self, evaluations: int) -> None:
         """Set the method's own limit, unless the run was given a budget."""
         if self.budget is None:
-            self.budget = max(evaluations, self.count)
+            self.budget = max(evaluations + self._head_start, self.count)
+
+    def begin_with(self, designs: Matrix) -> Points:
+        """Evaluate a warm start's designs. The first `space.sample` then gives the best of them."""
+        self.known = Known(self(designs))
+        self._head_start = self.count
+        self.note(warm_start=self.count)
+        return self.known.points
+
+    def take_known(self) -> Points:
+        """A warm start's points, or none, for a method that sees to them itself."""
+        known, self.known = self.known, None
+        return known.points if known else self._evaluation(np.empty((0, len(self.variables))))
 
     def note(self, **findings: Any) -> None:
         """Keep the method's own findings, which are stored as the run's `details`."""
@@ -191,7 +215,7 @@ class Evaluator:
                 f"It searches a box, and needs {', and '.join(wanted)}. None follow from the"
                 ' constraints: put numbers in place of inf under "variables".'
             )
-        return Space(self.bounded)
+        return Space(self.bounded, self.known.best_first() if self.known else None)
 
     def _check(self, x: Matrix) -> None:
         if x.ndim != 2 or x.shape[1] != len(self.variables):

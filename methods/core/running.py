@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -28,15 +28,24 @@ class Outcome:
     largest_miss: Vector | None = None  # of any constraint, for each point of the front
     trace: tuple[Indices, Matrix] | None = None
     met: Mask | None = None  # which goals each point of the front meets
+    replayed: int = 0  # the evaluations that a journal gave
 
 
-def run_method(method: Method, options: Any, evaluate: Evaluator, seed: int) -> Outcome:
-    """Run `method` on a fresh evaluator. What it raises by mistake is left to the caller."""
+def run_method(
+    method: Method, options: Any, evaluate: Evaluator, seed: int, known: Matrix | None = None
+) -> Outcome:
+    """Run `method` on a fresh evaluator, from any `known` designs.
+
+    What it raises by mistake is left to the caller.
+    """
     status: Status = "ok"
     message, front = "", None
     start = time.perf_counter()
     try:
-        points = method(evaluate, np.random.default_rng(seed), options)
+        if known is not None and len(known):
+            points = evaluate.begin_with(known)
+        if evaluate.remaining:
+            points = method(evaluate, np.random.default_rng(seed), options)
     except NotApplicable as error:
         status, message = "not_applicable", str(error)
     except Infeasible as error:
@@ -44,6 +53,8 @@ def run_method(method: Method, options: Any, evaluate: Evaluator, seed: int) -> 
     else:
         if not isinstance(points, Points):
             raise TypeError(f"A method must return Points, not {type(points).__name__}.")
+        if evaluate.known:
+            points = evaluate.known.added_to(points)
         if points.feasible.any():
             front = points.front()
             evaluate.confirm(front)
@@ -54,11 +65,13 @@ def run_method(method: Method, options: Any, evaluate: Evaluator, seed: int) -> 
             )
     trace = evaluate.trace.rows()
     seconds = time.perf_counter() - start - evaluate.setup_seconds
-    miss = None if front is None else evaluate.misses(front).max(axis=1, initial=0.0) + 0.0
-    met = None if front is None else evaluate.met(front)
-    return Outcome(
-        status, message, evaluate.count, seconds, evaluate.details, front, miss, trace, met
-    )
+    outcome = Outcome(status, message, evaluate.count, seconds, evaluate.details, trace=trace)
+    return outcome if front is None else with_front(outcome, front, evaluate)
+
+
+def with_front(outcome: Outcome, front: Points, evaluate: Evaluator) -> Outcome:
+    miss = evaluate.misses(front).max(axis=1, initial=0.0) + 0.0
+    return replace(outcome, front=front, largest_miss=miss, met=evaluate.met(front))
 
 
 def _verdict(evaluate: Evaluator, ending: Infeasible) -> str:

@@ -41,6 +41,7 @@ class Session:
             sample = evaluate(window(evaluate.variables).sample(count, rng))
         if options.start is None:
             self.known = sample
+        self.known = Points.join([self.known, evaluate.take_known()])
         self.sizes = criterion_sizes(self.goals, sample.f)
         self._sample = sample
         # Relative to `scales`: designs whose criteria differ by less have only used a tolerance.

@@ -32,9 +32,10 @@ class Box:
         return size
 
     def unit(self, x: Matrix) -> Matrix:
-        """Designs in the unit box."""
-        unit: Matrix = (self.space.encode(x) - self.lower) / np.where(self.span > 0, self.span, 1)
-        return unit
+        """Designs in the unit box, for measuring distances."""
+        codes = self.space.encode(x)
+        unit: Matrix = (codes - self.lower) / np.where(self.span > 0, self.span, 1)
+        return self.space.places(codes, unit) if self.space.any_unordered else unit
 
     def sample(self, count: int, rng: Generator) -> Matrix:
         """A Latin hypercube. Half of the designs take wide variables on a logarithmic scale."""
@@ -43,7 +44,7 @@ class Box:
         margin = 0.5 * self.space.discrete
         codes = self.lower - margin + shares * (self.span + 2 * margin)
         least = self.size(np.clip(0.0, self.lower, self.upper))
-        wide = np.flatnonzero(self.span > _WIDE * least)
+        wide = np.flatnonzero((self.span > _WIDE * least) & ~self.space.unordered)
         low, high = (np.arcsinh(end[wide] / least[wide]) for end in (self.lower, self.upper))
         rows = np.ix_(rng.random(count) < 0.5, wide)
         codes[rows] = least[wide] * np.sinh(low + shares[rows] * (high - low))
@@ -63,6 +64,10 @@ class Box:
             sign = rng.choice([-1.0, 1.0], len(rows))
             sign[codes[rows, columns] <= self.lower[columns]] = 1.0
             sign[codes[rows, columns] >= self.upper[columns]] = -1.0
-            codes[rows, columns] += sign * length
+            moved = codes[rows, columns] + sign * length
+            if self.space.any_unordered:
+                others = self.space.other_choices(codes[rows], rng)[np.arange(len(rows)), columns]
+                moved = np.where(self.space.unordered[columns], others, moved)
+            codes[rows, columns] = moved
             rows = rows[rng.random(len(rows)) < 0.3]
         return self.space.decode(codes)

@@ -25,6 +25,8 @@ def offspring(parents: Points, count: int, box: Box, rng: Generator) -> Matrix:
     differential, crossed = kind == 0, kind == 1
     moved = rng.random(children.shape) < rng.choice([0.3, 1.0], (count, 1))
     steps = rng.uniform(0.3, 1.0, (count, 1)) * (mate - other) * moved
+    # Names have no differences. Where the mates' differ, the child takes the first one's.
+    steps = np.where(box.space.unordered, (steps != 0) * (mate - children), steps)
     children[differential] += steps[differential]
     swapped = crossed[:, None] & (rng.random(children.shape) < 0.5)
     children[swapped] = codes[rng.integers(len(parents), size=count)][swapped]

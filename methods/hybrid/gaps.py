@@ -70,4 +70,5 @@ class Gaps:
     def _between(self, points: Points, pairs: Indices, share: Matrix) -> Matrix:
         space = self._box.space
         start, end = space.encode(points.x)[pairs.T]
-        return space.decode(start + share * (end - start))
+        shares = np.where(space.unordered, np.rint(share), share)  # a choice is the nearer end's
+        return space.decode(start + shares * (end - start))

@@ -20,8 +20,9 @@ class Scans:
 
     def __init__(self, archive: Archive, box: Box, rng: Generator) -> None:
         self._archive, self._box, self._rng = archive, box, rng
-        # Mutation soon tries all values of a variable that has only a few.
-        self._columns = np.flatnonzero(box.span > _COARSE * box.space.discrete)
+        # Mutation soon tries all values of a variable that has only a few. Names lie on no line.
+        many = box.span > _COARSE * box.space.discrete
+        self._columns = np.flatnonzero(many & ~box.space.unordered)
         self._rugged = np.zeros(len(box.span), dtype=bool)
         self._due = np.zeros(len(box.span))  # the count of evaluations at which to scan again
 

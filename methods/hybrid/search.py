@@ -74,6 +74,9 @@ class _Search:
         remembered = 5_000 if solved_variables else 200_000
         self.archive = Archive(sample, max(2 * options.points, 600), remembered)
         self.archive.unseen(sample.x)
+        if len(known := evaluate.take_known()):
+            self.archive.add([known], [known])
+            self.archive.unseen(known.x)
 
         self.gaps = Gaps(self.archive, self.box, rng)
         self.tasks = Tasks(self.archive, self.box, self.sides.floor, rng)

@@ -24,6 +24,8 @@ from methods.space.box import Space
 from problems.model import Indices, Matrix
 from problems.points import Points
 
+_CHOICE_MUTATION = 0.1  # of the rate, which is meant for small steps and rises to 1
+
 
 @dataclass(frozen=True)
 class Options:
@@ -53,7 +55,9 @@ def nsga(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
     generations = math.ceil(evaluate.remaining / size)
     for generation in range(generations):
         codes = space.encode(population.x)
-        fitness = shared_fitness(ranks(population), codes, width, radius, options.epsilon)
+        places = space.places(codes, codes / width) if space.any_unordered else codes
+        widths = np.ones(places.shape[1]) if space.any_unordered else width
+        fitness = shared_fitness(ranks(population), places, widths, radius, options.epsilon)
         parents = stochastic_remainder(fitness, rng.random(size))
         rng.shuffle(parents)
         rate, index = mutation_schedule(generation, generations, len(space), options)
@@ -110,11 +114,22 @@ def _offspring(
 
     The paper has only real variables. A discrete code is varied as one, half a step beyond its
     bounds, and then rounded at random: 3.1 becomes 4 one time in ten. Plain rounding would undo
-    nearly every mutation, since they are small.
+    nearly every mutation, since they are small. A named choice has no neighbours: a pair that is
+    crossed may swap theirs, and a mutation takes any other.
     """
     draws = rng.random(4 * parents.size + len(parents) // 2)
     crossing = options.crossover_rate, options.eta_c
     children = vary(parents, draws, *space.widened, *crossing, rate, index)
+    if space.any_unordered:
+        half = len(parents) // 2
+        crossed = draws[4 * parents.size :, None] < options.crossover_rate
+        swapped = crossed & (rng.random((half, len(space))) < 0.5)
+        pairs = parents[: 2 * half].reshape(half, 2, len(space))
+        pairs = np.where(swapped[:, None], pairs[:, ::-1], pairs)
+        chosen = np.vstack([*pairs, parents[2 * half :]])
+        mutated = rng.random(parents.shape) < _CHOICE_MUTATION * rate
+        chosen = np.where(mutated, space.other_choices(chosen, rng), chosen)
+        children = np.where(space.unordered, chosen, children)
     if space.any_discrete:
         return space.decode(children + rng.uniform(-0.5, 0.5, children.shape) * space.discrete)
     return children

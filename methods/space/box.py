@@ -12,10 +12,12 @@ class Space:
     """Finite bounds on each variable's code.
 
     A listed variable's code is its place in the list, so that operators can treat it as an
-    integer. Any other variable's code is its value.
+    integer. Any other variable's code is its value. The codes of named choices are `unordered`.
     """
 
-    def __init__(self, variables: Sequence[Variable]) -> None:
+    def __init__(self, variables: Sequence[Variable], first: Matrix | None = None) -> None:
+        """The designs `first`, those of a warm start, open the first sample."""
+        self._first = first
         self.variables = tuple(variables)
         self._lists = [(i, np.array(v.values)) for i, v in enumerate(variables) if v.values]
         self.lower: Vector = np.array([0.0 if v.values else v.lower for v in variables])
@@ -23,6 +25,8 @@ class Space:
             [len(v.values) - 1.0 if v.values else v.upper for v in variables]
         )
         self.discrete: Mask = np.array([v.kind != "continuous" for v in variables])
+        self.unordered: Mask = np.array([bool(v.choices) for v in variables])
+        self.any_unordered = bool(self.unordered.any())
         self.any_discrete = bool(self.discrete.any())
         # Half a step beyond a discrete code's bounds, so that its ends have a whole step each.
         self.widened = self.lower - 0.5 * self.discrete, self.upper + 0.5 * self.discrete
@@ -32,7 +36,26 @@ class Space:
 
     def sample(self, count: int, rng: Generator) -> Matrix:
         """Uniform random designs, as the variables' own values."""
-        return self.decode(rng.uniform(*self.widened, (count, len(self))))
+        codes = rng.uniform(*self.widened, (count, len(self)))
+        if self._first is not None:
+            first, self._first = self._first[:count], None
+            codes[: len(first)] = self.encode(first)
+        return self.decode(codes)
+
+    def other_choices(self, codes: Matrix, rng: Generator) -> Matrix:
+        """The codes with every named choice changed, to each of the others with equal chance."""
+        changed, counts = codes.copy(), self.upper[self.unordered] + 1
+        steps = 1 + np.floor(rng.random((len(codes), len(counts))) * (counts - 1))
+        changed[:, self.unordered] = (codes[:, self.unordered] + steps) % counts
+        return changed
+
+    def places(self, codes: Matrix, scaled: Matrix) -> Matrix:
+        """`scaled` for measuring distances: any two names of a choice are a distance of 1 apart."""
+        corners = [
+            np.sqrt(0.5) * (codes[:, [column]] == np.arange(self.upper[column] + 1))
+            for column in np.flatnonzero(self.unordered)
+        ]
+        return np.ascontiguousarray(np.hstack([scaled[:, ~self.unordered], *corners]))
 
     def encode(self, x: Matrix) -> Matrix:
         codes = np.array(x, dtype=float)

@@ -43,18 +43,28 @@ def call(problem: Problem, x: Matrix) -> Columns:
     The function gets copies, by the variables' names. Unless it is vectorised, `x` has one row.
     """
     simulation, names = simulation_of(problem), [variable.name for variable in problem.variables]
-    if simulation.vectorized:
-        given, copies = (dict(zip(names, table, strict=True)) for table in (x.T, x.T.copy()))
-    else:
-        given = copies = dict(zip(names, x[0].tolist(), strict=True))
-    answer = simulation.function(**copies)
-    columns = _outputs(simulation, answer, given, len(x))
+    given, values = (x.T, x.T.copy()) if simulation.vectorized else (x[0].tolist(),) * 2
+    arguments = dict(zip(names, values, strict=True))
+    answer = simulation.function(**_with_choices(problem, arguments))
+    echoes = {}
+    if isinstance(answer, Mapping) and not simulation.taken.keys().isdisjoint(answer):
+        echoes = _with_choices(problem, dict(zip(names, given, strict=True)))
+    columns = _outputs(simulation, answer, echoes, len(x))
     if len(answer) > len(columns):
         for name, value in answer.items():
-            if name not in columns and name not in given:
+            if name not in columns and name not in arguments:
                 with suppress(Exception):  # it may be any object, and the run does not need it
                     columns[str(name)] = _unused(value, len(x), simulation.vectorized)
     return columns
+
+
+def _with_choices(problem: Problem, values: dict[str, Any]) -> dict[str, Any]:
+    """The variables' values, with text in place of each named choice's place."""
+    for variable in problem.variables:
+        if variable.choices:
+            text = np.array(variable.choices)[np.array(values[variable.name], dtype=np.intp)]
+            values[variable.name] = text if np.ndim(text) else str(text)
+    return values
 
 
 def _unused(output: Any, count: int, vectorized: bool) -> NDArray[Any]:

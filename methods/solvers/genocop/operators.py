@@ -53,6 +53,13 @@ def offspring(
         (mate - parent) * (order >= cut[:, None]),
     )
     direction[heuristic] *= -1
+    if region.names.any():
+        # A mutation draws any name. A crossover gives the mate's or the parent's.
+        crossed = np.where(rng.random(parent.shape) < 0.5, mate, parent)
+        drawn = np.floor(rng.random(parent.shape) * region.names)
+        chosen = np.where(mutation[:, None], drawn, crossed)
+        parent = np.where((region.names > 0) & (direction != 0), chosen, parent)
+        direction = direction * (region.names == 0)
 
     low, high = region.span(parent, direction)
     end, whole_way = np.where(side < 0.5, low, high), np.minimum(high, 1)

@@ -78,6 +78,7 @@ class Trials:
     def next_points(self, rng: Generator) -> Matrix:
         """Step 2: z = a s + (1 - a) r, for a random a. The first try is s itself."""
         a = np.where(self._tries == 0, 1, rng.random(len(self._tries)))[:, None]
+        a = np.where(self._search.region.names, np.rint(a), a)  # a choice is that of s or of r
         z: Matrix = a * self._genes + (1 - a) * self._reference.genes[self._partners]
         return z
 

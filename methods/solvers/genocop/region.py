@@ -25,6 +25,7 @@ class Region:
     As in the original GENOCOP, each equality eliminates one variable. The others are the genes.
     The gene of an integer or listed variable is continuous, and its design takes the nearest
     value. Where that breaks a constraint, the point is infeasible and is repaired like any other.
+    The gene of a named choice is always whole, since nothing lies between two names.
     """
 
     def __init__(self, variables: Sequence[Variable], linear: LinearConstraints) -> None:
@@ -57,6 +58,8 @@ class Region:
         self.matrix: Matrix = reduced[kept]
         self.bound: Vector = (bound[~equality] - rows @ self._origin)[kept]
         self._centre = centre[self._genes]
+        # How many names each gene chooses from, or 0 where its values have an order.
+        self.names: Indices = np.array([len(v.choices) for v in variables])[self._genes]
 
     def __len__(self) -> int:
         return len(self._genes)
@@ -81,6 +84,8 @@ class Region:
         for axis in np.tile(np.eye(len(self)), (_SWEEPS, 1)):
             low, high = self.span(genes, np.broadcast_to(axis, genes.shape))
             genes += np.outer(rng.uniform(low, high), axis)
+        if self.names.any():
+            genes = np.where(self.names, np.floor(rng.random(genes.shape) * self.names), genes)
         return genes
 
     def designs(self, genes: Matrix) -> Matrix:

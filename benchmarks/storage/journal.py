@@ -1,0 +1,193 @@
+"""Every evaluation of a simulation, written the moment that it ends.
+
+A journal is a folder under `evaluations/`. Each process that adds to it writes a file of its own,
+so none needs a lock, and a torn record can only be a file's last. A record is one call of the
+simulation, as NumPy saves a structured array: text would cost a quick simulation too much.
+"""
+
+import ast
+import json
+import logging
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from io import FileIO
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.files import write_file, writing
+from benchmarks.planning.tasks import Task
+from benchmarks.storage.records import as_json, described, distinct, shown_values
+from problems.evaluation.simulating import Columns
+from problems.model import Indices, Matrix
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Records: TypeAlias = NDArray[np.void]
+
+# No variable can have these names.
+NUMBER, ERROR = "(evaluation)", "(error)"
+
+_MAGIC = b"\x93NUMPY\x02\x00"
+_TAIL = 9  # bytes at a header's end: the checksum, in a comment, and a line feed
+_SYNC = 2.0  # seconds between flushes to the disk itself, against a loss of power
+
+log = logging.getLogger(__name__)
+
+
+def journal_folder(task: Task, results: Path | None) -> Path | None:
+    """None if the task keeps no journal."""
+    if results is None or not task.setup.is_users_simulation:
+        return None
+    return results / "evaluations" / task.journal_id
+
+
+class Journal:
+    """Adds to the journal in `folder`."""
+
+    def __init__(self, folder: Path, task: Task) -> None:
+        self._folder, self._task = folder.absolute(), task
+        self._names = tuple(variable.name for variable in task.setup.problem.variables)
+        self._file: FileIO | None = None
+        self._due = time.monotonic() + _SYNC
+
+    def add(self, numbers: Indices, x: Matrix, columns: Columns) -> None:
+        kinds = tuple((name, column.dtype, column.shape[1:]) for name, column in columns.items())
+        dtype, header = _layout(self._names, kinds, len(x))
+        records = np.empty(len(x), dtype)
+        records[NUMBER] = numbers
+        np.ndarray(x.shape, "<f8", records, 8, (dtype.itemsize, 8))[:] = x
+        for name, column in columns.items():
+            records[name] = column
+        body = records.tobytes()
+        content = b"".join((header, _checksum(body), body))
+        try:
+            file = self._file or self._open()
+            while content := content[file.write(content) :]:
+                pass
+            if time.monotonic() > self._due:
+                os.fsync(file.fileno())
+                self._due = time.monotonic() + _SYNC
+        except OSError:
+            with writing(self._folder):
+                raise
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
+    def _open(self) -> FileIO:
+        task, setup = self._task, self._task.setup
+        about = {
+            "problem": setup.problem.name,
+            "method": setup.method,
+            "seed": task.seed,
+            "options": setup.options,
+            "model": described(setup.problem),
+        }
+        write_file(self._folder / "about.json", json.dumps(as_json(about)))
+        self._file = FileIO(self._folder / f"{time.time_ns()}_{os.urandom(4).hex()}.npy", "x")
+        return self._file
+
+
+@lru_cache(maxsize=1024)
+def _layout(
+    names: tuple[str, ...], kinds: tuple[Any, ...], count: int
+) -> tuple[np.dtype[np.void], bytes]:
+    dtype = np.dtype([(NUMBER, "<i8"), *((name, "<f8") for name in names), *kinds])
+    text = ascii({"descr": dtype.descr, "fortran_order": False, "shape": (count,)}) + " #"
+    return dtype, _MAGIC + (len(text) + _TAIL).to_bytes(4, "little") + text.encode()
+
+
+def _checksum(body: bytes) -> bytes:
+    """A plain sum, which finds the zeros that a crash can leave. A CRC takes ten times as long."""
+    return b"%08x\n" % np.add.reduce(np.frombuffer(body, "<u4"), dtype=np.uint32)
+
+
+def read_journal(folder: Path, quiet: bool = False) -> list[Records]:
+    """The whole records, oldest first. Neighbours with the same fields come as one array."""
+    records = (record for file in sorted(folder.glob("*.npy")) for record in _records(file, quiet))
+    return [
+        np.frombuffer(b"".join(body for _, body in group), dtype)
+        for dtype, group in groupby(records, key=lambda record: record[0])
+    ]
+
+
+def _records(file: Path, quiet: bool) -> Iterator[tuple[np.dtype[np.void], bytes]]:
+    try:
+        content = file.read_bytes()
+    except OSError:
+        return
+    start, damaged = 0, False
+    while 0 <= start < len(content):
+        opening = start + len(_MAGIC) + 4
+        middle = opening + int.from_bytes(content[opening - 4 : opening], "little")
+        if content.startswith(_MAGIC, start) and (
+            shape := _shape(content[opening : middle - _TAIL])
+        ):
+            end = middle + shape[0].itemsize * shape[1]
+            body = content[middle:end]
+            if end <= len(content) and _checksum(body) == content[middle - _TAIL : middle]:
+                yield shape[0], body
+                start = end
+                continue
+        start = content.find(_MAGIC, start + 1)
+        damaged |= start > 0
+    if damaged and not quiet:
+        log.warning("%s has a damaged record. Its designs count as not evaluated.", file)
+
+
+@lru_cache(maxsize=1024)
+def _shape(header: bytes) -> tuple[np.dtype[np.void], int] | None:
+    with suppress(ValueError, SyntaxError, TypeError, LookupError):
+        stated = ast.literal_eval(header.decode())
+        dtype = np.dtype(stated["descr"])
+        if dtype.names and dtype.names[0] == NUMBER and not dtype.hasobject:
+            return None if dtype.itemsize % 4 else (dtype, max(0, int(stated["shape"][0])))
+    return None
+
+
+def forget(folder: Path) -> None:
+    if folder.exists():
+        with writing(folder):
+            shutil.rmtree(folder)
+
+
+def journals(results: Path) -> Iterator[tuple[Path, dict[str, Any]]]:
+    """Each journal's folder, and whose evaluations it holds."""
+    for file in sorted(results.glob("evaluations/*/about.json")):
+        try:
+            yield file.parent, json.loads(file.read_text("utf-8"))
+        except (OSError, ValueError):
+            log.warning("%s is damaged. Its journal is left out.", file)
+
+
+def evaluation_table(folder: Path, variables: list[dict[str, Any]]) -> "pd.DataFrame":
+    """A row for each evaluation: its number, the variables, all outputs, and any error."""
+    import pandas as pd
+
+    names = [variable["name"] for variable in variables]
+    parts = [
+        pd.DataFrame({name: _cells(records[name]) for name in records.dtype.names or ()})
+        for records in read_journal(folder)
+    ]
+    table = pd.concat(parts) if parts else pd.DataFrame(columns=[NUMBER, *names])
+    table = table.drop_duplicates([NUMBER, *names]).sort_values(NUMBER, kind="stable")
+    for variable in variables:
+        table[variable["name"]] = shown_values(variable, table[variable["name"]].to_numpy(float))
+    own = [name for name in table if name not in (NUMBER, ERROR)]
+    number, error = distinct([*map(str, own), "evaluation", "error"])[-2:]
+    table = table.reindex(columns=[NUMBER, *own, ERROR]).astype({ERROR: "str"})
+    return table.rename(columns={NUMBER: number, ERROR: error}).reset_index(drop=True)
+
+
+def _cells(column: NDArray[Any]) -> Any:
+    return column if column.ndim == 1 else list(column)

@@ -1,0 +1,41 @@
+"""The manual's example: an external program, interrupted and resumed."""
+
+import re
+import shlex
+import signal
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import load_fronts, load_runs, solve
+
+PAGE = (Path(__file__).parents[3] / "docs" / "simulations.md").read_text(encoding="utf-8")
+BLOCKS = re.findall(r"^<!-- ([^\n]*) -->\n```\w+\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL)
+
+
+def test_it_is_interrupted_and_goes_on(start, goalbench, tmp_path):
+    for mark, text in BLOCKS[:2]:
+        (tmp_path / mark.removeprefix("file: ")).write_text(text)
+    words, script = shlex.split(BLOCKS[2][1])[1:], tmp_path / "beam_solver.sh"
+    # The program also logs its calls. From the 60th on it presses Ctrl-C once, and waits for it.
+    press = f"mkdir {tmp_path}/pressed && kill -{signal.SIGINT:d} $(cat {tmp_path}/pid); sleep 600"
+    script.write_text(
+        f"echo >> {tmp_path}/calls\n"
+        f"[ -f {tmp_path}/pid ] && [ $(wc -l < {tmp_path}/calls) -ge 60 ] && {{ {press}; }}\n"
+        + script.read_text()
+    )
+    first = start(*words)
+    (tmp_path / "pid").write_text(str(first.pid))
+    assert "The front so far has" in first.communicate()[0]
+    assert first.returncode == 130
+
+    (tmp_path / "pid").unlink()
+    assert goalbench(*words)[0] == 0
+    assert 200 < len((tmp_path / "calls").read_text()) <= 204
+    unbroken = solve("beam.py", "hybrid", budget=200, on_error="skip", step=1e-3)
+    np.testing.assert_array_equal(load_fronts().depth, unbroken.front.depth)
+    names = {}
+    exec(BLOCKS[3][1], names)
+    failed = names["table"].dropna(subset="error")
+    assert len(failed) == load_runs().details[0]["skipped"]
+    assert ((failed.material == "oak") & (failed.depth > 0.09)).all()
