@@ -24,7 +24,7 @@ from benchmarks.storage.records import distinct
 from benchmarks.storage.references import reference_path
 from methods.errors import Infeasible, NotApplicable
 from methods.fronts.certify import certify
-from problems import InputError, load_problem
+from problems import InputError, Problem, load_problem
 from problems.errors import quoted
 from problems.library.reference import PROVED_GAP, ReferenceFront, shipped_fronts, to_text
 
@@ -64,7 +64,7 @@ def main(arguments: list[str]) -> int:
 
     table = reports / f"{for_file_name(problem.name)}_front.csv"
     write_file(path, to_text(front))
-    write_file(table, as_csv(_table(front)))
+    write_file(table, as_csv(_table(front, problem)))
     _show(front, points)
     say(f"\nPoints: {table}\nFront and certificate: {path}")
     if problem.digest in shipped_fronts():
@@ -82,9 +82,13 @@ def _number(key: str, text: str, least: float, most: float) -> float:
     return value
 
 
-def _table(front: ReferenceFront) -> pd.DataFrame:
+def _table(front: ReferenceFront, problem: Problem) -> pd.DataFrame:
     names = distinct([*front.certificate.variables, *front.certificate.goals, "gap", "label"])
-    columns = [*front.x.T, *front.f.T, front.gap, np.where(front.proved, "proved", "best known")]
+    x = [
+        np.array(variable.choices)[values.astype(int)] if variable.choices else values
+        for variable, values in zip(problem.variables, front.x.T, strict=True)
+    ]
+    columns = [*x, *front.f.T, front.gap, np.where(front.proved, "proved", "best known")]
     return pd.DataFrame(dict(zip(names, columns, strict=True)))
 
 

@@ -9,11 +9,8 @@ Run (the + is optional, and goalbench is short for python -m benchmarks):
   goalbench experiment=quick
   seed=0 runs=1          make the runs with seeds seed to seed + runs - 1
   budget=N timeout=S     most evaluations, and most seconds, in a run
-  workers=N              call a simulation in N processes
-  on_error=fail|skip     skip: a design at which a simulation fails is infeasible
-  evaluation_timeout=S   most seconds for one call of a simulation
-  warm_start=FILE        begin from the designs in this table
-  rerun=true             make the runs again, whatever is stored
+  warm_start=FILE rerun=true   begin from known designs; ignore what is stored
+  workers=N on_error=skip evaluation_timeout=S   for slow simulations
   results=DIR            where runs are stored (default: results)
   --config-dir DIR       a folder with methods or experiments of your own
 

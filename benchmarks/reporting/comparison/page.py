@@ -49,6 +49,7 @@ def problem_data(comparison: Comparison, case: Case, looks: dict[str, Look]) -> 
         "title": case.model["title"],
         "about": wording.reference_text(case),
         "variables": [variable["name"] for variable in case.model["variables"]],
+        "choices": [variable.get("choices") for variable in case.model["variables"]],
         "goals": goals,
         "fronts": tables.of_problem(case).to_numpy().tolist(),
         "answers": tables.answers(case).to_numpy().tolist(),

@@ -65,8 +65,9 @@ function pointAt(index) {
   byId("ring").style.display = index < 0 ? "none" : "";
   if (index < 0) return;
   const { method, design, at } = plotted[index];
-  const { goals, variables } = problem();
-  const lines = (names, first) => names.map((name, i) => `${name} = ${design[first + i]}`).join("\n");
+  const { goals, variables, choices } = problem();
+  const shown = design.map((value, i) => choices[i - goals.length]?.[value] ?? value);
+  const lines = (names, first) => names.map((name, i) => `${name} = ${shown[first + i]}`).join("\n");
   tip.replaceChildren(
     html("b", `${method.name}, seed ${method.seed}`),
     html("div", lines(variables, goals.length)),
