@@ -40,13 +40,12 @@ TABLES = [table_stem(paper, table.id) for paper in PAPERS.values() for table in 
 NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?")
 LAST_DIGIT = 2e-5  # relative: two units in the sixth digit
 
-# Of each method, claims whose runs take little time.
+# Of each paper, claims whose runs take little time.
 QUICK = {
     "deb1998.p1.nsga_x1",
     "deb1998.p3.nsga_converges",
     "deb1998.p4.weighted_ends",
-    "baykasoglu2001.example3.iterations",
-    "li2004.remark1.sqp_insensitive",
+    "baykasoglu2001.example1.only_true",
     "li2004.remark2.sqp_fails",
 }
 
