@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from problems import define
+from goalbench import define
 
 MASS, KERB, STEP = 300, 0.05, 0.002  # kg, m, s
 

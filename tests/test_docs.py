@@ -1,9 +1,11 @@
 """Runs the commands and code in the README and the docs, page by page in an empty folder.
 
 A comment on the line above a block says if it is `long`, needs a `cluster`, is a `file: NAME` for
-later blocks, or is `run by` something else.
+later blocks, or is `run by` something else. A `text` block right after one that runs is what that
+prints, where `...` stands for anything.
 """
 
+import doctest
 import os
 import re
 import subprocess
@@ -12,11 +14,13 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import solve
+from goalbench import solve
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:^<!-- ([^\n]*?) -->\n)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+OUTPUT = re.compile(r"\s*^```text\n(.*?)^```", re.MULTILINE | re.DOTALL)
+LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -24,7 +28,8 @@ def test_a_pages_blocks_run(page, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     session = ""  # a page's Python blocks follow on from one another
-    for mark, language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+    for block in BLOCK.finditer(page.read_text(encoding="utf-8")):
+        mark, language, text = block.groups(default="")
         if mark.startswith("file: "):
             file = tmp_path / mark.removeprefix("file: ")
             file.parent.mkdir(parents=True, exist_ok=True)
@@ -33,18 +38,52 @@ def test_a_pages_blocks_run(page, tmp_path):
         if mark in ("long", "cluster") or mark.startswith("run by ") or language == "text":
             continue
         assert language in ("sh", "python"), f"Nothing runs this block:\n{text}"
-        session += text * (language == "python")
+        session += f"print(chr(0))\n{text}" * (language == "python")
         command = ["bash", "-ec", text] if language == "sh" else [sys.executable, "-c", session]
         environment = os.environ | {"PATH": path}
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
         assert done.returncode == 0, f"{text}\n{done.stdout.decode()}{done.stderr.decode()}"
+        if shown := OUTPUT.match(block.string, block.end()):
+            printed = done.stdout.decode().split("\0\n")[-1]
+            assert doctest.OutputChecker().check_output(shown[1], printed, LOOSELY), printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_links_lead_somewhere(page):
-    text = BLOCK.sub("", page.read_text(encoding="utf-8"))
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", text)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_an_example_imports_nothing_internal(page):
+    text = page.read_text(encoding="utf-8")
+    assert re.findall(r"(?:from|import) (?:goalbench|problems|methods|benchmarks)\.\S+", text) == []
+
+
+def headings(page):
+    """Each heading's anchor, as GitHub makes it."""
+    titles = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+def ignored_by_git(paths):
+    """Such a file may be here, and is in no one else's clone."""
+    if not (ROOT / ".git").exists():
+        return set()
+    command, names = ["git", "check-ignore", "--stdin"], "\n".join(map(str, paths))
+    answer = subprocess.run(command, cwd=ROOT, input=names, capture_output=True, text=True)
+    return set(map(Path, answer.stdout.splitlines()))
+
+
+def test_no_link_in_the_manual_or_the_reports_is_dead():
+    links = [
+        (f"{page.name}: {target}#{anchor}", (page.parent / (target or page.name)).resolve(), anchor)
+        for page in (*PAGES, ROOT / "results" / "README.md", *ROOT.glob("reports/**/*.md"))
+        for target, anchor in re.findall(
+            r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", BLOCK.sub("", page.read_text(encoding="utf-8"))
+        )
+    ]
+    ignored = ignored_by_git(file for _, file, _ in links)
+    dead = [
+        name
+        for name, file, anchor in links
+        if not file.exists() or file in ignored or (anchor and anchor not in headings(file))
+    ]
+    assert (len(links) > 100, dead) == (True, [])
 
 
 def test_the_readme_lists_every_page():
@@ -76,6 +115,8 @@ def test_the_tutorials_answers_are_those_of_enumeration():
     ]
     assert f"at most {540 - min(plan[0] for plan in plans if plan[1] == 0):g}," in text
     assert f"takes {16 + min(plans)[1]:g} hours" in text
+    within = min((plan for plan in plans if plan[1] <= 2 + 1e-9), key=lambda plan: plan[:2])
+    assert f"{within[2]:.1f} {within[3]:.1f} {540 - within[0]:.1f}" in text
     for best, run in (
         (min(plans, key=lambda p: p[0] + 25 * p[1]), solve(model, "weighted", weights=[1, 25])),
         (min(plans), solve(model, "lexicographic")),
