@@ -116,7 +116,7 @@ def test_the_tutorials_answers_are_those_of_enumeration():
     assert f"at most {540 - min(plan[0] for plan in plans if plan[1] == 0):g}," in text
     assert f"takes {16 + min(plans)[1]:g} hours" in text
     within = min((plan for plan in plans if plan[1] <= 2 + 1e-9), key=lambda plan: plan[:2])
-    assert f"{within[2]:.1f} {within[3]:.1f} {540 - within[0]:.1f}" in text
+    assert f"{within[2]} {within[3]} {540 - within[0]:.1f}" in text
     for best, run in (
         (min(plans, key=lambda p: p[0] + 25 * p[1]), solve(model, "weighted", weights=[1, 25])),
         (min(plans), solve(model, "lexicographic")),
@@ -130,3 +130,12 @@ def test_the_readme_gives_the_reports_first_three_findings():
     findings = re.findall(r"^[123]\. \*\*.*?\*\* (.*)$", report, re.MULTILINE)
     readme = " ".join(PAGES[0].read_text(encoding="utf-8").split())
     assert [finding in readme for finding in findings] == [True] * 3
+
+
+@pytest.mark.parametrize("package", ["problems", "methods", "benchmarks"])
+def test_the_map_has_just_what_is_in_each_package(package):
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    rows = text.split(f"| `{package}/` |")[1].split("\n\n")[0].splitlines()[2:]
+    named = {name for row in rows for name in re.findall(r"`([\w.]+)/?`", row.split("|")[1])}
+    folders = {path.parent.name for path in (ROOT / package).glob("*/__init__.py")}
+    assert named == folders | {path.name for path in (ROOT / package).glob("[!_]*.py")}
