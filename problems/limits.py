@@ -2,8 +2,12 @@
 
 CHARACTERS = 2_000_000  # in a model, with its aliases written out
 ENTRIES = 200_000  # keys, values and lists in a model file
-VARIABLES = 20_000
+VARIABLES = 1_000_000
+MEMBERS = 3_000_000  # of one family of steps, goals or constraints
+TERMS = 10_000_000  # in all the formulas, with their sums written out
+NONLINEAR_TERMS = 500_000  # of those, since each is a tree of its own
+TABLE_CHARACTERS = 500_000_000
+CELLS = 50_000_000  # of a sheet or a Parquet file
 NESTING = 64  # brackets, signs and powers inside one another in a formula
 MAGNITUDE = 1e100  # of a finite bound or a listed value
 WHOLE_MAGNITUDE = 2.0**52  # of an integer variable's bound, so that floats count exactly
-TERMS = 10_000_000  # in all the formulas, with their sums written out

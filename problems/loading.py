@@ -59,12 +59,15 @@ def define(
     source: str = "",
     name: str = "model",
     depends: Paths = (),
+    sets: Mapping[str, Any] | None = None,
+    tables: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Problem:
     """A problem from the keys of a model file, and a simulation if `outputs` is given.
 
     `outputs` is called with each variable by name, and returns a dict of the values that the
     formulas use. It gets one NumPy column per variable, or plain numbers with `vectorized=False`.
     `depends` names the files and folders that it reads, whose content is then part of the model.
+    A table may have a DataFrame as its `data`, in place of a `file`.
 
     >>> define(
     ...     variables={"side": [1, 4]},
@@ -77,13 +80,15 @@ def define(
         "title": title,
         "source": source,
         "constants": constants,
+        "sets": sets,
+        "tables": tables,
         "variables": variables,
         "let": let,
         "goals": goals,
         "constraints": constraints,
         "tolerance": tolerance,
     }
-    problem = build(from_python(keys, "define"), name, outputs, vectorized)
+    problem = build(from_python(keys, "define"), name, outputs, vectorized, UserCode.folder())
     data = hashes(named_files(depends))
     if outputs is None or problem.simulation is None:
         return problem
@@ -115,7 +120,8 @@ def _builtin(path: Path) -> Problem:
 
 
 def _from_model_file(path: Path) -> Problem:
-    return build(from_yaml(read_text(path, limits.CHARACTERS), str(path)), _name_of(path))
+    document = from_yaml(read_text(path, limits.CHARACTERS), str(path))
+    return build(document, _name_of(path), folder=path.parent)
 
 
 def _from_python_file(path: Path) -> Problem:

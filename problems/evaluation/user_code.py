@@ -65,6 +65,11 @@ class UserCode:
         self.digest = source_digest(self.sources.values()) + data_digest(self.data)
         self.forkable = _held() <= held
 
+    @classmethod
+    def folder(cls) -> Path:
+        """That of the file that is running, or else the working directory."""
+        return Path(str(cls._active[-1].module.__file__)).parent if cls._active else Path()
+
     @contextmanager
     def running(self) -> Iterator[None]:
         """Its functions are called within this too, since they may import when they run."""

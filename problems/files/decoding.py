@@ -27,7 +27,7 @@ def read_text(path: Path, most_characters: int) -> str:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file.")
         with path.open("rb") as file:
-            data = file.read(most_bytes + 1)
+            data = file.read(min(most_bytes, path.stat().st_size) + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     if len(data) > most_bytes or len(text := decode(data, str(path))) > most_characters:
@@ -48,6 +48,13 @@ def decode(data: bytes, origin: str) -> str:
             log.warning("%s is not UTF-8, so it was read as Windows-1252.", origin)
     if "\0" in text:
         raise InputError(f"{origin} is not text in a known encoding. Save it as plain UTF-8 text.")
+    return tidy(text, origin)
+
+
+def tidy(text: str, origin: str = "A cell") -> str:
+    """With plain line ends and spaces, and with accents composed."""
+    if text.isascii() and "\r" not in text:
+        return text.rstrip("\x1a")
     # Normalising is quadratic in the length of a run of accents, and no word has a long one.
     if not text.isascii() and re.search(r"[^\w\x00-\x7f\u2010-\u2bff]{200}", text):
         raise InputError(f"{origin} has a run of over 200 accents or symbols. Remove it.")

@@ -5,11 +5,10 @@ as text, the last of two equal keys) never apply, and no tag builds an object.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, KeysView, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import yaml
 
 from problems import limits
@@ -18,7 +17,13 @@ from problems.formulas.parsing import COMMA_ADVICE
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _DEPTH = 8  # a model needs four levels
+_SWITCH = {"true": True, "yes": True, "false": False, "no": False}
+_UNQUOTED = re.compile(r"\w{1,40}\[$")
 _NOTHING = ("", "~", "null")
+
+
+class LocatedError(InputError):
+    """Its message says where in the model the mistake is."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,10 +32,11 @@ class Entry:
     origin: str
     line: int | None = None
     size: int = 1  # in characters, with aliases written out
+    frame: Any = None  # the DataFrame that stands here, in a model given as Python values
 
     def error(self, message: str) -> InputError:
         place = self.origin if self.line is None else f"{self.origin}, line {self.line}"
-        return InputError(f"{place}: {message}")
+        return LocatedError(f"{place}: {message}")
 
     @property
     def empty(self) -> bool:
@@ -40,6 +46,11 @@ class Entry:
         if not isinstance(self.value, str):
             raise self.error(f"{subject} must be one value or formula, not a list or a mapping.")
         return self.value
+
+    def switch(self, subject: str) -> bool:
+        if (word := self.text(subject).casefold()) not in _SWITCH:
+            raise self.error(f"{subject} must be true or false.")
+        return _SWITCH[word]
 
     def named(self, subject: str) -> dict[str, "Entry"]:
         """The entries of a mapping whose keys are the user's own names."""
@@ -69,7 +80,11 @@ def from_python(value: Any, origin: str) -> Entry:
     """The tree of a model that is given as Python values."""
     if isinstance(value, Mapping):
         return Entry({str(key): from_python(item, origin) for key, item in value.items()}, origin)
-    if isinstance(value, list | tuple | range | np.ndarray):
+    if hasattr(value, "iloc") and hasattr(value, "columns"):
+        return Entry("a DataFrame", origin, frame=value)
+    if isinstance(value, range) and value[limits.VARIABLES :]:
+        raise InputError(f"{origin}: {value} passes the limit of {limits.VARIABLES:,} values.")
+    if isinstance(value, list | tuple | range | KeysView) or getattr(value, "ndim", None):
         return Entry([from_python(item, origin) for item in value], origin)
     return Entry("" if value is None else str(value), origin)
 
@@ -94,7 +109,13 @@ def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str], origin: str) ->
         if re.match(r" *\t", lines[row]):
             return Entry("", origin, row + 1).error("a tab is in the indentation. Use spaces.")
     context = error.context or ""
-    if "flow" in context:
+    if "flow" in context and (unquoted := _UNQUOTED.search(lines[rows[0]][: marks[0].column + 1])):
+        row = rows[0]
+        hint = (
+            f"Inside {{ }} or [ ], a formula with brackets such as {unquoted[0]}...] must be in"
+            ' quotes, as in [0, "most[p]"].'
+        )
+    elif "flow" in context:
         row, hint = rows[-1], "Check the commas, and that each [ or { is closed."
     elif "simple key" in context or "quoted" in context:
         row, hint = rows[-1], 'Write "name: value", and close each quote.'

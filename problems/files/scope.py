@@ -2,15 +2,16 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
 from problems.errors import InputError, quoted, suggestion
-from problems.files.document import Entry
+from problems.files.document import Entry, LocatedError
 from problems.formulas.expressions import Expression, Number, names_in
 from problems.formulas.parsing import NAME, parse_formula, parse_relation, plain
 
 _INFINITY = re.compile(r"([+-]?)\s*\.?inf(?:inity)?", re.IGNORECASE)
+_NEEDS_SETS = ' Brackets declare a family only in a model that has "sets" or "tables".'
 _DECIMAL = re.compile(r"[+-]?[0-9]{1,30}(?:\.[0-9]{0,30})?")
 
 
@@ -19,8 +20,23 @@ def blaming(entry: Entry, subject: str) -> Iterator[None]:
     """Put the file, the line and `subject` before the message of an error in a formula."""
     try:
         yield
+    except LocatedError:
+        raise
     except InputError as error:
         raise entry.error(f"{subject} {error}") from None
+
+
+def literal(text: str) -> float | None:
+    """A plain decimal, or an infinity."""
+    if _DECIMAL.fullmatch(text):
+        return float(text) + 0.0
+    match = _INFINITY.fullmatch(plain(text))
+    return float(match[1] + "inf") if match else None
+
+
+def check_signs(signs: list[str]) -> None:
+    if signs not in ([], ["=="], ["<="], [">="], ["<=", "<="], [">=", ">="]):
+        raise InputError('has too many relations. A range is written "a <= f <= b".')
 
 
 class Scope:
@@ -30,6 +46,7 @@ class Scope:
         self.constants = {"pi": math.pi, "π": math.pi}
         self.outputs: dict[str, None] = {}
         self.choices: set[str] = set()  # the variables whose values are names
+        self.step = ""  # the name of the `let` that is being read
         self._defined: dict[str, str] = {}
         self._steps = steps
         self._simulated = simulated
@@ -38,7 +55,7 @@ class Scope:
         if not NAME.fullmatch(name) or plain(name) != name:
             raise entry.error(
                 f"{role} {quoted(name)} needs a name that a formula can use: letters, digits and"
-                ' "_", with no digit first.'
+                ' "_", with no digit first.' + _NEEDS_SETS * ("[" in name)
             )
         if name in self._defined:
             raise entry.error(
@@ -55,12 +72,10 @@ class Scope:
     def number(self, entry: Entry, subject: str, infinite: bool = False) -> float:
         """A number, or a formula of constants."""
         text = entry.text(subject)
-        if _DECIMAL.fullmatch(text):
-            return float(text) + 0.0
-        if match := _INFINITY.fullmatch(plain(text)):
-            if not infinite:
+        if (number := literal(text)) is not None:
+            if math.isinf(number) and not infinite:
                 raise entry.error(f"{subject} must be finite.")
-            return float(match[1] + "inf")
+            return number
         with blaming(entry, subject):
             value = parse_formula(text, self.constants)
         if not isinstance(value, Number):
@@ -72,50 +87,39 @@ class Scope:
             )
         return value.value + 0.0
 
-    def interval(self, entry: Entry, subject: str, infinite: bool) -> tuple[float, float]:
-        if not isinstance(entry.value, list) or len(entry.value) != 2:
-            raise entry.error(
-                f"{subject} must be two numbers in square brackets, such as [0, 2.5],"
-                " with a point for decimals."
-            )
-        low, high = (self.number(end, subject, infinite) for end in entry.value)
-        if low > high:
-            raise entry.error(
-                f"{subject} is the wrong way round. Did you mean [{high:.12g}, {low:.12g}]?"
-            )
-        return low, high
-
-    def formula(self, text: str, entry: Entry, subject: str, step: str = "") -> Expression:
-        """`step` is the name of the `let` that the formula defines, if any."""
+    def formula(self, text: str, entry: Entry, subject: str) -> Expression:
         with blaming(entry, subject):
             expression = parse_formula(text, self.constants)
-            self._check_names(expression, step)
+            for name in names_in(expression):
+                self.check_name(name)
         return expression
 
     def relation(self, entry: Entry, subject: str) -> tuple[list[Expression], list[str]]:
         text = entry.text(subject)
         with blaming(entry, subject):
             sides, signs = parse_relation(text, self.constants)
-            for side in sides:
-                self._check_names(side)
-            if signs not in ([], ["=="], ["<="], [">="], ["<=", "<="], [">=", ">="]):
-                raise InputError('has too many relations. A range is written "a <= f <= b".')
+            for name in (name for side in sides for name in names_in(side)):
+                self.check_name(name)
+            check_signs(signs)
         return sides, signs
 
-    def _check_names(self, expression: Expression, step: str = "") -> None:
-        for name in names_in(expression):
-            if name in self.choices:
-                raise InputError(
-                    f"calculates with {quoted(name)}, whose choices are names. Look a number up"
-                    f" in a table, as in density[{name}]."
-                )
-            if name in self._defined:
-                continue
-            if name == step:
-                raise InputError("refers to itself. A step can use only what is defined above it.")
-            if name in self._steps:
-                raise InputError(f"uses {quoted(name)} before it is defined. Move that step up.")
-            if not self._simulated:
-                hint = suggestion(name, self._defined)
-                raise InputError(f"uses {quoted(name)}, which is not defined.{hint}")
-            self.outputs[name] = None
+    def check_name(self, name: str, indices: Sequence[str] = ()) -> None:
+        """Refuse one that a formula cannot calculate with. `indices` are those bound around it."""
+        if name in self.choices:
+            raise InputError(
+                f"calculates with {quoted(name)}, whose choices are names. Look a number up in a"
+                f" table, as in density[{name}]."
+            )
+        if name in self._defined:
+            return
+        self.check_order(name)
+        if not self._simulated:
+            hint = suggestion(name, [*self._defined, *indices])
+            raise InputError(f"uses {quoted(name)}, which is not defined.{hint}")
+        self.outputs[name] = None
+
+    def check_order(self, name: str) -> None:
+        if name == self.step:
+            raise InputError("refers to itself. A step can use only what is defined above it.")
+        if name in self._steps:
+            raise InputError(f"uses {quoted(name)} before it is defined. Move that step up.")

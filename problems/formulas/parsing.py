@@ -10,7 +10,7 @@ atom     := number | name | function "(" sum ("," sum)* ")" | "(" sum ")"
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -63,31 +63,35 @@ def parse_relation(text: str, constants: Mapping[str, float]) -> tuple[list[Expr
     >>> parse_relation("x ≤ 2*load", {"load": 3})
     ([Name(name='x'), Number(value=6.0)], ['<='])
     """
-    parser = _Parser(text, constants)
-    sides, signs = [parser.sum()], []
-    while parser.token in RELATIONS:
-        signs.append(parser.take())
-        sides.append(parser.sum())
-    parser.expect("")
-    return sides, signs
+    return Parser(text, constants).relation()
 
 
 def parse_formula(text: str, constants: Mapping[str, float]) -> Expression:
-    sides, signs = parse_relation(text, constants)
-    if signs:
-        raise InputError(f'has "{signs[0]}", but must be a formula with no relation in it.')
-    return sides[0]
+    return Parser(text, constants).formula()
 
 
-class _Parser:
+class Parser:
     def __init__(self, text: str, constants: Mapping[str, float]) -> None:
-        self._text = plain(text)
-        self._tokens = _TOKEN.finditer(self._text)
+        self._text, self._tokens = self._split(text)
         self._end = 0  # of the current token in the text
         self._constants = constants
         self._depth = 0
         self._previous = self.token = ""
         self.take()
+
+    def relation(self) -> tuple[list[Expression], list[str]]:
+        sides, signs = [self.sum()], []
+        while self.token in RELATIONS:
+            signs.append(self.take())
+            sides.append(self.sum())
+        self.expect("")
+        return sides, signs
+
+    def formula(self) -> Expression:
+        sides, signs = self.relation()
+        if signs:
+            raise InputError(f'has "{signs[0]}", but must be a formula with no relation in it.')
+        return sides[0]
 
     def take(self) -> str:
         match = next(self._tokens, None)
@@ -103,6 +107,15 @@ class _Parser:
     def sum(self) -> Expression:
         return self._chain(("+", "-"), self._product)
 
+    def _split(self, text: str) -> tuple[str, Iterator[re.Match[str]]]:
+        text = plain(text)
+        return text, _TOKEN.finditer(text)
+
+    def _descend(self) -> None:
+        if self._depth > limits.NESTING:
+            raise InputError(_TOO_DEEP)
+        self._depth += 1
+
     def _product(self) -> Expression:
         return self._chain(("*", "/"), self._signed)
 
@@ -116,9 +129,7 @@ class _Parser:
         return _folded(Chain(first, tuple(rest))) if rest else first
 
     def _signed(self) -> Expression:
-        if self._depth > limits.NESTING:
-            raise InputError(_TOO_DEEP)
-        self._depth += 1
+        self._descend()
         if self.token in ("+", "-"):
             sign, node = self.take(), self._signed()
             if sign == "-":
@@ -187,6 +198,8 @@ class _Parser:
             return f'has "{token}". A limit includes its own value: write "{token}=".'
         if token == ",":
             return 'has a "," outside min or max. Write numbers as 1234.5, with no comma.'
+        if token == "[":
+            return 'has a "[". An index follows a name, in a model that has "sets" or "tables".'
         if token in RELATIONS:
             return f'has "{token}" inside brackets. Close the "(" before it.'
         if _NUMBER.fullmatch(before) and _NUMBER.fullmatch(token):

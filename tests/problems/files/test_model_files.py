@@ -67,7 +67,7 @@ def test_all_kinds_of_goal(goal, objectives):
     [
         ("x <= 1000", 1000.0009, 1000.0011),
         ("-1000 <= -x", 1000.0009, 1000.0011),
-        ("x >= 0.001", 0.0009991, 0.0009989),
+        ("x >= 0.001", 0.0009999991, 0.0009999989),
         ("x == 10", 9.999991, 9.999989),
         ("2*x <= x + 1000", 1000.0000009, 1000.0000011),
         ("1 <= x <= 2", 0.9999991, 2.0000021),
@@ -220,7 +220,7 @@ def many_variables(count):
     ("make", "hint"),
     [
         (lambda: "#" * (limits.CHARACTERS + 1), "longer than the limit"),
-        (lambda: many_variables(limits.VARIABLES + 1) + GOAL, "variables pass the limit"),
+        (lambda: many_variables(limits.ENTRIES // 3 + 1) + GOAL, "keys and values"),
         (lambda: "title: " + "[" * 100_000, "nest"),
         (lambda: "title: " + "[" * 20 + "]" * 20, "nested"),
         (lambda: HEAD + "goals:\n  g: minimize " + "(" * 65 + "width" + ")" * 65, "nested"),

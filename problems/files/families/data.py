@@ -1,0 +1,181 @@
+"""A model's "sets" and "tables": how they are declared, and what a name in a formula refers to."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from problems.errors import InputError, listed, quoted, suggestion
+from problems.files.document import Entry
+from problems.files.tables.cells import MARKS
+from problems.files.tables.keys import Keys
+from problems.files.tables.sets import KeySet
+from problems.files.tables.sheets import Wanted, from_frame, read_sheet
+from problems.files.tables.table import Options, Table
+from problems.formulas.parsing import NAME
+
+_TABLE_KEYS = ("file", "data", "sheet", "key", "columns", "grid", "default", "decimal")
+
+
+class Data:
+    """A set is worked out when it is first used, so that sets and constants may use each other.
+
+    `evaluate` gives the set that a formula such as `1..last` states.
+    """
+
+    def __init__(self, sets: Entry, evaluate: Callable[[Entry, str], KeySet]) -> None:
+        self.keys = Keys()
+        self.tables: dict[str, Table] = {}
+        self.declared = sets.named("sets")
+        self._evaluate = evaluate
+        self._sets: dict[str, KeySet | None] = {}  # None while it is being worked out
+        for name, entry in self.declared.items():
+            _check_name(name, entry, "set")
+
+    def read_table(
+        self, name: str, entry: Entry, folder: Path, number: Callable[[Entry, str], float]
+    ) -> None:
+        subject = f"table {quoted(name)}"
+        _check_name(name, entry, "table")
+        if name in self.declared:
+            raise entry.error(
+                f"{quoted(name)} is given twice, as a set and as a table. Rename one."
+            )
+        keys = entry.keyed(subject, _TABLE_KEYS) if isinstance(entry.value, dict) else {}
+        if "key" not in keys or ("file" in keys) == ("data" in keys):
+            raise entry.error(
+                f"{subject} needs its file and the column that names each row, as in"
+                " {file: plants.csv, key: plant}."
+            )
+        options = _options(keys, subject, number)
+        wanted = Wanted(options.key, options.grid)
+        file, sheet = (
+            keys[key].text(f'"{key}" of {subject}') if key in keys else ""
+            for key in ("file", "sheet")
+        )
+        if "://" in file:
+            raise entry.error(f"{subject} must be a local file. Download it, and give its path.")
+        if "data" in keys and keys["data"].frame is None:
+            raise entry.error(f'"data" of {subject} must be a DataFrame. For a file, write "file".')
+        try:
+            if "data" in keys:
+                cells = from_frame(keys["data"].frame, f"the DataFrame {quoted(name)}", wanted)
+            else:
+                cells = read_sheet(folder / file, wanted, sheet, name)
+            self.tables[name] = Table(name, cells, options, self.keys)
+        except InputError as error:
+            raise entry.error(f"{subject}: {error}") from None
+
+    def set(self, name: str) -> KeySet:
+        """A set, a table, or the distinct values of a column. An error goes on from a formula."""
+        if name in self.tables:
+            return self.tables[name].elements
+        if name not in self._sets:
+            self._sets[name] = None
+            self._sets[name] = self._new_set(name)
+        if (found := self._sets[name]) is None:
+            raise InputError(f"uses the set {quoted(name)}, which is made from itself.")
+        return found
+
+    def column(self, name: str) -> tuple[Table, int] | None:
+        """The table and the column that `name[...]` reads."""
+        if "." in name:
+            own, header = name.split(".")
+            if own not in self.tables:
+                hint = suggestion(own, self.tables)
+                raise InputError(f"uses {quoted(name)}, but there is no table {quoted(own)}.{hint}")
+            if (column := (table := self.tables[own]).column(header)) is None:
+                hint = suggestion(header, table.column_names)
+                raise InputError(
+                    f"uses {quoted(name)}, but {table.origin} has no such column.{hint}"
+                )
+            return table, column
+        if name in self.tables and self.tables[name].options.grid:
+            return self.tables[name], Table.GRID
+        found = [
+            (table, column)
+            for table in self.tables.values()
+            if not table.options.grid
+            and (column := table.column(name)) is not None
+            and not table.is_key(column)
+        ]
+        if len(found) > 1:
+            choices = listed([f"{table.name}.{name}" for table, _ in found])
+            raise InputError(
+                f"uses {quoted(name)}, which several tables have. Write one of {choices}."
+            )
+        return found[0] if found else None
+
+    def column_names(self) -> list[str]:
+        return [
+            name
+            for table in self.tables.values()
+            for name in ([table.name] if table.options.grid else table.column_names)
+        ]
+
+    def _new_set(self, name: str) -> KeySet:
+        if "." in name and (found := self.column(name)):
+            return found[0].distinct(found[1])
+        if name not in self.declared:
+            hint = suggestion(name, [*self.declared, *self.tables])
+            raise InputError(f"uses {quoted(name)}, which is not a set or a table.{hint}")
+        entry, subject = self.declared[name], f"set {quoted(name)}"
+        if isinstance(entry.value, str):
+            return self._evaluate(entry, subject)
+        if isinstance(entry.value, dict):
+            raise entry.error(f"{subject} must be a list, a range such as 1..7, or table.column.")
+        elements = [
+            [part.text(f"an element of {subject}") for part in item.value]
+            if isinstance(item.value, list)
+            else [item.text(f"an element of {subject}")]
+            for item in entry.value
+        ]
+        if len(set(map(len, elements))) > 1 or not all(own and all(own) for own in elements):
+            raise entry.error(f"the elements of {subject} must all have as many parts, none empty.")
+        for first, *_ in elements:
+            if ".." in first and all(end.strip().isalnum() for end in first.split("..")):
+                raise entry.error(
+                    f"{subject} has a range in a list. Write {first} with no brackets."
+                )
+        codes = np.array([[self.keys.code(part) for part in own] for own in elements])
+        members = KeySet(codes.T if elements else np.empty((1, 0)))
+        if twice := members.repeated():
+            raise entry.error(f"{subject} lists {quoted(','.join(elements[twice[1]]))} twice.")
+        return members
+
+
+def _check_name(name: str, entry: Entry, role: str) -> None:
+    if not NAME.fullmatch(name):
+        raise entry.error(
+            f'{role} {quoted(name)} needs a name that a formula can use: letters, digits and "_",'
+            " with no digit first."
+        )
+
+
+def _options(
+    keys: dict[str, Entry], subject: str, number: Callable[[Entry, str], float]
+) -> Options:
+    named = keys["columns"].named(f"the columns of {subject}") if "columns" in keys else {}
+    columns = {name: own.text(f"a column of {subject}") for name, own in named.items()}
+    for name, header in columns.items():
+        if not header:
+            raise named[name].error(
+                f"column {quoted(name)} of {subject} has no header. Write it as name: header, and"
+                " put a header with a comma in quotes."
+            )
+    parts = keys["key"].value if isinstance(keys["key"].value, list) else [keys["key"]]
+    key = [part.text(f"the key of {subject}") for part in parts]
+    if not key or not all(key) or len(set(key)) < len(key):
+        raise keys["key"].error(
+            f"the key of {subject} must be a column, or a list of different ones."
+        )
+    decimal = keys["decimal"].text(subject).casefold() if "decimal" in keys else None
+    if decimal not in (None, *MARKS):
+        raise keys["decimal"].error(f'"decimal" of {subject} must be point or comma.')
+    return Options(
+        key=[columns.get(name, name) for name in key],
+        columns=columns,
+        grid="grid" in keys and keys["grid"].switch(f'"grid" of {subject}'),
+        default=number(keys["default"], f"the default of {subject}") if "default" in keys else None,
+        decimal=decimal,
+    )

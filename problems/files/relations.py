@@ -1,0 +1,188 @@
+"""The rules for a model's goals and constraints."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple, cast
+
+from problems.files.document import Entry
+from problems.files.members import Members, Side
+from problems.files.variables import interval
+from problems.model import Constraint, Goal, GoalKind, Leeway, Relation
+
+_GOAL_KEYS = ("goal", "weight", "under", "over", "priority", "range", "leeway")
+_DIRECTION = re.compile(r"(min|max)imi[sz]e(?=[\s(−-]|$)", re.IGNORECASE)
+_MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
+
+
+class _Wish(NamedTuple):
+    """What a goal's formula states, with the ends for each member."""
+
+    criterion: Side
+    kind: GoalKind
+    lower: list[float]
+    upper: list[float]
+
+
+def goals_of(lines: Iterable[Members]) -> Iterator[Goal]:
+    """Where no goal has a priority, each line is a level."""
+    ranked, unranked = False, None
+    for place, members in enumerate(lines, 1):
+        entry, subject = members.entry, members.subject()
+        keys = (
+            entry.keyed(subject, _GOAL_KEYS) if isinstance(entry.value, dict) else {"goal": entry}
+        )
+        if not members.name or "goal" not in keys:
+            raise entry.error(
+                f"{subject} needs a name and a formula, as in cost: {{goal: x <= 5}}."
+            )
+        ranked |= "priority" in keys
+        unranked = unranked or (None if "priority" in keys else members)
+        yield from _goals(members, keys, place)
+    if ranked and unranked:
+        raise unranked.entry.error(
+            f"{unranked.subject()} has no priority, but others do. Give one to all or to none."
+        )
+
+
+def _goals(members: Members, keys: dict[str, Entry], place: int) -> Iterator[Goal]:
+    count, text = len(members.names), keys["goal"].text(members.subject())
+    wish = _wish(members, text, keys["goal"])
+    under, over = _weights(members, keys, wish.kind)
+    spans: list[tuple[float, float] | None] = [None] * count
+    if "range" in keys:
+        spans = list(zip(*interval(members, keys["range"], "the range of ", False), strict=True))
+    leeways = _leeways(members, keys["leeway"]) if "leeway" in keys else [None] * count
+    priorities = [float(place)] * count
+    if "priority" in keys:
+        priorities = members.numbers(keys["priority"], "the priority of ")
+        members.refuse(
+            (priority < 1 or not priority.is_integer() for priority in priorities),
+            keys["priority"],
+            "the priority of {} must be 1, 2, 3, ...",
+        )
+    for i, criterion in enumerate(members.expressions(wish.criterion)):
+        yield Goal(
+            members.names[i],
+            criterion,
+            wish.kind,
+            wish.lower[i],
+            wish.upper[i],
+            under[i],
+            over[i],
+            int(priorities[i]),
+            spans[i],
+            text,
+            leeways[i],
+            family=members.family,
+            index=members.indices[i],
+            index_names=members.index_names,
+        )
+
+
+def _wish(members: Members, text: str, entry: Entry) -> _Wish:
+    subject = members.subject()
+    below, above = [-math.inf] * len(members.names), [math.inf] * len(members.names)
+    if direction := _DIRECTION.match(text):
+        criterion = members.formula(text[direction.end() :], entry)
+        least = direction[1].lower() == "min"
+        return _Wish(criterion, "minimize" if least else "maximize", below, above)
+    if short := re.match(r"(min|max)\s+\w", text, re.IGNORECASE):
+        raise entry.error(f'{subject} starts with "{short[1]}". Write "{short[1].lower()}imize".')
+
+    sides, signs = members.relation(entry)
+    if not signs:
+        raise entry.error(
+            f'{subject} has no relation. Add a target, as in "... <= 5", or put "minimize" or'
+            ' "maximize" first.'
+        )
+    match [members.constant(side) for side in sides]:
+        case [list() as first, _, list() as last]:
+            lows, highs = (first, last) if signs[0] == "<=" else (last, first)
+            members.refuse(
+                (low > high for low, high in zip(lows, highs, strict=True)),
+                entry,
+                "the ends of {} are the wrong way round. Swap them.",
+            )
+            return _Wish(sides[1], "within", lows, highs)
+        case [_, list() as targets]:
+            criterion, sign = sides[0], signs[0]
+        case [list() as targets, _]:
+            criterion, sign = sides[1], _MIRRORED[signs[0]]
+        case _:
+            raise entry.error(
+                f'{subject} needs a constant target. For "a <= b", write "a - b <= 0".'
+            )
+    if sign == "<=":
+        return _Wish(criterion, "at_most", below, targets)
+    if sign == ">=":
+        return _Wish(criterion, "at_least", targets, above)
+    return _Wish(criterion, "equal", targets, targets)
+
+
+def _weights(
+    members: Members, keys: dict[str, Entry], kind: GoalKind
+) -> tuple[list[float], list[float]]:
+    """Those of falling short, and those of going beyond."""
+    weights: dict[str, list[float]] = {}
+    for key in ("weight", "under", "over"):
+        if key in keys:
+            weights[key] = members.numbers(keys[key], f'"{key}" of ')
+            members.refuse(
+                (weight < 0 for weight in weights[key]),
+                keys[key],
+                f'{{}} has a negative weight. "{key}" must be 0 or more.',
+            )
+    for key, kinds in (("under", ("at_most", "minimize")), ("over", ("at_least", "maximize"))):
+        if kind in kinds and any(weights.get(key, ())):
+            raise keys[key].error(
+                f'{members.subject()} cannot be missed in the direction "{key}". Use "weight", or'
+                ' make it an "==" goal.'
+            )
+    both = weights.get("weight", [1.0] * len(members.names))
+    return weights.get("under", both), weights.get("over", both)
+
+
+def _leeways(members: Members, entry: Entry) -> list[Leeway | None]:
+    text = entry.text(f"the leeway of {members.subject()}")
+    is_share = text.endswith("%")
+    amounts = members.numbers(
+        replace(entry, value=text.removesuffix("%").strip()), "the leeway of "
+    )
+    members.refuse(
+        (amount < 0 for amount in amounts),
+        entry,
+        "the leeway of {} must be 0 or more, such as 3 or 20%.",
+    )
+    return [Leeway(amount / 100 if is_share else amount, is_share) for amount in amounts]
+
+
+def constraints_of(members: Members) -> Iterator[Constraint]:
+    entry = members.entry
+    sides, signs = members.relation(entry)
+    if not signs:
+        raise entry.error(
+            f'{members.subject()} has no relation. Add "<=", ">=" or "==" and a limit.'
+        )
+    ends = [""] if len(signs) == 1 else [" (left side)", " (right side)"]
+    for left, sign, right, end in zip(sides, signs, sides[1:], ends, strict=False):
+        if (bounds := members.constant(right)) is not None:
+            expressions = members.expressions(left)
+        elif (bounds := members.constant(left)) is not None:
+            expressions, sign = members.expressions(right), _MIRRORED[sign]
+        else:
+            expressions, bounds = members.expressions(left, less=right), [0.0] * len(members.names)
+        family, text = members.family and members.family + end, str(entry.value)
+        each = zip(members.names, members.indices, expressions, bounds, strict=True)
+        for name, index, expression, bound in each:
+            yield Constraint(
+                name + end,
+                expression,
+                cast(Relation, sign),
+                bound,
+                text,
+                family=family,
+                index=index,
+                index_names=members.index_names,
+            )

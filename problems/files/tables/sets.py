@@ -1,0 +1,96 @@
+"""A set of keys, and the search for many keys in it at once."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from problems.model import Indices, Matrix, Vector
+
+
+class KeySet:
+    """Its `keys` have a row for each part of a key, and a column for each element, in order.
+
+    `respell` takes a last part to the set's own spelling of it.
+    """
+
+    def __init__(self, keys: Matrix, respell: Callable[[Vector], Vector] | None = None) -> None:
+        self.keys, self._respell = keys, respell
+        self._sorted: dict[tuple[int, ...], _Sorted] = {}
+
+    def __len__(self) -> int:
+        return int(self.keys.shape[1])
+
+    @property
+    def parts(self) -> int:
+        return len(self.keys)
+
+    def matches(self, wanted: dict[int, Vector]) -> tuple[Indices, Indices, Indices]:
+        """The elements that have the `wanted` values in these parts of their keys.
+
+        Those for the i-th values are `order[first[i] : first[i] + count[i]]`, in the set's order.
+        It gives `order`, `first` and `count`.
+        """
+        if self._respell and self.parts - 1 in wanted:
+            wanted = wanted | {self.parts - 1: self._respell(wanted[self.parts - 1])}
+        own = self._by(tuple(wanted))
+        return own.order, *own.find(list(wanted.values()))
+
+    def places(self, keys: Sequence[Vector]) -> Indices:
+        """Where each whole key stands in the set, or -1."""
+        order, first, count = self.matches(dict(enumerate(keys)))
+        return np.append(order, -1)[np.where(count > 0, first, -1)]
+
+    def repeated(self) -> tuple[int, int] | None:
+        """The places of two elements that have one key."""
+        own = self._by(tuple(range(self.parts)))
+        if not len(twice := np.flatnonzero(np.diff(own.starts) > 1)):
+            return None
+        start = own.starts[twice[own.order[own.starts[twice] + 1].argmin()]]
+        return int(own.order[start]), int(own.order[start + 1])
+
+    def _by(self, parts: tuple[int, ...]) -> "_Sorted":
+        if parts not in self._sorted:
+            self._sorted[parts] = _Sorted([self.keys[part] for part in parts])
+        return self._sorted[parts]
+
+
+class _Sorted:
+    """Keys ranked part by part, so that no rank outgrows the number of keys."""
+
+    def __init__(self, parts: list[Vector]) -> None:
+        self._levels: list[tuple[Vector, Indices]] = []
+        ranks = np.zeros(len(parts[0]), dtype=np.intp)
+        for part in parts:
+            values, own = np.unique(part, return_inverse=True)
+            pairs, ranks = np.unique(ranks * len(values) + own, return_inverse=True)
+            self._levels.append((values, pairs))
+        self.order = np.argsort(ranks, kind="stable")
+        self.starts = np.append(0, np.bincount(ranks).cumsum())
+
+    def find(self, parts: list[Vector]) -> tuple[Indices, Indices]:
+        ranks = np.zeros(len(parts[0]), dtype=np.intp)
+        if not len(self.order):
+            return ranks, ranks
+        found = np.ones(len(ranks), dtype=bool)
+        for part, (values, pairs) in zip(parts, self._levels, strict=True):
+            own = np.searchsorted(values, part).clip(max=len(values) - 1)
+            pair = ranks * len(values) + own
+            ranks = np.searchsorted(pairs, pair).clip(max=len(pairs) - 1)
+            found &= (values[own] == part) & (pairs[ranks] == pair)
+        first = self.starts[ranks]
+        return first, (self.starts[ranks + 1] - first) * found
+
+
+def distinct(values: Vector) -> Vector:
+    """In the order in which they first come."""
+    return values[np.sort(np.unique(values, return_index=True)[1])]
+
+
+def spread(first: Indices, count: Indices) -> tuple[Indices, Indices]:
+    """Each run of `count[i]` places from `first[i]` on: the i of each place, and the place.
+
+    >>> [part.tolist() for part in spread(np.array([5, 0, 2]), np.array([2, 0, 1]))]
+    [[0, 0, 2], [5, 6, 2]]
+    """
+    runs = np.repeat(np.arange(len(count)), count)
+    return runs, np.arange(len(runs)) + (first - count.cumsum() + count)[runs]
