@@ -29,7 +29,7 @@ def surface(fronts: Sequence[Matrix], runs: int) -> Matrix:
 def heights(fronts: Sequence[Matrix], runs: int, first: Vector, second: Vector) -> Matrix:
     """For three goals: the least third objective that at least `runs` of the fronts attain.
 
-    RunSummary [i, j] allows `first[i]` and `second[j]` in the other two, which must be in rising
+    Entry [i, j] allows `first[i]` and `second[j]` in the other two, which must be in rising
     order. It is infinite where too few attain those at all.
     """
     best = np.full((len(fronts), len(first) + 1, len(second) + 1), np.inf)

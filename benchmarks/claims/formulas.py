@@ -75,7 +75,7 @@ class Formulas:
         )
 
     def _steps_for(self, formulas: Sequence[Expression]) -> tuple[tuple[str, Expression], ...]:
-        """Only those that are used, since each step is one more constraint for SCIP."""
+        """Only those that are used, since each step is more work for a proof."""
         used = {name for formula in formulas for name in names_in(formula)}
         for name, step in reversed(self._steps):
             if name in used:

@@ -1,4 +1,4 @@
-"""A claim's program as a problem of one goal, and the optimum that SCIP found for it."""
+"""A claim's program as a problem of one goal, and the optimum that was proved for it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

@@ -13,7 +13,7 @@ from benchmarks.reporting.figures.planes import (
     with_detail,
 )
 from benchmarks.reporting.figures.regions import Window, pieces
-from benchmarks.reporting.figures.sources import Plan, Sources
+from benchmarks.reporting.figures.sources import Plans, Sources
 from benchmarks.reporting.style import BLUE, GREY, PURPLE, VERMILION, new_figure, tidy
 from problems import define
 from problems.goals import objectives
@@ -23,15 +23,23 @@ P2_WINDOW: Window = ((0.5, 1.02), (0.45, 0.9))  # Baykasoğlu solves P2 as well
 _P4_WINDOW: Window = ((-0.02, 1.02), (0.95, 1.7))
 _BEAM_UNITS = {"cost": "cost in units", "deflection": "deflection in inches"}  # section 6
 
+PLANS = Plans()
 
+
+@PLANS.figure(1, "P1 in its variables", "p1")
 def p1_variables(sources: Sources) -> Figure:
+    """No design of P1 meets both goals, and the best compromises, with the published points A, B
+    and C, lie on the segment between the two goals' regions."""
     figure, (axes,) = panels()
     plane = variable_plane(axes, sources, ((0.02, 1.08), (-0.6, 10.6)))
     _points_a_to_c(plane, {"A": (0, 12), "B": (10, 12), "C": (-10, 12)})
     return add_legend(figure)
 
 
+@PLANS.figure(2, "P1 in its criteria", "p1")
 def p1_contours(sources: Sources) -> Figure:
+    """The lowest contour of the weighted deviation meets P1's true front at A for equal weights,
+    and at B or C when only one goal counts."""
     figure, (axes,) = panels()
     plane = criterion_plane(axes, sources, ((0, 8), (0, 8)), lines=False)
     for weights, colour, line in (
@@ -50,8 +58,11 @@ def _points_a_to_c(plane: Plane, offsets: dict[str, tuple[float, float]]) -> Non
         name_point(plane.axes, name, design.at, offset)
 
 
+@PLANS.figure(3, "penalty functions")
 def penalty_functions(_: Sources) -> Figure:
-    """With the target at 0 and the knee at 1. The weight β is half of α."""
+    """A miss of the target t is penalised on one side, on both sides, or with a second and steeper
+    slope, here with illustrative weights."""
+    # With the target at 0 and the knee at 1. The weight β is half of α.
     goals = define(variables={"f": [-2, 2]}, goals={"over": "f <= 0", "under": "f >= 0"}).goals
     f = np.linspace(-2, 2, 81)
     deviations = objectives(goals, np.column_stack([f, f]))
@@ -75,7 +86,10 @@ def penalty_functions(_: Sources) -> Figure:
     return figure
 
 
+@PLANS.figure(5, "NSGA on P1", "p1", "nsga")
 def p1_nsga(sources: Sources) -> Figure:
+    """Our NSGA's first population and final solutions of P1 (seed 0) are shown with the true front
+    and the designs of Table 1."""
     figure, (axes,) = panels()
     plane = criterion_plane(axes, sources, ((0, 10.3), (0, 8)))
     plane.first_population()
@@ -84,7 +98,10 @@ def p1_nsga(sources: Sources) -> Figure:
     return add_legend(figure)
 
 
+@PLANS.figure(6, "NSGA on P2", "p2", "nsga")
 def p2_nsga(sources: Sources) -> Figure:
+    """The goals of P2 are met only on a line outside the feasible region, and our NSGA's solutions
+    (seed 0) are shown against the arc of true solutions."""
     figure, (axes,) = panels()
     plane = criterion_plane(axes, sources, P2_WINDOW)
     plane.first_population()
@@ -92,7 +109,10 @@ def p2_nsga(sources: Sources) -> Figure:
     return add_legend(figure)
 
 
+@PLANS.figure(7, "NSGA on P3", "p3", "nsga")
 def p3_nsga(sources: Sources) -> Figure:
+    """P3 has the single solution A, shown with our NSGA's answer (seed 0), while the printed
+    solution lies outside the variables' bounds and is not drawn."""
     figure, (axes,) = panels()
     plane = criterion_plane(axes, sources, ((-0.02, 1.02), (0.25, 1.25)))
     plane.first_population()
@@ -102,7 +122,10 @@ def p3_nsga(sources: Sources) -> Figure:
     return add_legend(figure)
 
 
+@PLANS.figure(8, "weighted contours on P4", "p4")
 def p4_contours(sources: Sources) -> Figure:
+    """A weighted sum touches P4's non-convex front only at the ends A to D, while a penalty with
+    two slopes, of our choosing, reaches the points between them."""
     figure, (axes,) = panels()
     plane = _p4(criterion_plane(axes, sources, _P4_WINDOW))
     deviations = sources.front.objective
@@ -112,7 +135,10 @@ def p4_contours(sources: Sources) -> Figure:
     return add_legend(figure)
 
 
+@PLANS.figure(9, "NSGA on P4", "p4", "nsga")
 def p4_nsga(sources: Sources) -> Figure:
+    """The solutions from one run of our NSGA (seed 0) are shown against both regions of P4's true
+    front, AB and CD."""
     figure, (axes,) = panels()
     _p4(criterion_plane(axes, sources, _P4_WINDOW)).run()
     return add_legend(figure)
@@ -127,15 +153,24 @@ def _p4(plane: Plane) -> Plane:
     return plane
 
 
+@PLANS.figure(10, "P5 in its variables", "p5", "nsga")
 def p5_variables(sources: Sources) -> Figure:
+    """The first goal of P5 is out of reach, and the detail shows the short segment of true
+    solutions on the constraint, with the published solution and our NSGA's (seed 0)."""
     return with_detail(variable_plane, sources, ((0, 7.5), (0, 6.5)), "p5.solution")
 
 
+@PLANS.figure(11, "P5 in its criteria", "p5", "nsga")
 def p5_criteria(sources: Sources) -> Figure:
+    """The true front of P5 is a short arc at the tip of the feasible region, and the detail shows
+    how far the published solution and our NSGA's (seed 0) fall short of it."""
     return with_detail(criterion_plane, sources, ((0, 20), (0, 47)), "p5.solution")
 
 
+@PLANS.figure(13, "the welded beam", "welded_beam", "nsga", with_units=_BEAM_UNITS)
 def welded_beam(sources: Sources) -> Figure:
+    """No feasible welded beam meets both targets, so cost trades against deflection along the true
+    front, shown with the beams of Table 2 and those of our NSGA (seed 0)."""
     figure, (axes,) = panels()
     plane = criterion_plane(axes, sources, ((0, 22), (0, 0.005)))
     plane.run()
@@ -144,116 +179,16 @@ def welded_beam(sources: Sources) -> Figure:
     return add_legend(figure)
 
 
+@PLANS.figure(
+    14,
+    "the welded beam with a low cost target",
+    "welded_beam_low_cost",
+    "nsga",
+    with_units=_BEAM_UNITS,
+)
 def low_cost_beam(sources: Sources) -> Figure:
+    """With a cost target that no beam reaches, the one solution is the cheapest beam, which the
+    detail compares with our NSGA's (seed 0) and the published beam, which breaks the shear
+    constraint."""
     window = ((0, 12), (0, 0.055))
     return with_detail(criterion_plane, sources, window, "low_cost.solution", margin=4)
-
-
-PLANS = (
-    Plan(
-        1,
-        "P1 in its variables",
-        "No design of P1 meets both goals, and the best compromises, with the published points A,"
-        " B and C, lie on the segment between the two goals' regions.",
-        p1_variables,
-        "p1",
-    ),
-    Plan(
-        2,
-        "P1 in its criteria",
-        "The lowest contour of the weighted deviation meets P1's true front at A for equal weights,"
-        " and at B or C when only one goal counts.",
-        p1_contours,
-        "p1",
-    ),
-    Plan(
-        3,
-        "penalty functions",
-        "A miss of the target t is penalised on one side, on both sides, or with a second and"
-        " steeper slope, here with illustrative weights.",
-        penalty_functions,
-    ),
-    Plan(
-        5,
-        "NSGA on P1",
-        "Our NSGA's first population and final solutions of P1 (seed 0) are shown with the true"
-        " front and the designs of Table 1.",
-        p1_nsga,
-        "p1",
-        "nsga",
-    ),
-    Plan(
-        6,
-        "NSGA on P2",
-        "The goals of P2 are met only on a line outside the feasible region, and our NSGA's"
-        " solutions (seed 0) are shown against the arc of true solutions.",
-        p2_nsga,
-        "p2",
-        "nsga",
-    ),
-    Plan(
-        7,
-        "NSGA on P3",
-        "P3 has the single solution A, shown with our NSGA's answer (seed 0), while the printed"
-        " solution lies outside the variables' bounds and is not drawn.",
-        p3_nsga,
-        "p3",
-        "nsga",
-    ),
-    Plan(
-        8,
-        "weighted contours on P4",
-        "A weighted sum touches P4's non-convex front only at the ends A to D, while a penalty with"
-        " two slopes, of our choosing, reaches the points between them.",
-        p4_contours,
-        "p4",
-    ),
-    Plan(
-        9,
-        "NSGA on P4",
-        "The solutions from one run of our NSGA (seed 0) are shown against both regions of P4's"
-        " true front, AB and CD.",
-        p4_nsga,
-        "p4",
-        "nsga",
-    ),
-    Plan(
-        10,
-        "P5 in its variables",
-        "The first goal of P5 is out of reach, and the detail shows the short segment of true"
-        " solutions on the constraint, with the published solution and our NSGA's (seed 0).",
-        p5_variables,
-        "p5",
-        "nsga",
-    ),
-    Plan(
-        11,
-        "P5 in its criteria",
-        "The true front of P5 is a short arc at the tip of the feasible region, and the detail"
-        " shows how far the published solution and our NSGA's (seed 0) fall short of it.",
-        p5_criteria,
-        "p5",
-        "nsga",
-    ),
-    Plan(
-        13,
-        "the welded beam",
-        "No feasible welded beam meets both targets, so cost trades against deflection along the"
-        " true front, shown with the beams of Table 2 and those of our NSGA (seed 0).",
-        welded_beam,
-        "welded_beam",
-        "nsga",
-        with_units=_BEAM_UNITS,
-    ),
-    Plan(
-        14,
-        "the welded beam with a low cost target",
-        "With a cost target that no beam reaches, the one solution is the cheapest beam, which the"
-        " detail compares with our NSGA's (seed 0) and the published beam, which breaks the shear"
-        " constraint.",
-        low_cost_beam,
-        "welded_beam_low_cost",
-        "nsga",
-        with_units=_BEAM_UNITS,
-    ),
-)

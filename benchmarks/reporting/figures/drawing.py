@@ -15,7 +15,7 @@ from benchmarks.reporting.figures import baykasoglu2001, deb1998, li2004
 from benchmarks.reporting.figures.sources import SEED, Plan, Sources
 from benchmarks.reporting.style import save_figure
 
-PLANS: dict[str, tuple[Plan, ...]] = {
+PLANS: dict[str, list[Plan]] = {
     "deb1998": deb1998.PLANS,
     "baykasoglu2001": baykasoglu2001.PLANS,
     "li2004": li2004.PLANS,

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.reporting.figures.marks import add_legend, mark, mark_published
 from benchmarks.reporting.figures.planes import symbol
-from benchmarks.reporting.figures.sources import Plan, Published, Sources
+from benchmarks.reporting.figures.sources import Plans, Published, Sources
 from benchmarks.reporting.style import BLACK, BLUE, GREEN, GREY, PURPLE, new_figure, tidy
 from methods.formulations.varying_domain import best_auxiliaries
 from problems import define
@@ -19,6 +19,8 @@ from problems.model import Vector
 
 _MEMBERSHIP = "membership $μ$"
 _LOOKS = ((BLUE, "solid"), (GREEN, "dashed"), (PURPLE, "dashdot"))
+
+PLANS = Plans()
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,19 @@ def _shape(axes: Axes, relation: str, ticks: dict[float, str]) -> None:
     axes.set(xlabel="criterion $f_i(x)$", ylabel=_MEMBERSHIP, yticks=[0, 1])
 
 
+@PLANS.figure(1, "a two-sided membership")
 def triangle(_: Sources) -> Figure:
+    """By equation 3, a membership is 1 at the target and falls linearly to 0 at each end of the
+    criterion's range."""
     figure = new_figure(6.4, 3.4)
     _shape(figure.subplots(), "==", {-1: r"$f_i^{\min}$", 0: "$f_i^*$", 1: r"$f_i^{\max}$"})
     return figure
 
 
+@PLANS.figure(3, "one-sided memberships")
 def ramps(_: Sources) -> Figure:
+    """By equations 18.1 and 18.2, a membership is 1 wherever the target is met and falls linearly
+    to 0 at the limit of tolerance."""
     figure = new_figure(8.4, 3.4)
     left, right = figure.subplots(1, 2)
     _shape(left, "<=", {0: "$f_i^*$", 1: "$U_i$"})
@@ -62,11 +70,17 @@ def ramps(_: Sources) -> Figure:
     return figure
 
 
+@PLANS.figure(2, "two-side domains")
 def two_side(_: Sources) -> Figure:
+    """A goal of higher priority gets a narrower domain about its target, and so less room to
+    deviate at the common level α, here for three illustrative deviations and λ = 1."""
     return add_legend(_illustration(scaled=(-0.4, 0.15, -0.1), two_sided=(True, True, True)))
 
 
+@PLANS.figure(5, "hybrid-side domains")
 def hybrid_side(_: Sources) -> Figure:
+    """One-sided and two-sided goals share one level α, and their domains narrow as priority rises,
+    here for three illustrative deviations and λ = 1."""
     return add_legend(_illustration(scaled=(-0.4, 0.15, -0.1), two_sided=(True, False, True)))
 
 
@@ -78,8 +92,11 @@ def _illustration(scaled: Sequence[float], two_sided: Sequence[bool]) -> Figure:
     return _domains(alpha, domains, "an illustrative solution")
 
 
+@PLANS.figure(4, "single-side domains", "sakawa_yano", "fuzzy", options={"solver": "scip"})
 def single_side(sources: Sources) -> Figure:
-    """Example 5.1. There |f′| is 1 less the membership."""
+    """One-sided goals get domains that start at the target, here those of example 5.1 at our
+    optimum for λ = 1, with the design of Table 1."""
+    # Example 5.1. There |f′| is 1 less the membership.
     goals, details = sources.problem.goals, sources.run.details
     rising = sorted(range(len(goals)), key=lambda place: -goals[place].priority)
     domains = [
@@ -130,45 +147,3 @@ def _domains(alpha: float, domains: Sequence[Domain], solution: str) -> Figure:
     below.set_yticks(range(len(domains)), names)
     below.set(xlabel="scaled deviation from the target, $f_i′$", ylabel="priority rises →")
     return figure
-
-
-PLANS = (
-    Plan(
-        1,
-        "a two-sided membership",
-        "By equation 3, a membership is 1 at the target and falls linearly to 0 at each end of the"
-        " criterion's range.",
-        triangle,
-    ),
-    Plan(
-        2,
-        "two-side domains",
-        "A goal of higher priority gets a narrower domain about its target, and so less room to"
-        " deviate at the common level α, here for three illustrative deviations and λ = 1.",
-        two_side,
-    ),
-    Plan(
-        3,
-        "one-sided memberships",
-        "By equations 18.1 and 18.2, a membership is 1 wherever the target is met and falls"
-        " linearly to 0 at the limit of tolerance.",
-        ramps,
-    ),
-    Plan(
-        4,
-        "single-side domains",
-        "One-sided goals get domains that start at the target, here those of example 5.1 at our"
-        " optimum for λ = 1, with the design of Table 1.",
-        single_side,
-        "sakawa_yano",
-        "fuzzy",
-        {"solver": "scip"},
-    ),
-    Plan(
-        5,
-        "hybrid-side domains",
-        "One-sided and two-sided goals share one level α, and their domains narrow as priority"
-        " rises, here for three illustrative deviations and λ = 1.",
-        hybrid_side,
-    ),
-)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -24,6 +24,8 @@ from problems.points import Points
 
 SEED = 0
 
+Drawing: TypeAlias = Callable[["Sources"], Figure]
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -32,11 +34,28 @@ class Plan:
     number: int
     title: str
     caption: str
-    draw: Callable[["Sources"], Figure]
+    draw: Drawing
     problem: str = ""
     method: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)
     with_units: Mapping[str, str] = field(default_factory=dict)  # for criteria that have them
+
+
+class Plans(list[Plan]):
+    """A paper's figures, in its order."""
+
+    def figure(
+        self, number: int, title: str, problem: str = "", method: str = "", **more: Any
+    ) -> Callable[[Drawing], Drawing]:
+        """Marks the function that draws a figure. Its docstring is the caption."""
+
+        def add(draw: Drawing) -> Drawing:
+            caption = " ".join((draw.__doc__ or "").split())
+            self.append(Plan(number, title, caption, draw, problem, method, **more))
+            self.sort(key=lambda plan: plan.number)
+            return draw
+
+        return add
 
 
 @dataclass(frozen=True, eq=False)
