@@ -56,7 +56,7 @@ def best_header(text: str, separator: str, names: Names) -> Header | None:
     best = confirmed = None
     for place, row in enumerate(rows):
         header = _as_header(row, rows[place + 1 :], separator, names)
-        is_words = not has_number(row.cells)
+        is_words = not (has_number(row.cells) if header else names.has_value(row.cells))
         if header and best and not confirmed and _are_rivals(header, best, names):
             return None
         if header and (best is None or header.named > best.named):
@@ -140,7 +140,7 @@ def _as_header(row: Row, below: Sequence[Row], separator: str, names: Names) -> 
     named = _count(cells, names)
     if not (named or commented):
         return None
-    numbers = (each for each in below if not is_comment(each) and has_number(each.cells))
+    numbers = (each for each in below if not is_comment(each) and names.has_value(each.cells))
     width = next((len(each.cells) for each in numbers), len(cells))
     # Empty cells at a row's end do not show, but between spaces there are none.
     fits = len(cells) == width or (len(cells) > width and separator != " ")

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from benchmarks.checking import optuna
 from problems.errors import listed, quoted
+from problems.files.tables.cells import has_number, read_number
 from problems.files.tables.records import Misread
 from problems.model import Problem
 
@@ -49,6 +50,31 @@ class Names:
         self._places: dict[str, list[int]] = defaultdict(list)
         for place, name in enumerate(self.all):
             self._places[_key(name)].append(place)
+        self.choices = {p: v.choices for p, v in enumerate(problem.variables) if v.choices}
+        self._chosen = {_key(name) for choices in set(self.choices.values()) for name in choices}
+
+    def is_choice(self, cell: str) -> bool:
+        return bool(self._chosen) and _key(cell) in self._chosen
+
+    def has_value(self, cells: list[str]) -> bool:
+        """Whether a row has a number, or one of the model's named choices."""
+        return has_number(cells) or any(map(self.is_choice, cells))
+
+    def chosen(self, place: int, cell: str) -> int | None:
+        """Where the choice that a cell names stands in its variable's list.
+
+        The cell may give that place itself, from 0, unless the choices look like numbers.
+        """
+        choices = self.choices[place]
+        if cell in choices:
+            return choices.index(cell)
+        alike = [i for i, name in enumerate(choices) if _key(name) == _key(cell)]
+        number = read_number(cell, "point") or read_number(cell, "comma")
+        if number and not alike:
+            own = [read_number(name, "point") for name in choices]
+            values = [each and each.value for each in own] if any(own) else range(len(choices))
+            alike = [i for i, value in enumerate(values) if value == number.value]
+        return alike[0] if len(alike) == 1 else None
 
     def matches(self, cells: list[str]) -> list[Match]:
         """What each cell stands for. Numbers such as x1 count only where no name is spelled."""

@@ -9,7 +9,7 @@ from benchmarks.checking.layout import Layout, best_header, named_layout
 from benchmarks.checking.names import Holds, Names
 from benchmarks.checking.positions import positional_layout, refuse_another_order
 from benchmarks.checking.rows import rows_of
-from problems.errors import InputError, quoted
+from problems.errors import InputError, quoted, suggestion
 from problems.files.decoding import read_text
 from problems.files.tables.cells import (
     Mark,
@@ -102,12 +102,14 @@ def parse_results(
 
 
 def _read(text: str, separator: str, layout: Layout, names: Names, mark: Mark | None) -> Results:
-    rows, remarks = _value_rows(text, separator, layout)
+    rows, remarks = _value_rows(text, separator, layout, names)
     for remark in remarks:
         if layout.by_comment and remark.line > layout.first_line:
             refuse_another_order(remark, separator, layout, names)
     rows, unfinished = _finished_trials(rows, layout)
-    cells = ((row.line, row.cells[column]) for row in rows for column in layout.columns)
+    named = {column for place, column in layout.variables.items() if place in names.choices}
+    numeric = [column for column in layout.columns if column not in named]
+    cells = ((row.line, row.cells[column]) for row in rows for column in numeric)
     mark, on_mark = (mark, []) if mark else decimal_mark(cells, separator, "decimal=")
 
     def number(row: Row, column: int, name: str) -> Printed:
@@ -122,17 +124,30 @@ def _read(text: str, separator: str, layout: Layout, names: Names, mark: Mark | 
             progress=_progress(row, rows),
         )
 
+    def variable(row: Row, place: int) -> Printed:
+        column, name = layout.variables[place], names.all[place]
+        if place not in names.choices:
+            return number(row, column, name)
+        if (chosen := names.chosen(place, cell := row.cells[column])) is None:
+            raise Misread(
+                f"{quoted(name)} is {quoted(cell)}, which is none of its choices."
+                f"{suggestion(cell, names.choices[place])}",
+                row.line,
+                progress=_progress(row, rows),
+            )
+        return Printed(float(chosen), 1.0)
+
     def criterion(row: Row, place: int) -> Printed | None:
         column = layout.goals.get(place)
         if column is None or (layout.variables and has_no_value(row.cells[column])):
             return None
         return number(row, column, names.all[names.goals[place]])
 
-    variables = [(layout.variables[p], names.all[p]) for p in sorted(layout.variables)]
+    places = sorted(layout.variables)
     entries = tuple(
         ResultRow(
             row.line,
-            tuple(number(row, column, name) for column, name in variables),
+            tuple(variable(row, place) for place in places),
             tuple(criterion(row, place) for place in range(len(names.goals))),
         )
         for row in rows
@@ -142,11 +157,14 @@ def _read(text: str, separator: str, layout: Layout, names: Names, mark: Mark | 
     return Results(entries, (*layout.notes, *on_lines, *on_trials, *on_mark))
 
 
-def _value_rows(text: str, separator: str, layout: Layout) -> tuple[list[Row], list[Row]]:
+def _value_rows(
+    text: str, separator: str, layout: Layout, names: Names
+) -> tuple[list[Row], list[Row]]:
     """The rows of values, filled to the table's width, and the rows that hold none."""
     rows: list[Row] = []
     remarks = []
     header, columns = layout.header, layout.columns
+    chosen = [column for place, column in layout.variables.items() if place in names.choices]
     for row in rows_of(text, separator):
         if row.line == layout.header_line or (header and header in (row.cells, row.cells[1:])):
             continue  # files that were joined repeat it
@@ -155,7 +173,9 @@ def _value_rows(text: str, separator: str, layout: Layout) -> tuple[list[Row], l
             if not is_comment(row) and all(has_number([cells[column]]) for column in columns):
                 raise Misread("these numbers stand above the header. Move them below.", row.line)
             remarks.append(row)
-        elif _is_remark(row, cells, columns, layout.width, under_header=not rows):
+        elif _is_remark(row, cells, columns, layout.width, under_header=not rows) and (
+            is_comment(row) or not any(names.is_choice(cells[column]) for column in chosen)
+        ):
             remarks.append(row)
         elif separator != " " and row.span == layout.span:
             rows.append(Row(row.line, cells))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, pairwise, zip_longest
+from operator import methodcaller
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -110,8 +111,22 @@ def _from_text(text: str, origin: str, wanted: Wanted) -> Sheet:
     below = text.split("\n", header.line - 1)[-1]
     if separator == " ":
         below = re.sub(r"(?m)[ \t]+$", "", below)
+    elif '"' not in below and (sheet := _regular(origin, header, below, separator)):
+        return sheet
     found = list(islice(records(below, separator, line=header.line), 1, None))
     return _sheet(origin, header, found, separator)
+
+
+def _regular(origin: str, header: Row, text: str, separator: str) -> Sheet | None:
+    """A quick way for a file with no quotes, if every line has as many cells as its header."""
+    lines = text.rstrip("\n").split("\n")[1:]
+    if set(map(methodcaller("count", separator), lines)) != {header.span - 1}:
+        return None
+    cells = separator.join(lines).split(separator)
+    columns = [cells[place :: header.span] for place in range(len(header.cells))]
+    return _named(
+        origin, header, columns, range(header.line + 1, header.line + 1 + len(lines)), separator
+    )
 
 
 def _header(rows: list[Row], wanted: Wanted) -> Row | None:
@@ -152,9 +167,15 @@ def _sheet(origin: str, header: Row, rows: list[tuple[int, list[Any]]], separato
                 )
     columns = list(islice(zip_longest(*(cells for _, cells in rows), fillvalue=""), width))
     columns += [("",) * len(rows)] * (width - len(columns))
+    return _named(origin, header, columns, [line for line, _ in rows], separator)
+
+
+def _named(
+    origin: str, header: Row, columns: Iterable[Sequence[Any]], lines: Sequence[int], separator: str
+) -> Sheet:
     cleaned = [list(map(str.strip, own)) if separator else _cells(own) for own in columns]
     names = [header.cells[0].lstrip("#' "), *header.cells[1:]]
-    return Sheet(origin, names, list(cleaned), [line for line, _ in rows], separator)
+    return Sheet(origin, names, list(cleaned), lines, separator)
 
 
 def _from_workbook(path: Path, wanted: Wanted, name: str, table: str) -> Sheet:

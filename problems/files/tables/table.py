@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
+from typing import cast
 
 import numpy as np
 
@@ -225,7 +226,7 @@ class Table:
 
     def _numbers(self, cells: Sequence[Cell]) -> Vector:
         """A cell that is no number keeps its text's code."""
-        text = "\n".join([cell for cell in cells if isinstance(cell, str)])
+        text = "\n".join(self._texts(cells))
         mark = self._mark if "," in text or "." in text else "point"
         plain = text if mark == "point" else text.replace(".", "?").replace(",", ".")
 
@@ -240,10 +241,17 @@ class Table:
         if not plain.translate(_NOT_IN_A_NUMBER):
             with suppress(ValueError):
                 own = cells if mark == "point" else plain.split("\n")
-                values = np.array(list(map(float, own))) if len(own) == len(cells) else None
+                if len(own) == len(cells):
+                    values = np.fromiter(map(float, own), float, len(own))
         values = _each(number, cells) if values is None or np.isinf(values).any() else values
         values[(abs(values) > limits.MAGNITUDE) & np.isfinite(values)] = FIRST_CODE
         return values + 0.0
+
+    def _texts(self, cells: Sequence[Cell]) -> Sequence[str]:
+        """With nothing in place of each cell that is stored as a number."""
+        if self._sheet.separator:
+            return cast(Sequence[str], cells)
+        return [cell if isinstance(cell, str) else "" for cell in cells]
 
     @cached_property
     def _mark(self) -> Mark:
@@ -252,7 +260,7 @@ class Table:
             return self.options.decimal
         sheet, samples = self._sheet, []
         for place in self._data:
-            cells = [cell if isinstance(cell, str) else "" for cell in sheet.columns[place]]
+            cells = self._texts(sheet.columns[place])
             text = "\0" + "\0".join(cells)
             if "," in text or "." in text:
                 shapes = text.replace("\0" + "0", "\0z").replace("-0", "-z").translate(_SHAPE)
