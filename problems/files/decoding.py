@@ -20,7 +20,7 @@ _MARKS = (
 log = logging.getLogger(__name__)
 
 
-def read_text(path: Path, most_characters: int) -> str:
+def read_text(path: Path, most_characters: int, encoding: str = "") -> str:
     """The file's text, with plain line ends and spaces, and with accents composed."""
     most_bytes = 4 * most_characters + 4
     try:
@@ -30,19 +30,19 @@ def read_text(path: Path, most_characters: int) -> str:
             data = file.read(min(most_bytes, path.stat().st_size) + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    if len(data) > most_bytes or len(text := decode(data, str(path))) > most_characters:
+    if len(data) > most_bytes or len(text := decode(data, str(path), encoding)) > most_characters:
         raise InputError(f"{path} is longer than the limit of {most_characters:,} characters.")
     return text
 
 
-def decode(data: bytes, origin: str) -> str:
-    """Decode by the byte-order mark, or as UTF-8, or else as Windows-1252 with a warning."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+def decode(data: bytes, origin: str, encoding: str = "") -> str:
+    """Decode by the byte-order mark, in `encoding`, as UTF-8, or as Windows-1252 with a warning."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), encoding or None)
     if marked is None and b"\0" in data[:2]:
         marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
         text = data.decode(marked or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeError:
         text = "\0" if marked else data.decode("cp1252", errors="replace").replace("\ufffd", "\0")
         if "\0" not in text:
             log.warning("%s is not UTF-8, so it was read as Windows-1252.", origin)

@@ -6,6 +6,7 @@ The rules in `building` ask both kinds the same questions, and get an answer for
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import compress, count
 from pathlib import Path
 from typing import Any
 
@@ -45,9 +46,8 @@ class Members:
 
     def refuse(self, wrong: Iterable[bool], entry: Entry, message: str) -> None:
         """Raise for the first member that is `wrong`. Its name goes in place of "{}"."""
-        for member, is_wrong in enumerate(wrong):
-            if is_wrong:
-                raise entry.error(message.replace("{}", self.subject(member)))
+        for member in compress(count(), wrong):
+            raise entry.error(message.replace("{}", self.subject(member)))
 
     def numbers(self, entry: Entry, part: str, infinite: bool = False) -> list[float]:
         """`part` comes before the member's name in a message, as "the weight of " does."""

@@ -103,14 +103,19 @@ def _made(
     lists: Iterable[tuple[float, ...]] | None = None,
     choices: tuple[str, ...] = (),
 ) -> list[Variable]:
-    family, names = members.family, members.index_names
+    """Copies of one pattern: a frozen dataclass's own constructor takes three times as long."""
+    pattern = Variable(
+        "", 0, 0, kind, (), choices, family=members.family, index_names=members.index_names
+    )
+    shared, variables = vars(pattern), []
     each = zip(members.names, members.indices, lows, highs, lists or repeat(()), strict=False)
-    return [
-        Variable(
-            name, low, high, kind, values, choices, family=family, index=index, index_names=names
-        )
-        for name, index, low, high, values in each
-    ]
+    for name, index, low, high, values in each:
+        variables.append(variable := object.__new__(Variable))
+        own = variable.__dict__
+        own.update(shared)
+        own["name"], own["index"], own["values"] = name, index, values
+        own["lower"], own["upper"] = low, high
+    return variables
 
 
 def _check_magnitude(members: Members, values: list[float], whole: bool) -> None:

@@ -14,7 +14,7 @@ from problems.files.tables.sheets import Wanted, from_frame, read_sheet
 from problems.files.tables.table import Options, Table
 from problems.formulas.parsing import NAME
 
-_TABLE_KEYS = ("file", "data", "sheet", "key", "columns", "grid", "default", "decimal")
+_TABLE_KEYS = ("file", "data", "sheet", "key", "columns", "grid", "default", "decimal", "encoding")
 
 
 class Data:
@@ -49,10 +49,16 @@ class Data:
             )
         options = _options(keys, subject, number)
         wanted = Wanted(options.key, options.grid)
-        file, sheet = (
+        file, sheet, encoding = (
             keys[key].text(f'"{key}" of {subject}') if key in keys else ""
-            for key in ("file", "sheet")
+            for key in ("file", "sheet", "encoding")
         )
+        try:
+            b"a".decode(encoding or "utf-8", errors="ignore")
+        except (LookupError, ValueError):
+            raise entry.error(
+                f'"encoding" of {subject} must be a name such as cp1250 or shift_jis.'
+            ) from None
         if "://" in file:
             raise entry.error(f"{subject} must be a local file. Download it, and give its path.")
         if "data" in keys and keys["data"].frame is None:
@@ -61,7 +67,7 @@ class Data:
             if "data" in keys:
                 cells = from_frame(keys["data"].frame, f"the DataFrame {quoted(name)}", wanted)
             else:
-                cells = read_sheet(folder / file, wanted, sheet, name)
+                cells = read_sheet(folder / file, wanted, sheet, name, encoding)
             self.tables[name] = Table(name, cells, options, self.keys)
         except InputError as error:
             raise entry.error(f"{subject}: {error}") from None

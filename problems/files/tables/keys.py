@@ -4,6 +4,7 @@ A number is itself. A text is a code, far beyond any number that a model may hol
 """
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -60,4 +61,4 @@ def is_text(codes: Vector) -> Mask:
 
 def folded(header: str) -> str:
     """A header is matched whatever its case, and a space counts as "_"."""
-    return "_".join(header.casefold().split())
+    return "_".join(unicodedata.normalize("NFKC", header[:1000]).casefold().split())

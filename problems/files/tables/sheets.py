@@ -45,7 +45,7 @@ class Wanted:
     grid: bool
 
 
-def read_sheet(path: Path, wanted: Wanted, sheet: str, table: str) -> Sheet:
+def read_sheet(path: Path, wanted: Wanted, sheet: str, table: str, encoding: str) -> Sheet:
     """`sheet` names one of a workbook's. Without it, that is the only one, or the `table`'s."""
     try:
         if not path.exists():
@@ -68,7 +68,7 @@ def read_sheet(path: Path, wanted: Wanted, sheet: str, table: str) -> Sheet:
     if path.suffix.lower() == ".parquet" or (opening == b"PAR1" and path.suffix.lower() != ".csv"):
         return _from_parquet(path)
     try:
-        return _from_text(read_text(path, limits.TABLE_CHARACTERS), str(path), wanted)
+        return _from_text(read_text(path, limits.TABLE_CHARACTERS, encoding), str(path), wanted)
     except Misread as error:
         raise InputError(f"{path}, line {error.line}: {error}") from None
 

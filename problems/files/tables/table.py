@@ -22,6 +22,7 @@ from problems.files.tables.sheets import Cell, Sheet
 from problems.model import Indices, Vector
 
 _TOTAL = re.compile(r"(?i)(grand )?totals?:?")
+_REMARK = re.compile(r"(#+|//) |```")
 _WORDS = {"true": 1.0, "false": 0.0, "inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
 _NOT_IN_A_NUMBER = str.maketrans("", "", "0123456789.eE+-\n")
 _SHAPE = str.maketrans("0123456789", "1" * 10)
@@ -112,8 +113,9 @@ class Table:
         if place < 0:
             hint = ""
             for code, own in zip(key, self.elements.keys, strict=False):
-                if code not in own and isinstance(text := self._keys.key(float(code)), str):
-                    hint = suggestion(text, map(str, self._keys.decoded(distinct(own)[:5000])))
+                if code not in own:
+                    known = map(str, self._keys.decoded(distinct(own)[:5000]))
+                    hint = suggestion(self._keys.written([code]), known)
             return f"which {self.origin} does not have. Add it, or {fix}.{hint}"
         if column == self.GRID:
             place, across = divmod(int(self._filled[place]), len(self._data))
@@ -139,15 +141,17 @@ class Table:
         return places[0]
 
     def _keep_rows_of_data(self) -> None:
-        """Drop the empty rows, a header that is repeated, and a last one that sums the others."""
+        """Drop empty rows, remarks, a header that is repeated, and a last row of totals."""
         sheet = self._sheet
-        first, kept = sheet.columns[self._key[0]], np.ones(len(sheet.lines), dtype=bool)
-        if "" in first or sheet.header[self._key[0]] in first:
-            for row in [i for i, c in enumerate(first) if c in ("", sheet.header[self._key[0]])]:
-                cells = [column[row] for column in sheet.columns]
-                named = compress(cells, sheet.header)
-                kept[row] = any(cell != "" for cell in named) and cells != sheet.header
-            self._keep(kept.tolist())
+        kept = [True] * len(sheet.lines)
+        # A row that is no data has nothing, or the header again, under the last header.
+        last, header = sheet.columns[-1], sheet.header[-1]
+        for row in [i for i, cell in enumerate(last) if cell in ("", header) or not i]:
+            kept[row] = self._is_data(row)
+        if not all(kept):
+            self._keep(kept)
+        if not any(kept):
+            log.warning("%s has no rows under its header.", self.origin)
         if len(self._sheet.lines) > 1 and self._ends_in_total():
             log.warning("%s sums the rows above it, and is passed over.", self._sheet.at(-1))
             self._keep([True] * (len(self._sheet.lines) - 1))
@@ -157,6 +161,20 @@ class Table:
                     f"{self._sheet.at(column.index(''))}: this row has no"
                     f" {quoted(sheet.header[place])}. Fill it in, or remove the row."
                 )
+
+    def _is_data(self, row: int) -> bool:
+        sheet = self._sheet
+        cells = [str(column[row]) for column in sheet.columns]
+        if cells == sheet.header or not any(compress(cells, sheet.header)):
+            return False
+        is_comment = len(cells) > 1 and _REMARK.match(cells[0]) and not any(cells[1:])
+        is_units = (
+            row == 0 and not any(cells[place] for place in self._key) and not has_number(cells)
+        )
+        is_units = is_units and has_number(str(cell) for own in sheet.columns for cell in own[1:2])
+        if is_comment or is_units:
+            log.warning("%s is taken for a remark, and is passed over.", sheet.at(row))
+        return not (is_comment or is_units)
 
     def _keep(self, rows: list[bool]) -> None:
         columns: list[Sequence[Cell]] = [list(compress(own, rows)) for own in self._sheet.columns]

@@ -50,6 +50,7 @@ def workbook(path, **sheets):
         "sep=;\n" + PLAIN.replace(",", ";").replace("1200.5", "1.200,5").replace("0.25", "0,25"),
         "Costs by plant\t\n" + PLAIN.replace(",", "\t").replace("-7", "−7"),
         PLAIN.replace("1200.5", '"1,200.50"').replace("NA,3", "plant,unit cost\nNA,3"),
+        "```\n" + PLAIN.replace("Lyon", ",€/t\n# checked in May\nLyon") + "```\n",
         PLAIN + "Total,1200.75\n",
     ],
 )
@@ -115,6 +116,10 @@ def test_a_grid_is_read_by_both_keys(load):
 
 
 def test_options_settle_marks_names_and_gaps(load):
+    polish = "plant,unit cost\nGdańsk,1\n".encode("cp1250")
+    assert read(load(polish, more=", encoding: cp1250")) == [["Gdańsk", 1]]
+    with pytest.raises(InputError, match="must be a name such as"):
+        load(polish, more=", encoding: zip")
     assert read(load("plant;unit cost\nA;1.250\n", more=", decimal: comma")) == [["A", 1250]]
     assert read(load("plant;unit cost\nA;1.250\n", more=", decimal: point")) == [["A", 1.25]]
     assert read(load("plant,€/t\nA,\nB,2\n", more=", default: 9, columns: {unit_cost: €/t}")) == [
