@@ -171,7 +171,7 @@ class Table:
         is_units = (
             row == 0 and not any(cells[place] for place in self._key) and not has_number(cells)
         )
-        is_units = is_units and has_number(str(cell) for own in sheet.columns for cell in own[1:2])
+        is_units = is_units and has_number(str(cell) for own in sheet.columns for cell in own[1:5])
         if is_comment or is_units:
             log.warning("%s is taken for a remark, and is passed over.", sheet.at(row))
         return not (is_comment or is_units)
