@@ -29,15 +29,10 @@ problem = define(variables={"x": [1, 4]}, outputs=analyse, goals={"roomy": "area
 """
 
 
-def trusted_front(digest, results=None):
-    front = find_reference(digest, results)
-    return front and replace(front, outdated=False)
-
-
 def audited(name, text, front=None):
     problem = load_problem(name) if isinstance(name, str | Path) else name
     entries = parse_results(text, "r.csv", problem).entries
-    return audit(problem, entries, front or trusted_front(problem.digest))
+    return audit(problem, entries, front or find_reference(problem.digest, None))
 
 
 def faults(name, text):
@@ -46,8 +41,6 @@ def faults(name, text):
 
 @pytest.fixture
 def run(goalbench, monkeypatch):
-    monkeypatch.setattr(check_command, "find_reference", trusted_front)
-
     def run(command, text=None):
         if text is not None:
             Path("r.csv").write_text(text, encoding="utf-8")
