@@ -14,6 +14,7 @@ from methods.space.scales import window
 from problems.model import Matrix
 
 _PROBED_POINTS, _STARTS = 5, 8
+_POINTS_PER_PROBE = 4
 _SAME = 1e-8  # of an objective's scale
 _APART = 0.01  # of a variable's range
 _WORSE = 1e-3  # of an objective's scale
@@ -22,8 +23,9 @@ _WORSE = 1e-3  # of an objective's scale
 def find_twins(prover: Prover, front: list[Found]) -> list[Found]:
     """Probe a few points from random starts, then follow each twin from neighbour to neighbour."""
     space, rng = window(prover.evaluate.variables), np.random.default_rng(0)
+    probes = min(_PROBED_POINTS, 1 + len(front) // _POINTS_PER_PROBE)
     twins: dict[int, Found] = {}
-    for row in np.unique(np.linspace(0, len(front) - 1, _PROBED_POINTS).astype(int)).tolist():
+    for row in np.unique(np.linspace(0, len(front) - 1, probes).astype(int)).tolist():
         if twin := _twin(prover, front[row], space.sample(_STARTS, rng)):
             twins[row] = twin
     places = np.array([point.objective for point in front]) / prover.scale

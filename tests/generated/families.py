@@ -246,14 +246,14 @@ def out_of_reach(rng):
 
 
 @family
-def six_variables(rng):
+def five_variables(rng):
     """More than the interval search always closes, so that SCIP gets some."""
-    names = "abcdef"
-    pairs = [f"{one}*{other}" for one, other in zip(names, "bcdefa", strict=True)]
+    names = "abcde"
+    pairs = [f"{one}*{other}" for one, other in zip(names, "bcdea", strict=True)]
     return Sketch(
         dict.fromkeys(names, (0.2, 3)),
         [(row(rng, [*names, *pairs]), less(rng)), (row(rng, [f"1/{n}" for n in names], 1), "min")],
-        [(row(rng, pairs, 0), ">=", None), ("a*b*c + d*e*f", "<=", None)],
+        [(row(rng, pairs, 0), ">=", None), ("a*b*c + c*d*e", "<=", None)],
     )
 
 
