@@ -27,6 +27,7 @@ from problems.points import Points, nondominated
 MOST_GOALS = 7  # beyond this, even two limits on each goal make over a thousand programs
 _NO_RANGE = 1e-9  # of a criterion's size
 _EXACT_TIME = 30  # times the limit for one program
+_SLIP = 1e-5  # of an objective's range
 _SAME_DESIGN = 1e-7  # relative
 _MOST_ENUMERATED = 2e8  # designs times operations: a few seconds
 _SAMPLED_VALUES, _MOST_STARTS = 100_000, 500
@@ -124,13 +125,18 @@ def _ends(problem: Problem, seconds: float) -> Matrix:
     options = SolverOptions("auto", None, starts=3, gap=PROVED_GAP, time_limit=seconds)
     session = Session(Evaluator(problem), np.random.default_rng(0), options)
     stages = [(goal.name, deviations.objective(goal, i)) for i, goal in enumerate(problem.goals)]
+    alone = []
     for goal, (name, term) in zip(problem.goals, stages, strict=True):
         try:
-            session.solve(name, Program(term))
+            alone.append(session.solve(name, Program(term)).point)
         except Unbounded:
             raise NotApplicable(deviations.unbounded(goal)) from None
     turns = (stages[first:] + stages[:first] for first in range(len(stages)))
-    return np.vstack([session.in_turn(turn)[0].x for turn in turns])
+    first, last = Points.join(alone), Points.join([session.in_turn(turn)[0] for turn in turns])
+    # At a smooth optimum, a rounding error in one goal buys its square root in the others.
+    gains = first.objective - last.objective
+    slipped = (gains.diagonal() < 0) & (gains <= _SLIP * np.ptp(last.objective, axis=0)).all(axis=1)
+    return np.where(slipped[:, None], first.x, last.x)
 
 
 def _distinct(evaluation: Evaluation, ends: Points) -> list[int]:

@@ -115,7 +115,7 @@ def test_no_sampled_design_beats_a_point_or_lies_under_a_floor(name):
     designs = np.vstack([space.sample(20_000, rng), space.decode(rng.normal(near, steps)), front.x])
     points = Evaluation(problem)(designs)
     best = points.front().objective
-    assert len(front.floors) >= len(np.unique(front.objective, axis=0)) / 2
+    assert len(front.floors) >= len(np.unique(front.objective.round(7), axis=0)) / 2
     assert not any((best <= floor).all(axis=1).any() for floor in front.floors)
     # Floors hold for designs that use the tolerance too. Points are optima of the exact model.
     best = points[(points.residual <= 1e-12).all(axis=1)].front().objective
