@@ -12,6 +12,8 @@ PARTS = {
     "commands": "command_costs.command_costs",
     "sweeps": "command_costs.sweep_costs",
     "models": "command_costs.model_growth",
+    "journal": "simulation_costs.journal_costs",
+    "workers": "simulation_costs.worker_gains",
 }
 
 if __name__ == "__main__":

@@ -30,15 +30,20 @@ class Race(Generic[Result]):
     A first round, which is not counted, warms the caches.
     """
 
-    def __init__(self, rivals: Mapping[str, Callable[[int], Result]], rounds: int) -> None:
+    def __init__(
+        self,
+        rivals: Mapping[str, Callable[[int], Result]],
+        rounds: int,
+        clock: Callable[[], float] = time.perf_counter,
+    ) -> None:
         self.seconds = {name: np.empty(rounds) for name in rivals}
         self.results: dict[str, list[Result]] = {name: [] for name in rivals}
         for seed in range(rounds + 1):
             for name, rival in rivals.items():
-                start = time.perf_counter()
+                start = clock()
                 result = rival(seed)
                 if seed:
-                    self.seconds[name][seed - 1] = time.perf_counter() - start
+                    self.seconds[name][seed - 1] = clock() - start
                     self.results[name].append(result)
 
     def ratios(self, one: str, over: str) -> Vector:

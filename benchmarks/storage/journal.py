@@ -13,7 +13,7 @@ import shutil
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from io import FileIO
 from itertools import groupby
 from pathlib import Path
@@ -37,7 +37,7 @@ Records: TypeAlias = NDArray[np.void]
 NUMBER, ERROR = "(evaluation)", "(error)"
 
 _MAGIC = b"\x93NUMPY\x02\x00"
-_TAIL = 9  # bytes at a header's end: the checksum, in a comment, and a line feed
+_TAIL = 10  # bytes at a header's end: the checksum, in a comment, and a line feed
 _SYNC = 2.0  # seconds between flushes to the disk itself, against a loss of power
 
 log = logging.getLogger(__name__)
@@ -55,24 +55,19 @@ class Journal:
 
     def __init__(self, folder: Path, task: Task) -> None:
         self._folder, self._task = folder.absolute(), task
-        self._names = tuple(variable.name for variable in task.setup.problem.variables)
+        names = [variable.name for variable in task.setup.problem.variables]
+        self._blank = lru_cache(maxsize=32)(partial(_Record, names))
         self._file: FileIO | None = None
         self._due = time.monotonic() + _SYNC
 
     def add(self, numbers: Indices, x: Matrix, columns: Columns) -> None:
-        kinds = tuple((name, column.dtype, column.shape[1:]) for name, column in columns.items())
-        dtype, header = _layout(self._names, kinds, len(x))
-        records = np.empty(len(x), dtype)
-        records[NUMBER] = numbers
-        np.ndarray(x.shape, "<f8", records, 8, (dtype.itemsize, 8))[:] = x
-        for name, column in columns.items():
-            records[name] = column
-        body = records.tobytes()
-        content = b"".join((header, _checksum(body), body))
+        kinds = [(name, column.dtype, column.shape) for name, column in columns.items()]
+        content = self._blank(len(x), *kinds).filled(numbers, x, columns)
         try:
             file = self._file or self._open()
-            while content := content[file.write(content) :]:
-                pass
+            written = file.write(content)
+            while written < len(content):
+                written += file.write(content[written:])
             if time.monotonic() > self._due:
                 os.fsync(file.fileno())
                 self._due = time.monotonic() + _SYNC
@@ -98,18 +93,36 @@ class Journal:
         return self._file
 
 
-@lru_cache(maxsize=1024)
-def _layout(
-    names: tuple[str, ...], kinds: tuple[Any, ...], count: int
-) -> tuple[np.dtype[np.void], bytes]:
-    dtype = np.dtype([(NUMBER, "<i8"), *((name, "<f8") for name in names), *kinds])
-    text = ascii({"descr": dtype.descr, "fortran_order": False, "shape": (count,)}) + " #"
-    return dtype, _MAGIC + (len(text) + _TAIL).to_bytes(4, "little") + text.encode()
+class _Record:
+    """The bytes of one record, which are filled anew for each call of the same shape."""
+
+    def __init__(
+        self, names: list[str], count: int, *kinds: tuple[str, Any, tuple[int, ...]]
+    ) -> None:
+        outputs = [(name, kind, shape[1:]) for name, kind, shape in kinds]
+        dtype = np.dtype([(NUMBER, "<i8"), *((name, "<f8") for name in names), *outputs])
+        text = ascii({"descr": dtype.descr, "fortran_order": False, "shape": (count,)})
+        text += " " * (-(len(_MAGIC) + 4 + len(text) + _TAIL) % 64)
+        header = _MAGIC + (len(text) + _TAIL).to_bytes(4, "little") + text.encode()
+        start = len(header) + _TAIL
+        self._content = bytearray(header.ljust(start + count * dtype.itemsize))
+        self._tail = slice(len(header), start)
+        records = np.frombuffer(self._content, dtype, offset=start)
+        self._words = np.frombuffer(self._content, "<u4", offset=start)
+        self._x = np.ndarray((count, len(names)), "<f8", records, 8, (dtype.itemsize, 8))
+        self._numbers, self._outputs = records[NUMBER], [records[name] for name, *_ in kinds]
+
+    def filled(self, numbers: Indices, x: Matrix, columns: Columns) -> bytearray:
+        self._numbers[...], self._x[...] = numbers, x
+        for place, column in zip(self._outputs, columns.values(), strict=True):
+            place[...] = column
+        self._content[self._tail] = _checksum(self._words)
+        return self._content
 
 
-def _checksum(body: bytes) -> bytes:
-    """A plain sum, which finds the zeros that a crash can leave. A CRC takes ten times as long."""
-    return b"%08x\n" % np.add.reduce(np.frombuffer(body, "<u4"), dtype=np.uint32)
+def _checksum(words: NDArray[np.uint32]) -> bytes:
+    """A plain sum, which is quick, and finds the zeros that a crash can leave."""
+    return b"#%08x\n" % np.add.reduce(words, dtype=np.uint32)
 
 
 def read_journal(folder: Path, quiet: bool = False) -> list[Records]:
@@ -134,8 +147,8 @@ def _records(file: Path, quiet: bool) -> Iterator[tuple[np.dtype[np.void], bytes
             shape := _shape(content[opening : middle - _TAIL])
         ):
             end = middle + shape[0].itemsize * shape[1]
-            body = content[middle:end]
-            if end <= len(content) and _checksum(body) == content[middle - _TAIL : middle]:
+            body, stated = content[middle:end], content[middle - _TAIL : middle]
+            if end <= len(content) and _checksum(np.frombuffer(body, "<u4")) == stated:
                 yield shape[0], body
                 start = end
                 continue
