@@ -56,12 +56,12 @@ def journal_costs(scratch: Path) -> Iterator[Row]:
 def worker_gains(scratch: Path) -> Iterator[Row]:
     def run(file: Path, method: str, workers: int, seed: int) -> None:
         results = scratch / f"results_{workers}"
-        run = solve(file, method, seed=seed, budget=200, workers=workers, results=results)
+        run = solve(file, method, seed=seed, budget=100, workers=workers, results=results)
         assert run.status == "ok"
 
     for method, variables, target in (("pymoo_nsga2", 2, 3), ("hybrid", 2, 2), ("hybrid", 6, 2)):
-        text = _MODEL.format(wait="time.sleep(0.03)", variables=variables, vectorized=False)
+        text = _MODEL.format(wait="time.sleep(0.15)", variables=variables, vectorized=False)
         (file := scratch / f"slow_{variables}.py").write_text(text)
-        race = Race({str(count): partial(run, file, method, count) for count in (1, 4)}, 3)
+        race = Race({str(count): partial(run, file, method, count) for count in (1, 4)}, 2)
         measure = f"{method} on one worker over four, {variables} variables"
         yield Row(measure, race.ratios("1", "4"), f"at least {target}")

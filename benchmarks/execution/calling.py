@@ -7,6 +7,7 @@ import pickle
 import signal
 import sys
 import time
+import traceback
 from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
@@ -39,7 +40,10 @@ def _attempt(problem: Problem, x: Matrix) -> Columns | Failure:
     try:
         return call(problem, x)
     except (Exception, SystemExit) as error:
-        return Failure(describe(error), of_designs=not isinstance(error, WrongCount))
+        ours = traceback.extract_tb(error.__traceback__)[-1].filename == call.__code__.co_filename
+        return Failure(
+            str(error) if ours else describe(error), of_designs=not isinstance(error, WrongCount)
+        )
 
 
 def here(problem: Problem, gauge: Gauge, x: Matrix, waiting: deque[Indices]) -> Answers:

@@ -22,7 +22,8 @@ from problems.model import Matrix, Variable
 from problems.points import Points
 
 _WORST_VIOLATION = 1e300  # pymoo needs a finite one where a formula has no value
-_MOST_HYPERVOLUME_GOALS = 6
+# A hypervolume takes about population^(goals - 2) steps. At the limit a generation is slow.
+_FEW_GOALS, _MOST_HYPERVOLUME_WORK = 5, 10**8
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,11 @@ def pymoo_nsga2(evaluate: Evaluator, rng: Generator, options: Options) -> Points
 
 
 def pymoo_sms_emoa(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
-    if len(evaluate.goals) > _MOST_HYPERVOLUME_GOALS:
+    goals = len(evaluate.goals)
+    if goals > _FEW_GOALS and options.population ** (goals - 2) > _MOST_HYPERVOLUME_WORK:
         raise NotApplicable(
-            f"It selects by exact hypervolume, which is too slow beyond {_MOST_HYPERVOLUME_GOALS}"
-            f" goals, and this model has {len(evaluate.goals)}. Use method=deap_nsga3 or hybrid."
+            f"It selects by exact hypervolume, which is far too slow for {goals} goals and a"
+            f" population of {options.population}. Use method=deap_nsga3 or hybrid."
         )
     return _evolve(SMSEMOA, evaluate, rng, options)
 

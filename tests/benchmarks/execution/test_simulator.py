@@ -187,6 +187,11 @@ def test_a_large_cost_is_told_before_the_first_call(caplog, method, keys, words)
     assert words in str(told.value) if words else not str(told.value)
 
 
+def test_sms_emoa_refuses_ten_goals_before_any_evaluation():
+    run = solve(ROOT / "tests" / "cases" / "ten_goals.yaml", "pymoo_sms_emoa")
+    assert (run.status, run.evaluations, "10 goals" in run.message) == ("not_applicable", 0, True)
+
+
 def test_a_long_run_shows_how_far_it_is(pump, capsys, monkeypatch):
     monkeypatch.setattr("benchmarks.execution.watching._IN_LOG", 0)
     monkeypatch.setattr("benchmarks.execution.watching._THRIFT", 0)

@@ -67,6 +67,13 @@ def test_an_exported_front_seeds_a_model_that_has_changed(goalbench, tmp_path):
     assert "of which 2 are yet" in goalbench(*command)[1]
 
 
+def test_named_choices_are_read_by_name():
+    material = Path(__file__).parents[2] / "cases" / "simulations" / "material.py"
+    known = pd.DataFrame({"depth": [0.02, 0.1], "material": ["oak", "steel"]})
+    front = solve(material, "random_search", budget=2, warm_start=known).front
+    assert front[["depth", "material"]].to_numpy().tolist() == known.to_numpy().tolist()
+
+
 def test_too_many_designs_leave_half_of_the_budget(pump):
     model = pump()
     solve(model.file, "random_search", budget=6, warm_start=LINE)

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from benchmarks import load_fronts, load_runs, solve
+from benchmarks import load_evaluations, load_fronts, load_runs, solve
 from benchmarks.files import WriteError
 from benchmarks.planning.planner import Planner
 from benchmarks.storage.store import read_run, read_runs, save
@@ -146,6 +146,24 @@ def test_results_of_every_format_version_open_whole(version, tmp_path):
     np.testing.assert_allclose(fronts[["volume", "displacement"]], criteria)
     traces = sum(len(run.trace_evaluation) for run in read_runs(results))
     assert traces == len(pd.read_parquet(results / "traces")) > 0
+
+
+def test_results_of_format_2_open_whole(tmp_path):
+    """The tank's mass is its depth times a density, and it cannot be worked out beyond 0.088."""
+    results = shutil.copytree(FORMATS / "2", tmp_path / "results")
+    assert load_runs(results).status.tolist() == ["ok", "ok"]
+    assert len(load_fronts(results)) == len(pd.read_parquet(results / "fronts"))
+    spindle, tank = load_fronts(results, "spindle"), load_fronts(results, "tank")
+    criteria = paper_values("spindle", spindle[["d_o", "l", "d_a", "d_b"]].to_numpy())[0]
+    np.testing.assert_allclose(spindle[["volume", "displacement"]], criteria)
+    density = {"steel": 7850, "oak": 700}
+    np.testing.assert_allclose(tank.light, tank.material.map(density) * tank.depth)
+    assert tank.deep_met.tolist() == (tank.depth >= 0.08).tolist()
+    made = load_evaluations(results)
+    assert made.error.notna().tolist() == (made.depth > 0.088).tolist()
+    assert (len(made), made.error.count(), set(made.note.dropna())) == (12, 2, {"meshed"})
+    masses = (made.material.map(density) * made.depth).where(made.error.isna())
+    np.testing.assert_allclose(made.mass, masses)
 
 
 def test_columns_keep_apart_when_names_meet(tmp_path):
