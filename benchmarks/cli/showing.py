@@ -1,4 +1,4 @@
-"""The end of a single command: a few designs from the front, its CSV file and its plot."""
+"""The end of a single command: its answer or a few designs from its front, and the files."""
 
 import sys
 import textwrap
@@ -10,15 +10,18 @@ import numpy as np
 from benchmarks.api import designs
 from benchmarks.cli.terminal import fits, print_table, say
 from benchmarks.execution.sweeping import REUSED, kept, so_far
+from benchmarks.files import write_file
 from benchmarks.planning.tasks import Task
+from benchmarks.reporting.answer.text import number, sections
 from benchmarks.reporting.exports import SO_FAR, drop_so_far, export_path, export_table
 from benchmarks.reporting.front_plot import plot_front
 from benchmarks.reporting.style import save_figure
+from benchmarks.storage.answer import Answer
 from benchmarks.storage.journal import evaluation_table
 from benchmarks.storage.records import SETTLED, Run, stored_goals
 from benchmarks.storage.references import find_reference
 from methods.core.thinning import farthest_first
-from problems.model import Goal, Matrix, Vector
+from problems.model import Goal, Indices, Matrix, Vector
 from problems.points import nondominated
 
 _SHOWN = 7
@@ -112,8 +115,8 @@ def spread(objective: Matrix, count: int) -> list[int]:
     return sorted(chosen, key=lambda row: objective[row].tolist())
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _effort(runs: list[Run]) -> str:
@@ -147,8 +150,53 @@ def _show_front(runs: list[Run], results: Path, ending: str = "") -> None:
     first, goals = runs[0], stored_goals(runs[0].model)
     everything = [(run, row) for run in runs for row in range(len(run.x))]
     objective = np.vstack([run.objective for run in runs])
-    distinct = np.unique(np.vstack([run.x for run in runs]), axis=0, return_index=True)[1]
-    best = distinct[nondominated(objective[distinct])]
+    best = np.arange(1)
+    if len(everything) > 1:
+        distinct = np.unique(np.vstack([run.x for run in runs]), axis=0, return_index=True)[1]
+        best = distinct[nondominated(objective[distinct])]
+    if len(best) == 1:
+        shown, answer = best, _print_answer(*everything[best[0]])
+    else:
+        shown, answer = _print_designs(everything, objective, best, goals), None
+
+    table = first.front if len(runs) == 1 else designs(runs)
+    say(f"Front: {export_table(table, export_path(runs, results, f'{ending}.csv'))}")
+    if answer is not None and not ending:
+        from benchmarks.reporting.answer.workbook import as_workbook
+
+        write_file(path := export_path(runs, results, ".xlsx"), as_workbook(answer))
+        say(f"Workbook: {path}")
+    reference = find_reference(first.model["digest"], results)
+    figure = plot_front(
+        f"{first.method} on {first.problem}",
+        goals,
+        [goal.get("family") or "" for goal in first.model["goals"]],
+        np.vstack([run.f for run in runs]),
+        np.vstack([run.met for run in runs]),
+        shown.tolist(),
+        None if reference is None else reference.f,
+    )
+    save_figure(figure, path := export_path(runs, results, f"{ending}.png"))
+    say(f"Plot:  {path}")
+
+
+def _print_answer(run: Run, row: int) -> Answer:
+    answer = run.answer(row)
+    shares = {short: table[row] for short, table in _shares(run).items()}
+    for section in sections(answer, _tick(), shares):
+        if len(section.rows) > 1:
+            say()
+            print_table(section.rows, section.text_columns)
+        if section.note:
+            say(f"\n{section.note}")
+    say()
+    return answer
+
+
+def _print_designs(
+    everything: list[Design], objective: Matrix, best: Indices, goals: list[Goal]
+) -> Indices:
+    """As many of the `best` as fit. Returns those."""
     for count in range(_SHOWN, 0, -1):
         shown = best[spread(objective[best], count)]
         rows = _rows([everything[place] for place in shown], goals)
@@ -160,21 +208,14 @@ def _show_front(runs: list[Run], results: Path, ending: str = "") -> None:
     print_table(rows)
     say()
     if any(goal.targets for goal in goals):
-        weights = " w: the weight that the design implies." if first.weight is not None else ""
-        say(f"{_tick()} The goal is met.{weights}")
+        weighted = everything[0][0].weight is not None
+        say(f"{_tick()} The goal is met.{' w: the weight that the design implies.' * weighted}")
+    return shown
 
-    table = first.front if len(runs) == 1 else designs(runs)
-    say(f"Front: {export_table(table, export_path(runs, results, f'{ending}.csv'))}")
-    reference = find_reference(first.model["digest"], results)
-    figure = plot_front(
-        f"{first.method} on {first.problem}",
-        goals,
-        np.vstack([run.f for run in runs]),
-        shown.tolist(),
-        None if reference is None else reference.f,
-    )
-    save_figure(figure, path := export_path(runs, results, f"{ending}.png"))
-    say(f"Plot:  {path}")
+
+def _shares(run: Run) -> dict[str, Matrix]:
+    tables = {"w": run.weight, "membership": run.membership}
+    return {short: table for short, table in tables.items() if table is not None}
 
 
 def _tick() -> str:
@@ -184,34 +225,25 @@ def _tick() -> str:
 def _rows(shown: list[Design], goals: list[Goal]) -> list[list[str]]:
     first = shown[0][0]
     variables = [variable["name"] for variable in first.model["variables"]]
-    shares = [
-        (name, short)
-        for name, short in (("weight", "w"), ("membership", "membership"))
-        if getattr(first, name) is not None
-    ]
+    shares = _shares(first)
     header = ["design", *variables[:_MOST_VARIABLES]]
     more = ["..."] * (len(variables) > _MOST_VARIABLES)
     header += more + [goal.name for goal in goals]
-    header += [f"{short}({goal.name})" for _, short in shares for goal in goals]
+    header += [f"{short}({goal.name})" for short in shares for goal in goals]
     rows = [header]
-    for number, (run, row) in enumerate(shown, 1):
-        cells = [str(number), *_cells(run, run.x[row]), *more]
+    for place, (run, row) in enumerate(shown, 1):
+        cells = [str(place), *_cells(run, run.x[row]), *more]
         cells += [
-            f"{_tick()} {_number(value)}" if met else _number(value)
+            f"{_tick()} {number(value)}" if met else number(value)
             for value, met in zip(run.f[row], run.met[row], strict=True)
         ]
-        cells += [f"{value:.3f}" for name, _ in shares for value in getattr(run, name)[row]]
+        cells += [f"{value:.3f}" for short in shares for value in _shares(run)[short][row]]
         rows.append(cells)
     return rows
 
 
 def _cells(run: Run, design: Vector) -> list[str]:
     return [
-        variable["choices"][int(value)] if variable.get("choices") else _number(value)
+        variable["choices"][int(value)] if variable.get("choices") else number(value)
         for variable, value in zip(run.model["variables"], design[:_MOST_VARIABLES], strict=False)
     ]
-
-
-def _number(value: float) -> str:
-    """Six digits, or all those before the point if there are more."""
-    return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value + 0.0:.6g}"

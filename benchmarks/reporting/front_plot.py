@@ -1,4 +1,7 @@
-"""One front with its targets: a scatter for two goals, pairs for three, else parallel axes."""
+"""One front with its targets: a scatter for two goals, pairs for three, else parallel axes.
+
+Where those would be too many, or would show only one design, each goal or family gets a row.
+"""
 
 import itertools
 from collections.abc import Sequence
@@ -10,15 +13,22 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from benchmarks.reporting.escaping import for_plot
+from benchmarks.reporting.goal_plot import extent, plot_goals, wish
 from benchmarks.reporting.style import BLACK, BLUE, GREEN, GREY, VERMILION, new_figure, tidy
-from problems.model import Goal, Matrix, Vector
+from problems.model import Goal, Mask, Matrix, Vector
 
 _MOST_AXES = 24
 _MOST_LINES = 1500
 
 
 def plot_front(
-    title: str, goals: Sequence[Goal], f: Matrix, marked: list[int], reference: Matrix | None
+    title: str,
+    goals: Sequence[Goal],
+    families: Sequence[str],
+    f: Matrix,
+    met: Mask,
+    marked: list[int],
+    reference: Matrix | None,
 ) -> Figure:
     """The rows `marked` are numbered from 1, as in the table of designs."""
     if len(goals) in (2, 3):
@@ -27,10 +37,9 @@ def plot_front(
         for axes, pair in zip(figure.subplots(1, len(pairs), squeeze=False)[0], pairs, strict=True):
             known = None if reference is None else reference[:, pair]
             _scatter(axes, [goals[i] for i in pair], f[:, pair], marked, known)
+    elif len(goals) > _MOST_AXES or any(families) or len(f) == 1:
+        figure = plot_goals(goals, families, f, met)
     else:
-        if len(goals) > _MOST_AXES:
-            title += f": the first {_MOST_AXES} of {len(goals)} goals"
-        goals, f = goals[:_MOST_AXES], f[:, :_MOST_AXES]
         figure = new_figure(max(5.5, 1.3 * len(goals) + 1), 5.2)
         _parallel(figure.subplots(), goals, f, marked)
     legend = {
@@ -52,22 +61,12 @@ def plot_front(
 
 
 def _label(goal: Goal, gap: str = " ") -> str:
-    wish = {
-        "at_most": f"goal ≤ {goal.upper:.6g}",
-        "at_least": f"goal ≥ {goal.lower:.6g}",
-        "equal": f"goal = {goal.lower:.6g}",
-        "within": f"goal {goal.lower:.6g} to {goal.upper:.6g}",
-    }.get(goal.kind, goal.kind)
     name = goal.name if len(goal.name) <= 40 else f"{goal.name[:37]}..."
-    return f"{for_plot(name)}{gap}({wish})"
+    return f"{for_plot(name)}{gap}({wish(goal)})"
 
 
 def _extent(goal: Goal, values: Vector) -> tuple[float, float]:
-    """An axis that holds the values and the targets, with a margin."""
-    low, high = min([values.min(), *goal.targets]), max([values.max(), *goal.targets])
-    size = max(abs(low), abs(high)) or 1.0
-    margin = 0.08 * (high - low if high - low > 1e-7 * size else size)
-    return low - margin, high + margin
+    return extent(np.append(values, goal.targets))
 
 
 def _scatter(

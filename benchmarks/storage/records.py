@@ -18,13 +18,16 @@ from numpy.typing import NDArray
 
 from benchmarks.planning.tasks import Task
 from methods.core.running import Outcome, Status
+from problems.errors import InputError
 from problems.evaluation.user_code import ROOT
 from problems.formulas.expressions import Name
 from problems.goals import implied_weights, memberships
-from problems.model import Goal, Indices, Mask, Matrix, Problem, Vector
+from problems.model import Goal, Indices, Mask, Matrix, Member, Problem, Vector
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from benchmarks.storage.answer import Answer
 
 # A run with any other status is made again when it is next asked for.
 SETTLED = ("ok", "infeasible", "not_applicable")
@@ -61,10 +64,24 @@ class Run:
     # One row for each point that improved the archive:
     trace_evaluation: Indices
     trace_objective: Matrix
+    constraint: Matrix | None = None  # for each returned point. The first release stored none.
 
     def __repr__(self) -> str:
         ending = f"{len(self.x)} designs" if self.status == "ok" else self.message
         return f"<Run {self.method} on {self.problem}, seed {self.seed}: {self.status}, {ending}>"
+
+    def answer(self, design: int | None = None) -> "Answer":
+        """One design's goals, constraints and variables. `design` is its row of `front`."""
+        from benchmarks.storage.answer import Answer
+
+        if not (count := len(self.x)):
+            raise InputError(f"The run has no design: it ended {self.status}. {self.message}")
+        row = 0 if design is None and count == 1 else design
+        if not isinstance(row, int | np.integer) or not -count <= row < count:
+            raise InputError(f"Say which row of the front: design= takes 0 to {count - 1}.")
+        sides = None if self.constraint is None else self.constraint[row]
+        prices = self.details.get("shadow_prices") if count == 1 else None
+        return Answer(self.model, self.x[row], self.f[row], self.met[row], sides, prices)
 
     @property
     def front(self) -> "pd.DataFrame":
@@ -187,6 +204,7 @@ def record(task: Task, outcome: Outcome) -> Run:
         met=none.astype(bool) if outcome.met is None else outcome.met,
         trace_evaluation=numbers,
         trace_objective=improvements,
+        constraint=outcome.constraint,
     )
 
 
@@ -212,9 +230,18 @@ def described(problem: Problem) -> dict[str, Any]:
             {key: own for key, own in vars(variable).items() if own or key in variable_keys}
             for variable in problem.variables
         ],
-        "goals": [{key: getattr(goal, key) for key in goal_keys} for goal in problem.goals],
-        "constraints": [{"name": c.name, "text": c.text} for c in problem.constraints],
+        "goals": [
+            {key: getattr(goal, key) for key in goal_keys} | _family(goal) for goal in problem.goals
+        ],
+        "constraints": [
+            {"name": c.name, "text": c.text, "relation": c.relation, "bound": c.bound} | _family(c)
+            for c in problem.constraints
+        ],
     }
+
+
+def _family(member: Member) -> dict[str, str]:
+    return {"family": member.family} if member.family else {}
 
 
 def _spans(ranges: Any, goals: tuple[Goal, ...]) -> list[Any]:

@@ -25,6 +25,7 @@ from problems.model import Mask, Matrix
 FORMAT_VERSION = 2
 
 _JSON = ("config", "model", "details", "provenance")
+_SINCE_VERSION_2 = ("met", "constraint")
 _NUMBERS = pa.list_(pa.float64())
 _KEYS = [
     ("run_id", pa.string()),
@@ -38,7 +39,8 @@ SCHEMAS = {
             *_KEYS,
             ("violation", pa.float64()),
             *[(name, _NUMBERS) for name in ("x", "f", "objective", "weight", "membership")],
-            ("met", pa.list_(pa.bool_())),  # since version 2
+            ("met", pa.list_(pa.bool_())),
+            ("constraint", _NUMBERS),
         ]
     ),
     "traces": pa.schema([_KEYS[0], ("evaluation", pa.int64()), ("objective", _NUMBERS)]),
@@ -129,6 +131,10 @@ def read_run(results: Path, run_id: str, quiet: bool = False) -> Run | None:
         met = _matrix(points["met"], goals).astype(bool)
     else:
         met = near_targets(stored_goals(model), f, model["tolerance"])
+    if "constraint" in points.column_names and points["constraint"].null_count < len(points):
+        values["constraint"] = np.array(points["constraint"].combine_chunks().flatten()).reshape(
+            len(points), len(model["constraints"])
+        )
     return Run(
         **values,
         x=_matrix(points["x"], variables),
@@ -157,7 +163,7 @@ def _read(results: Path, folder: str, run_id: str) -> pa.Table:
             raise _Damaged(path)
         if (version := table["format_version"][0].as_py()) > FORMAT_VERSION:
             raise InputError(f"{path} has format version {version}. Upgrade goalbench to read it.")
-    first = pa.schema(field for field in SCHEMAS[folder] if field.name != "met")
+    first = pa.schema(field for field in SCHEMAS[folder] if field.name not in _SINCE_VERSION_2)
     whole = table.schema in (SCHEMAS[folder], first) and len(table) == file.metadata.num_rows
     if not whole or (len(table) and table["run_id"][0].as_py() != run_id):
         raise _Damaged(path)
@@ -171,7 +177,7 @@ def _matrix(column: pa.ChunkedArray, width: int) -> Matrix:
 def _columns(run: Run) -> dict[str, list[Any]]:
     keys = [getattr(run, name) for name, _ in _KEYS]
     count = len(run.x)
-    tables = (run.x, run.f, run.objective, run.weight, run.membership, run.met)
+    tables = (run.x, run.f, run.objective, run.weight, run.membership, run.met, run.constraint)
     row = [*keys, run.status, run.message, run.evaluations, run.seconds]
     row += [*(json.dumps(getattr(run, name)) for name in _JSON), FORMAT_VERSION]
     return {

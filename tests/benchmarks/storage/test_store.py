@@ -35,7 +35,7 @@ def test_pandas_alone_reads_any_mix_of_problems(tmp_path):
     )
     assert (
         " ".join(fronts)
-        == "run_id problem method seed violation x f objective weight membership met"
+        == "run_id problem method seed violation x f objective weight membership met constraint"
     )
     assert " ".join(traces) == "run_id evaluation objective"
     assert sorted(runs.status) == ["infeasible", "not_applicable", "ok", "ok"]

@@ -1,0 +1,1 @@
+"""One design explained: as text for the terminal, and as a workbook."""

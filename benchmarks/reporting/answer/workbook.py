@@ -1,0 +1,112 @@
+"""An answer as an Excel workbook: goals, constraints, and a sheet for each family of variables."""
+
+import io
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from xlsxwriter import Workbook
+
+from benchmarks.storage.answer import Answer, in_use
+
+_ALL_UP_TO = 2000  # rows. A longer sheet keeps those that say something, since a cell takes 10 µs.
+_MOST_ROWS = 1_048_575  # Excel's, below a header
+_LONGEST_NAME = 31  # Excel's, in UTF-16
+_EXACT = 10**15  # Excel keeps 15 digits
+_WIDEST = 50  # characters
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    name: str
+    table: pd.DataFrame
+    note: str = ""
+
+
+def as_workbook(answer: Answer) -> bytes:
+    file = io.BytesIO()
+    book = Workbook(file, {"in_memory": True})
+    book.set_properties({"created": datetime(2000, 1, 1)})  # the same answer gives the same bytes
+    plain, bold = book.add_format(), book.add_format({"bold": True})
+    taken = {"history"}  # Excel keeps that name for itself
+    for sheet in _sheets(answer):
+        for first in range(0, max(len(sheet.table), 1), _MOST_ROWS):
+            page = book.add_worksheet(_free_name(sheet.name, taken))
+            table = sheet.table.iloc[first : first + _MOST_ROWS]
+            columns = [[name, *table[name].tolist()] for name in table]
+            for place, cells in enumerate(columns):
+                page.set_column(place, place, _width(cells))
+                for row, value in enumerate(cells):
+                    _write(page, row, place, value, plain)
+            page.set_row(0, None, bold)
+            page.freeze_panes(1, 0)
+            page.autofilter(0, 0, len(table), len(columns) - 1)
+            if sheet.note:
+                page.write_string(0, len(columns) + 1, sheet.note, plain)
+    book.close()
+    return file.getvalue()
+
+
+def _sheets(answer: Answer) -> Iterator[_Sheet]:
+    goals, constraints, variables = answer.goals, answer.constraints, answer.variables
+    if not (goals.kind == "within").any():
+        goals = goals.drop(columns=["lower", "upper"])
+    yield _sheet("Goals", goals, goals.miss != 0, "are met")
+    yield _sheet("Constraints", constraints, ~(constraints.slack > 0), "have slack")
+    if len(alone := variables[variables.family == ""]):
+        yield _sheet("Variables", alone, in_use(alone), "are 0")
+    for family, members in answer.families.items():
+        yield _sheet(family, members, in_use(members), "are 0")
+
+
+def _sheet(name: str, table: pd.DataFrame, telling: "pd.Series[bool]", others: str) -> _Sheet:
+    if "family" in table and (table.family == "").all():
+        table = table.drop(columns="family")
+    if len(table) <= _ALL_UP_TO or telling.all():
+        return _Sheet(name, table)
+    note = f"Not listed: {np.count_nonzero(~telling):,} of {len(table):,}, which {others}."
+    return _Sheet(name, table[telling], note)
+
+
+def _write(page: Any, row: int, column: int, value: Any, plain: Any) -> None:
+    """Each type has its own call, since `write` makes formulas and links out of text."""
+    if isinstance(value, bool):
+        page.write_boolean(row, column, value)
+    elif isinstance(value, float):
+        if math.isfinite(value):
+            page.write_number(row, column, value)
+    elif isinstance(value, int) and abs(value) < _EXACT:
+        page.write_number(row, column, value)
+    elif value is not pd.NA and (text := str(value)):
+        if text.startswith("<r>"):  # xlsxwriter would take it for XML of its own
+            page.write_rich_string(row, column, text[0], plain, text[1:])
+        else:
+            page.write_string(row, column, text)
+
+
+def _width(cells: list[Any]) -> int:
+    """With room for the filter's button beside the header."""
+    texts = (len(cell) for cell in cells[:_ALL_UP_TO] if isinstance(cell, str))
+    return min(max(12, len(cells[0]) + 4, *texts) + 1, _WIDEST)
+
+
+def _free_name(wanted: str, taken: set[str]) -> str:
+    """One that Excel allows, and that differs from those `taken` in more than its case.
+
+    >>> taken = set()
+    >>> [_free_name(name, taken) for name in ("a/b", "A_B", "'")]
+    ['a_b', 'A_B (2)', '_']
+    """
+    legal = re.sub(r"[][:*?/\\'\x00-\x1f]", "_", wanted).encode("utf-16-le")
+    name, number = "", 1
+    while not name or name.casefold() in taken:
+        ending = f" ({number})" * (number > 1)
+        name = legal[: 2 * (_LONGEST_NAME - len(ending))].decode("utf-16-le", "ignore") + ending
+        number += 1
+    taken.add(name.casefold())
+    return name
