@@ -40,12 +40,11 @@ TABLES = [table_stem(paper, table.id) for paper in PAPERS.values() for table in 
 NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?")
 LAST_DIGIT = 2e-5  # relative: two units in the sixth digit
 
-# Of each paper, claims whose runs take little time.
+# Claims whose runs take little time. Each on MOTS has a reading that takes minutes.
 QUICK = {
     "deb1998.p1.nsga_x1",
     "deb1998.p3.nsga_converges",
     "deb1998.p4.weighted_ends",
-    "baykasoglu2001.example1.only_true",
     "li2004.remark2.sqp_fails",
 }
 
