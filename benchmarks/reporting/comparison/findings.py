@@ -24,7 +24,7 @@ def cautions(comparison: Comparison, leagues: list[League]) -> list[str]:
     if comparison.superseded:
         notes.append(
             f"Left out: {counted(comparison.superseded, 'older run')}. Where runs differ only in"
-            " the method's source code, the newest is used."
+            " the method's source code, the version that was last asked for is used."
         )
     notes += [
         f"{method} has {counted(runs, 'run')} from older source code that no newer run replaces,"
