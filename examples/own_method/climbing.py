@@ -6,7 +6,7 @@ from typing import Annotated
 from annotated_types import Gt
 from numpy.random import Generator
 
-from methods import Evaluator, Points
+from goalbench import Evaluator, Points
 
 
 @dataclass(frozen=True)

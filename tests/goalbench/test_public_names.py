@@ -4,19 +4,15 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-import pytest
-
 import goalbench
 
 PAGE = Path(__file__).parents[2] / "docs" / "python.md"
 
 
-@pytest.mark.parametrize("package", ["problems", "methods", "benchmarks"])
-def test_a_package_exports_just_what_the_manual_lists(package):
-    listed = set(re.findall(rf"`{package}\.(\w+)", PAGE.read_text(encoding="utf-8")))
-    module = import_module(package)
-    assert set(module.__all__) == listed
-    assert all(getattr(module, name).__doc__ for name in listed)
+def test_goalbench_exports_just_what_the_manual_lists():
+    listed = set(re.findall(r"`goalbench\.(\w+)", PAGE.read_text(encoding="utf-8")))
+    assert set(goalbench.__all__) == listed
+    assert all(getattr(goalbench, name).__doc__ for name in listed)
 
 
 def test_goalbench_gives_the_very_objects_of_the_three_packages():
