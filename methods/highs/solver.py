@@ -92,9 +92,13 @@ def _solve(engine: Engine, best: Incumbent, options: SolverOptions, goals: list[
     slack = best.room_taken()[1]
     if curved := [goal for goal in goals if goal in engine.model.quadratic]:
         return minimise_convex(engine, best, curved[0], slack, options)
-    engine.state(program.objective, program.constraints, slack)
     start = best.point.x[0] / engine.units[:count] if best.feasible else None
-    solution = engine.run(options.time_limit, options.gap / 2, start)
+    # HiGHS would use up any slack, and leave a goal that was met a hair off. So try without.
+    for room in (0 * slack, slack):
+        engine.state(program.objective, program.constraints, room)
+        solution = engine.run(options.time_limit, options.gap / 2, start)
+        if not (solution.status == "infeasible" and best.feasible):
+            break
     details: dict[str, Any] = {"status": solution.status, "nodes": solution.nodes, "proof": "highs"}
     if solution.status in ("unbounded", "inforunbd") and engine.is_large and engine.resolves:
         engine.set_cost(np.zeros(len(engine.units)))
