@@ -11,6 +11,8 @@ PARTS = {
     "budgets": "method_costs.budget_growth",
     "commands": "command_costs.command_costs",
     "sweeps": "command_costs.sweep_costs",
+    "shipping": "planning_costs.shipping_costs",
+    "fronts": "planning_costs.exact_front_costs",
     "models": "command_costs.model_growth",
     "journal": "simulation_costs.journal_costs",
     "workers": "simulation_costs.worker_gains",
