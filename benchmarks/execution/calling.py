@@ -14,16 +14,15 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessP
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from multiprocessing.util import Finalize
 from typing import Any, TypeAlias
 
 from benchmarks.execution import processes
-from benchmarks.execution.processes import IN_FLIGHT, TICK, Gauge
+from benchmarks.execution.processes import FAREWELL, IN_FLIGHT, TICK, Gauge
 from problems import InputError, Problem
 from problems.evaluation.simulating import Columns, WrongCount, call, simulation_of
 from problems.evaluation.user_code import describe
 from problems.model import Indices, Matrix
-
-_FAREWELL = 1.0  # seconds in which idle workers may tidy up
 
 
 @dataclass(frozen=True)
@@ -103,7 +102,7 @@ class Workers:
             self._gauge.groups[place] = self._workers[place].pid
 
     def close(self) -> None:
-        workers, deadline = list(self._workers.values()), time.monotonic() + _FAREWELL
+        workers, deadline = list(self._workers.values()), time.monotonic() + FAREWELL
         try:
             idle = [worker for worker in workers if not worker.future]
             for worker in idle:
@@ -164,7 +163,7 @@ class _Worker:
             with suppress(OSError):
                 os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
         self.executor.shutdown(wait=False, cancel_futures=True)
-        deadline = time.monotonic() + 5 * _FAREWELL
+        deadline = time.monotonic() + 5 * FAREWELL
         # Not `join`: the executor's own thread may be the one to learn of its end.
         while self.process.exitcode is None and time.monotonic() < deadline:
             time.sleep(0.001)
@@ -191,6 +190,7 @@ _own: dict[str, Any] = {}
 def _settle_in(load: Callable[[], Problem], parent: int, chosen: str | None) -> None:
     processes.settle_in(chosen)
     processes.exit_with(parent)
+    Finalize(None, processes.end_joblib, exitpriority=0)
     _own["load"] = load
 
 

@@ -20,6 +20,7 @@ from problems import InputError, Problem, load_problem
 from problems.evaluation.simulating import simulation_of
 
 TICK = 0.1  # seconds between looks at progress, and at whether another process is alive
+FAREWELL = 1.0  # seconds in which an idle process may tidy up
 
 DONE, BUDGET, SKIPPED, REPLAYED, IN_FLIGHT = range(5)
 
@@ -102,7 +103,7 @@ def end_joblib() -> None:
     """joblib keeps its processes for minutes, with the modules that they had before an edit."""
     if joblib_is_running():
         joblib = _joblibs_pool()
-        joblib._executor.shutdown(kill_workers=True)
+        getattr(joblib._executor, "terminate", joblib._executor.shutdown)(kill_workers=True)
         joblib._executor = None
 
 
@@ -120,7 +121,6 @@ def in_this_process(problem: Problem) -> Problem:
 
 @cache
 def loaded_again(file: Path, digest: str, process: int) -> Problem:
-    multiprocessing.set_start_method(None, force=True)  # the file may set it, which is allowed once
     problem = load_problem(file)
     if problem.digest != digest:
         raise InputError(f"{file} or its data changed while the run went on. Repeat the command.")

@@ -57,7 +57,7 @@ def supervised(
                 if waiting and worker.alive:
                     worker.start(waiting.popleft())
                 else:
-                    worker.stop()
+                    worker.dismiss()
                     busy.remove(worker)
                 yield task, outcome
     finally:
@@ -116,6 +116,14 @@ class _Worker:
             return Outcome("timeout", _late(timeout), self.gauge.counts[DONE], seconds)
         return None
 
+    def dismiss(self) -> None:
+        """An idle process may first close the pools that a simulation has made."""
+        if self.alive and any(task.setup.is_users_simulation for task in self._tasks):
+            with suppress(OSError):
+                self.connection.send(None)
+                self._process.join(processes.FAREWELL)
+        self.stop()
+
     def stop(self) -> None:
         if not self.alive:
             return
@@ -154,8 +162,8 @@ def _serve(
     onlooker = Onlooker(gauge, connection.send)
     processes.exit_with(parent, onlooker.publish, gauge.end_workers)
     with suppress(EOFError, OSError, KeyboardInterrupt):
-        while True:
-            task = tasks[connection.recv()]
+        while (place := connection.recv()) is not None:
+            task = tasks[place]
             ending: Outcome | WriteError
             try:
                 ending = _carry_out(task, results, connection, onlooker)

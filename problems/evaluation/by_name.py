@@ -7,7 +7,9 @@ import multiprocessing
 import os
 import sys
 import uuid
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from pathlib import Path
@@ -22,6 +24,17 @@ def module_name(file: Path) -> str:
     return f"{__name__}.{uuid.uuid4().hex[:8]}_{bytes(file).hex()}"
 
 
+@contextmanager
+def repeatable() -> Iterator[None]:
+    """A file may choose how processes start. Python allows that once, but we load it again."""
+    choose = multiprocessing.set_start_method
+    multiprocessing.set_start_method = partial(choose, force=True)
+    try:
+        yield
+    finally:
+        multiprocessing.set_start_method = choose
+
+
 class _Importer(MetaPathFinder, Loader):
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
         return ModuleSpec(name, self) if name.startswith(f"{__name__}.") else None
@@ -34,7 +47,7 @@ class _Importer(MetaPathFinder, Loader):
         sys.path.insert(0, str(file.parent))
         # A pool's own process may start no other, and has no use for one made at the file's top.
         in_pool = multiprocessing.current_process().daemon
-        with patch("multiprocessing.pool.Pool") if in_pool else nullcontext():
+        with repeatable(), patch("multiprocessing.pool.Pool") if in_pool else nullcontext():
             exec(compile(file.read_bytes(), file, "exec", dont_inherit=True), module.__dict__)
 
 

@@ -14,7 +14,7 @@ from types import ModuleType
 from typing import ClassVar
 
 from problems.errors import InputError
-from problems.evaluation.by_name import module_name
+from problems.evaluation.by_name import module_name, repeatable
 from problems.evaluation.data_files import PACKAGES as PACKAGES
 from problems.evaluation.data_files import ROOT as ROOT
 from problems.evaluation.data_files import data_digest, hashes, is_users, watching
@@ -51,7 +51,7 @@ class UserCode:
             }
             self._hidden = {name for name in sys.modules if _replaced(name, names)}
             code = compile(file.read_bytes(), file, "exec", dont_inherit=True)
-            with self.running(), watching(file) as reading:
+            with self.running(), repeatable(), watching(file) as reading:
                 exec(code, self.module.__dict__)
         except SyntaxError as error:
             place = f"{error.filename or path}, line {error.lineno}"

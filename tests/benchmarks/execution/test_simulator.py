@@ -118,10 +118,13 @@ def test_a_simulation_that_always_fails_is_a_bug_and_is_tried_again(pump, budget
 
 @pytest.mark.parametrize(
     ("case", "words"),
-    [("pool_at_top", ""), ("pool_at_top", "workers=2"), ("pool_spawn", ""), ("joblib", "")],
+    [("set_to_spawn", ""), ("pool_at_top", "workers=2"), ("pool_spawn", ""), ("joblib", "workers=2")],
 )
 def test_a_simulation_may_have_a_pool_of_its_own(start, tmp_path, case, words):
-    text = (CASES / f"{'pool_spawn' if case == 'joblib' else case}.py").read_text()
+    like = {"joblib": "pool_spawn", "set_to_spawn": "pool_at_top"}.get(case, case)
+    text = (CASES / f"{like}.py").read_text()
+    if case == "set_to_spawn":
+        text = text.replace("import numpy", "mp.set_start_method('spawn')\nimport numpy")
     if case == "joblib":
         text = text.replace("mp.Pool(2)", "Parallel(2)").replace("import numpy", JOBLIB)
         text = text.replace("pool.starmap(one, zip(a, b))", "pool(map(delayed(one), a, b))")
@@ -129,7 +132,7 @@ def test_a_simulation_may_have_a_pool_of_its_own(start, tmp_path, case, words):
     command = "-m", "method=random_search", "problem=my model.v2.py", "budget=6", *words.split()
     run = start(*command)
     errors = run.communicate(timeout=300)[1]
-    assert run.returncode == 0, errors
+    assert (run.returncode, errors) == (0, "")
     table = load_evaluations(tmp_path / "results")
     np.testing.assert_allclose(table.p, table.a**2 + table.b**2)
 
