@@ -118,7 +118,12 @@ def test_a_simulation_that_always_fails_is_a_bug_and_is_tried_again(pump, budget
 
 @pytest.mark.parametrize(
     ("case", "words"),
-    [("set_to_spawn", ""), ("pool_at_top", "workers=2"), ("pool_spawn", ""), ("joblib", "workers=2")],
+    [
+        ("set_to_spawn", ""),
+        ("pool_at_top", "workers=2"),
+        ("pool_spawn", ""),
+        ("joblib", "workers=2"),
+    ],
 )
 def test_a_simulation_may_have_a_pool_of_its_own(start, tmp_path, case, words):
     like = {"joblib": "pool_spawn", "set_to_spawn": "pool_at_top"}.get(case, case)
