@@ -27,7 +27,7 @@ from problems.points import Points, nondominated
 MOST_GOALS = 7  # beyond this, even two limits on each goal make over a thousand programs
 _NO_RANGE = 1e-9  # of a criterion's size
 _EXACT_TIME = 30  # times the limit for one program
-_SLIP = 1e-5  # of an objective's range
+_SLIP = 1e-5  # of a variable's value
 _SAME_DESIGN = 1e-7  # relative
 _MOST_ENUMERATED = 2e8  # designs times operations: a few seconds
 _SAMPLED_VALUES, _MOST_STARTS = 100_000, 500
@@ -134,8 +134,10 @@ def _ends(problem: Problem, seconds: float) -> Matrix:
     turns = (stages[first:] + stages[:first] for first in range(len(stages)))
     first, last = Points.join(alone), Points.join([session.in_turn(turn)[0] for turn in turns])
     # At a smooth optimum, a rounding error in one goal buys its square root in the others.
-    gains = first.objective - last.objective
-    slipped = (gains.diagonal() < 0) & (gains <= _SLIP * np.ptp(last.objective, axis=0)).all(axis=1)
+    moves = abs(first.x - last.x) * [
+        variable.kind == "continuous" for variable in problem.variables
+    ]
+    slipped = ((moves <= _SLIP * abs(first.x)) & ((moves > 0) | (first.x == last.x))).all(axis=1)
     return np.where(slipped[:, None], first.x, last.x)
 
 
