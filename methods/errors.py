@@ -9,7 +9,7 @@ class Infeasible(Exception):
     """The method ends with no point. Unless that is `proved`, the model may have some."""
 
     def __init__(self, message: str = "", proved: bool = False, advice: str = "") -> None:
-        """`advice` says how to settle it, where the method knows better than the usual words."""
+        """`advice` says what conflicts if it is proved, and else how to settle it, if known."""
         super().__init__(message)
         self.proved, self.advice = proved, advice
 

@@ -56,6 +56,7 @@ def main(arguments: list[str]) -> int:
     except Infeasible as reason:
         if reason.proved:
             say(f"{problem.name} is infeasible. {reason} It is proved that there is none.")
+            say(reason.advice)
         else:
             say(
                 f"{problem.name} may be infeasible. {reason} That is not a proof: raise time_limit."

@@ -89,7 +89,7 @@ def _verdict(evaluate: Evaluator, ending: Infeasible) -> str:
     """The message, and then whether it is proved, or what can settle it."""
     evaluate.note(proved=ending.proved)
     if ending.proved:
-        return f"{ending} It is proved that there is none."
+        return f"{ending} It is proved that there is none. {ending.advice}".rstrip()
     usual = "method=weighted can settle whether the model has a feasible design."
     if not evaluate.has_formulas:
         usual = "A simulation allows no proof, but method=hybrid with a larger budget may find one."

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from methods.conflicts.search import find_conflict
 from methods.core.evaluator import Evaluator
 from methods.core.running import why_infeasible as why_infeasible
 from methods.errors import Breakdown, Infeasible, NotApplicable
@@ -239,9 +240,12 @@ class Session:
         """A proof that a program has no design is one for the model only if it adds no limits."""
         self._log.append(answer.details)
         proved = answer.bound == math.inf and not program.constraints
-        return Infeasible(
-            why_infeasible(self.evaluate, answer.point), proved, self._way_to_a_proof()
-        )
+        missed = why_infeasible(self.evaluate, answer.point)
+        if not proved:
+            return Infeasible(missed, advice=self._way_to_a_proof())
+        conflict = find_conflict(self.evaluate.formulas(), self._options)
+        self.evaluate.note(conflict=vars(conflict))
+        return Infeasible(missed, proved=True, advice=str(conflict))
 
     def _filled(self, program: Program) -> Program:
         spreads = criterion_spreads(np.vstack([self._sample.f, self.known.f]))

@@ -95,7 +95,7 @@ class _Proof:
         self._network = program_network(evaluation, best.program, self._room, slack)
         self._search = BoxSearch(self._network)
         self._count = len(self._network.discrete)
-        self._deadline = _processor_time() + options.time_limit
+        self._deadline = processor_time() + options.time_limit
         self._linear = False
         self._details: dict[str, Any] = {"status": "optimal", "nodes": 0, "proof": "intervals"}
 
@@ -209,7 +209,7 @@ class _Proof:
 
     def _claim(self, ranges: Matrix, size: float | None) -> Claim:
         """A solver's word on one box. Its designs are offered, and a doubtful bound is dropped."""
-        best, seconds = self._best, max(self._deadline - _processor_time(), 0.0)
+        best, seconds = self._best, max(self._deadline - processor_time(), 0.0)
         seconds = max(seconds, 0.1 * self._options.time_limit)
         try:
             if (linear := linear_form(self._network, ranges)) is not None:
@@ -262,6 +262,6 @@ class _Proof:
             raise Unbounded(ENDLESS)
 
 
-def _processor_time() -> float:
+def processor_time() -> float:
     """With that of the child processes in which SCIP has run."""
     return time.process_time() + sum(os.times()[2:4])

@@ -1,0 +1,1 @@
+"""Why a model has no feasible design: constraints and bounds that cannot hold together."""
