@@ -189,8 +189,12 @@ def neighbourhood(
 
 def acceptable(drawn: Points, seed: Points, lists: Lists, tabu: Container[bytes]) -> Mask:
     """Feasible, not dominated by the seed, and not tabu unless it meets the aspiration criterion:
-    that no solution in the lists dominates it either."""
-    accepted = drawn.feasible & ~dominated(drawn.objective, by=seed.objective)
+    that no solution in the lists dominates it either.
+
+    A move that is cut to nothing gives the seed itself, which would always meet that criterion.
+    """
+    moved = np.logical_or.reduce(drawn.x != seed.x, axis=1)
+    accepted: Mask = moved & drawn.feasible & ~dominated(drawn.objective, by=seed.objective)
     for row in accepted.nonzero()[0]:
         if drawn.x[row].tobytes() in tabu and lists.dominate(drawn.objective[[row]])[0]:
             accepted[row] = False

@@ -60,6 +60,22 @@ def test_a_tabu_neighbour_is_accepted_only_by_aspiration():
     assert acceptable(drawn, seed, lists, tabu).tolist() == [True, False, True, False]
 
 
+def test_the_seed_is_no_neighbour_of_itself_but_another_design_as_good_is():
+    seed = solutions((0, 0, 5, 5))
+    drawn = solutions((0, 0, 5, 5), (-0.0, 0, 5, 5), (0, 1, 5, 5))
+    accepted = acceptable(drawn, seed, listed(seed, solutions()), [seed.x[0].tobytes()])
+    assert accepted.tolist() == [False, False, True]
+
+
+@pytest.mark.parametrize("move", ["all", "one"])
+def test_the_search_ends_at_a_seed_from_which_only_a_move_of_nothing_is_no_worse(move):
+    whole = {"bounds": [0, 5], "integer": True}
+    problem = define(variables={"a": whole, "b": whole}, goals={"g": "minimize a + b"})
+    run = solve(problem, "mots", move=move)
+    assert (run.x.tolist(), run.details["stop"]) == ([[0, 0]], "no candidates")
+    assert run.details["iterations"] <= 11  # each but the last lowers a + b
+
+
 def test_the_four_moves():
     variables = {
         "whole": {"bounds": [0, 20], "integer": True},
