@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.analysis.statistics import LEVEL, pairwise
 from benchmarks.claims.formulas import is_relation, margin, value_of
 from benchmarks.claims.measures import measured
-from benchmarks.claims.numbers import read, show
+from benchmarks.claims.numbers import SOLVER_NOISE, read, show, without_noise
 from benchmarks.claims.schema import Behaviour, Reading, Runs
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.verdicts import Finding, Verdict, untestable
@@ -19,7 +19,7 @@ from problems.model import Mask, Vector
 
 _ENOUGH = 1 / 4  # of the seeds, for a statement to hold
 _CENTRAL = (0.05, 0.95)  # the quantiles between which a printed number must lie
-_DIGITS, _PLACES = 5, 6  # what lies beyond is a solver's noise
+_DIGITS = 5  # significant ones, of a median
 _SOLVER_ERROR = 1e-3  # relative: for a measure that every seed gives alike
 
 
@@ -131,7 +131,7 @@ def _trial(subject: Subject, claim: Behaviour, reading: Reading) -> Trial:
     names |= {f"other_{name}": values for name, values in other.items()}
     if is_relation(claim.measure):
         return statement(value_of(margin(claim.measure), names) >= 0)
-    values = value_of(claim.measure, names).round(_PLACES)
+    values = np.array([without_noise(value) for value in value_of(claim.measure, names)])
     if claim.claimed:
         return bound(claim.claimed, values)
     return printed_number(claim.published, values)
@@ -142,7 +142,7 @@ def _median(values: Vector) -> str:
 
 
 def _drift(values: Vector) -> float:
-    return float(np.ptp(values) / 2 + _SOLVER_ERROR * abs(np.median(values)) + 10**-_PLACES)
+    return float(np.ptp(values) / 2 + _SOLVER_ERROR * abs(np.median(values)) + 2 * SOLVER_NOISE)
 
 
 def _numbers(subject: Subject, runs: Runs, let: Mapping[str, str]) -> dict[str, Vector]:

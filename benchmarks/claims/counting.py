@@ -41,22 +41,27 @@ def linked(paper: Paper, rows: Mapping[str, Row], alike: Iterable[Sequence[str]]
 
     `rows` has them by their ids within the paper. The groups of ids in `alike`, and the paper's
     `slips`, are joined where they stand alike, so no failure is ever counted among what holds.
+    The former are joined first, so that the other version's verdict parts no row from its like.
     """
     rows, findings = dict(rows), DisjointSet(rows)
+
+    def standing(name: str) -> tuple[Standing, str]:
+        return Counted(tuple(rows[n] for n in findings.subset(name))).standing, rows[name].origin
+
+    def join(groups: Iterable[Sequence[str]]) -> None:
+        for group in groups:
+            for one, other in combinations((name for name in group if name in rows), 2):
+                if standing(one) == standing(other):
+                    findings.merge(one, other)
+
+    join(alike)
     for twins in _twins(paper, rows):
         findings.merge(*twins)
         for (own, _), (other, version) in (twins.items(), reversed(twins.items())):
             there = f"With {version}, the verdict is {rows[other].verdict}"
             evidence = f"{rows[own].evidence} {there} ({rows[other].computed})."
             rows[own] = replace(rows[own], evidence=evidence)
-
-    def standing(name: str) -> tuple[Standing, str]:
-        return Counted(tuple(rows[n] for n in findings.subset(name))).standing, rows[name].origin
-
-    for group in (*alike, *paper.slips):
-        for one, other in combinations((name for name in group if name in rows), 2):
-            if standing(one) == standing(other):
-                findings.merge(one, other)
+    join(paper.slips)
     first: dict[str, str] = {}
     return [
         replace(row, counted_as=first.setdefault(findings[name], row.id))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from benchmarks.claims.formulas import margin, value_of
-from benchmarks.claims.numbers import allowed, read, show_beside
+from benchmarks.claims.numbers import allowed, read, show_beside, without_noise
 from benchmarks.claims.schema import OnFront
 from benchmarks.claims.subject import Subject
 from benchmarks.claims.verdicts import Finding, untestable
@@ -46,7 +46,7 @@ def on_front(subject: Subject, claim: OnFront) -> Finding:
     names, number = subject.formulas.at(reference.x), read(text)
     summary, formula = claim.measure.split(maxsplit=1)
     summaries = ("least", "largest") if summary == "every" else (summary,)
-    values = [round(measured(f"{word} {formula}", names), 6) for word in summaries]
+    values = [without_noise(measured(f"{word} {formula}", names)) for word in summaries]
     worst = max(values, key=lambda value: abs(value - number.value))
     low, high = allowed(number)
     found = " to ".join(dict.fromkeys(show_beside(value, text) for value in values))

@@ -10,6 +10,8 @@ from problems.files.tables.cells import Printed, printed
 
 PERCENT_DRIFT = 0.02  # two units in the last place that `percent` shows
 
+SOLVER_NOISE = 5e-7  # what a solver may leave of a zero, far below any value in the papers
+
 _NOISE = 1e-9  # relative: what floating-point error may leave of a zero
 
 
@@ -27,6 +29,15 @@ def allowed(number: Printed, error: float = _NOISE) -> tuple[float, float]:
     low, high = number.as_output
     margin = error * _size(number)
     return low - margin, high + margin
+
+
+def without_noise(value: float) -> float:
+    """A solver's value with all its digits, or 0 if it is no more than noise.
+
+    >>> without_noise(0.000469123), without_noise(-3e-9)
+    (0.000469123, 0.0)
+    """
+    return 0.0 if abs(value) < SOLVER_NOISE else float(value)
 
 
 def show(value: float, digits: int = 6, size: float = 0.0) -> str:

@@ -1,4 +1,4 @@
-"""Is what a paper offers as an optimum, an extreme or out of reach really so? SCIP decides."""
+"""Is what a paper offers as an optimum, an extreme or out of reach really so? A proof decides."""
 
 from benchmarks.claims.formulas import margin, value_of
 from benchmarks.claims.numbers import (
@@ -9,6 +9,7 @@ from benchmarks.claims.numbers import (
     show,
     show_beside,
     show_point,
+    without_noise,
 )
 from benchmarks.claims.programs import Optimum, Search
 from benchmarks.claims.schema import BestDesign, Extreme, Program, Unreachable
@@ -20,7 +21,7 @@ from problems.library.reference import PROVED_GAP
 
 _POLISHED = 1e-5  # the relative error of an optimum, and of its design, once SQP has polished it
 
-_NO_DESIGN = untestable("SCIP found no feasible design for the program.")
+_NO_DESIGN = untestable("No feasible design was found for the program.")
 
 
 def optimal(everywhere: Search, within_rounding: Search) -> Finding:
@@ -61,7 +62,7 @@ def at_optimum(search: Search, name: str, text: str, exact: bool = False) -> Fin
         return _NO_DESIGN
     if not best.proved:
         return _unproved(best)
-    value = round(float(search.subject.formulas.at(best.x[None])[name][0]), 7)
+    value = without_noise(search.subject.formulas.at(best.x[None])[name][0])
     low, high = allowed(read(text, exact), PROVED_GAP if exact else _POLISHED)
     computed = show_beside(value, text)
     evidence = f"The proved optimum of {search.called} lies at {show_point(best.x)}."
@@ -123,4 +124,4 @@ def _reaches(best: Optimum) -> str:
 
 
 def _unproved(best: Optimum) -> Finding:
-    return untestable(f"SCIP's time ran out before it had a proof. {_reaches(best)}")
+    return untestable(f"The search ended with no proof. {_reaches(best)}")

@@ -72,4 +72,4 @@ class Search:
             [margin(relation, constants) for relation in program.subject_to],
             variables,
         )
-        return self.subject.planner.tasks(problem, "weighted", {"solver": "scip"}, [0])[0]
+        return self.subject.planner.tasks(problem, "weighted", {"solver": "auto"}, [0])[0]

@@ -297,13 +297,22 @@ class Versions(_Data):
     pairs: tuple[tuple[str, str], ...]
 
 
+class Quote(_Data):
+    """What the one group of a regular expression finds in a row's evidence."""
+
+    row: str
+    pattern: str
+
+
 class Summary(_Data):
     """Words for the front page. They are left out unless the computed verdicts are as `only_if`.
 
-    In `text`, {published[ID]} and {computed[ID]} stand for those cells of a row.
+    In `text`, {published[ID]} and {computed[ID]} stand for those cells of a row, and {NAME} for
+    one of the `quotes`.
     """
 
     text: str
+    quotes: dict[str, Quote] = {}
     only_if: dict[Verdict, tuple[str, ...]]  # ids, in which * stands for anything
     rank: int = 0  # a finding's place among those of all papers
 

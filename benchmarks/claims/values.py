@@ -114,9 +114,13 @@ def holds(subject: Subject, box: RoundingBox, statement: Statement) -> Finding:
 def feasible(subject: Subject, box: RoundingBox) -> Finding:
     if breaches := box.breaches():
         evidence = f"Whatever the rounding, {' and '.join(breaches)}."
-        for constraint in subject.problem.constraints:
+        residuals = box.least_violation().residual[0]
+        for constraint, residual in zip(subject.problem.constraints, residuals, strict=True):
             if f'"{constraint.name}"' in evidence:
                 evidence += f" That constraint is {constraint.text}."
+                if constraint.bound:
+                    share = abs(residual * constraint.size / constraint.bound)
+                    evidence += f" The miss is {percent(share)} of its limit."
         return Finding("infeasible", "infeasible", evidence)
     which = "The printed design" if box.centre.feasible[0] else "A design that rounds to it"
     return Finding("reproduced", "feasible", f"{which} meets every bound and constraint.")

@@ -28,6 +28,10 @@ caveats:
 
 slips:
   - [equation8.first, equation8.second, equation9.first, equation11.first]  # lost brackets
+  - [example1.solutions, example1.iterations]  # both from one run
+  - [example2.solutions, example2.iterations]
+  - [example3.solutions, example3.iterations]
+  - [example4.solutions, example4.iterations]
 
 what_holds:
   - text: >-
@@ -48,8 +52,11 @@ headlines:
   - rank: 8
     text: >-
       The counts of solutions depend on details that the paper leaves open. For the printed
-      {published[example2.solutions]} in example 2, our MOTS keeps {computed[example2.solutions]}
-      under one fair reading, and more than printed under another.
+      {published[example2.solutions]} in example 2, our MOTS keeps a median of
+      {computed[example2.solutions]}, {clipped} or {one}, under three fair readings.
+    quotes:
+      clipped: {row: example2.solutions, pattern: 'clipped.*?median (\d+)'}
+      one: {row: example2.solutions, pattern: 'one variable.*?median (\d+)'}
     only_if: {undecided: [example2.solutions]}
 
 entries:
@@ -328,7 +335,7 @@ entries:
     id: example1.only_true
     location: Example 1
     problem: p1
-    statement: One run of MOTS returns only true solutions in example 1
+    statement: One run of MOTS returns only true solutions in example 1, which we read as within 2%
     published: only true solutions
     runs: *mots
     readings: *readings
@@ -336,7 +343,9 @@ entries:
     measure: farthest
     called: the largest scaled distance from the true front
     claimed: <= 0.02
-    note: &near The limit of 0.02 is our reading of the paper's words.
+    note: >-
+      The slack of 0.02 is ours. The paper says this of its Figure 4 and gives no number, and no
+      design in its Table 1 lies exactly on the front.
 
   - check: unavailable
     id: example1.settings
@@ -443,7 +452,7 @@ entries:
     measure: max(typical, other_typical)
     called: the worse of the two methods' median scaled distances from the true front
     claimed: <= 0.02
-    note: *near
+    note: The limit of 0.02 is our reading of the paper's words.
 
   - check: behaviour
     id: example3.solutions
@@ -493,29 +502,23 @@ entries:
     published: not dominated
     needs: the two sets of designs, and the paper prints neither
 
-  - check: behaviour
+  - check: unavailable
     id: example4.solutions
     location: Example 4
     problem: spindle
     statement: The number of spindles that MOTS finds
     published: 128
-    runs: *mots
-    readings: *readings
-    measure: solutions
-    called: *solutions
-    note: *open
+    needs: &region >-
+      the spindle's bounds and runout limits. They shape the region that MOTS searches, the paper
+      omits them, and no printed value confirms ours
 
-  - check: behaviour
+  - check: unavailable
     id: example4.iterations
     location: Example 4
     problem: spindle
     statement: The number of iterations after which MOTS stops on the spindle
     published: 348
-    runs: *mots
-    readings: *readings
-    measure: iterations
-    called: *iterations
-    note: *open
+    needs: *region
 
   - check: unavailable
     id: example4.seconds

@@ -23,7 +23,7 @@ caveats:
   p5: The paper prints no bounds; the model takes x ≥ 0.
 
 slips:
-  - [p3.solution.feasible, p3.optimum.x1]
+  - [p3.optimum.x1, p3.solution.feasible]
 
 what_holds:
   - text: >-
@@ -35,8 +35,10 @@ what_holds:
 headlines:
   - rank: 7
     text: >-
-      The low-cost welded beam breaks the limit on shear stress slightly, whatever the rounding.
-      The paper's penalty method can let such a miss through.
+      The low-cost welded beam breaks the limit on shear stress by {miss} or more, whatever the
+      rounding. The paper's penalty method can let such a miss through.
+    quotes:
+      miss: {row: low_cost.solution.feasible, pattern: '(\S+%) of its limit'}
     only_if: {infeasible: [low_cost.solution.feasible]}
 
 entries:
@@ -154,7 +156,9 @@ entries:
     called: the largest distance of x1 from that interval
     claimed: <= 0
     readings: *epsilons
-    note: The paper's interval is taken as exact, since it is that of the true solutions.
+    note: >-
+      There is no slack here, because the paper gives the interval in numbers and its Table 1 keeps
+      to it. The miss is slight beside the interval's width of 0.3.
 
   - check: table
     id: table1
@@ -230,13 +234,6 @@ entries:
     note: '"Many" is read as the q = 10 for which σ_share was set.'
     readings: *epsilons
 
-  - check: design
-    id: p3.solution
-    location: Section 5.3
-    problem: p3
-    subject: the one solution of P3
-    x: [5, 5]
-
   - check: at_optimum
     id: p3.optimum
     location: Section 5.3
@@ -244,6 +241,13 @@ entries:
     subject: the one solution of P3
     program: {minimize: "max(0, 0.25 - f1, f1 - 0.75) + max(0, f2 - 0.4)", called: the deviation}
     values: {x1: 5, x2: 5}
+
+  - check: design
+    id: p3.solution
+    location: Section 5.3
+    problem: p3
+    subject: the one solution of P3
+    x: [5, 5]
 
   - check: front
     id: p3.unique
@@ -298,7 +302,7 @@ entries:
     published: A, B, C or D only
     runs:
       method: weighted
-      options: {solver: scip}
+      options: {solver: auto}
       variants:
         - weights: [0.1, 0.9]
         - weights: [0.3, 0.7]
@@ -370,10 +374,13 @@ entries:
     id: p5.least_shortfall
     location: Section 5.5
     problem: p5
+    origin: ours
     statement: With the second goal of P5 met, the first is missed by as little as it can be
     program: {minimize: shortfall, subject_to: [f2 <= 9], called: the shortfall of f1}
     published: 5.514
-    note: The paper says so of a figure, in which a difference this small would not show.
+    note: >-
+      The paper says only that Figure 11 shows the goal to be missed minimally, and a difference
+      this small would not show there.
 
   - check: behaviour
     id: p5.nsga_f1

@@ -27,7 +27,7 @@ slips:
 
 what_holds:
   - text: >-
-      With one subscript mended, the ranges of example 5.1 are right and Table 1 is the proved
+      With f3's subscript mended, the ranges of example 5.1 are right and Table 1 is the proved
       optimum. Every printed solution keeps the order of priority.
     only_if:
       reproduced: [example1.*_least, example1.*_largest, table1.*, "*.order"]
@@ -35,7 +35,7 @@ what_holds:
 headlines:
   - rank: 2
     text: >-
-      The paper says that SQP cannot solve example 5.2. Ours reaches the proved optimum,
+      The paper says that SQP cannot solve example 5.2. Our SQP reaches the proved optimum,
       {computed[example2.solution.optimal]}, from the paper's starting point. The printed solution
       from GENOCOP III falls short of it.
     only_if: {not_reproduced: [remark2.sqp_fails], suboptimal: [example2.solution.optimal]}
@@ -249,9 +249,9 @@ entries:
     statement: SQP ends at a local optimum of example 5.1, which the paper only says it may
     published: may be local
     runs: &sqp {method: fuzzy, options: {solver: sqp, starts: 1}, variants: &one [{lam: 1}]}
-    against: &scip {method: fuzzy, options: {solver: scip}, variants: *one, random: false}
+    against: &proved {method: fuzzy, options: {solver: auto}, variants: *one, random: false}
     measure: achievement <= other_achievement - 0.001
-    called: SQP from one random start ends more than 0.001 below SCIP's optimum at λ = 1
+    called: SQP from one random start ends more than 0.001 below the proved optimum at λ = 1
 
   - check: behaviour
     id: remark1.genocop_order
@@ -406,9 +406,9 @@ entries:
       options: {solver: sqp, start: *start, starts: 1}
       variants: *one
       random: false
-    against: *scip
+    against: *proved
     measure: achievement / other_achievement
-    called: the share of SCIP's optimum that SQP reaches from the paper's starting point
+    called: the share of the proved optimum that SQP reaches from the paper's starting point
     claimed: <= 0.98
 
   - check: behaviour
@@ -431,9 +431,9 @@ entries:
     statement: Our GENOCOP III comes within 2% of the global solution of example 5.2
     published: global solution
     runs: *genocop
-    against: *scip
+    against: *proved
     measure: achievement / other_achievement
-    called: the share of SCIP's optimum that GENOCOP III reaches
+    called: the share of the proved optimum that GENOCOP III reaches
     claimed: ">= 0.98"
     note: >-
       This judges the method, not the printed design, which has a row of its own. The paper gives

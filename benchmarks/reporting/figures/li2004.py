@@ -92,7 +92,7 @@ def _illustration(scaled: Sequence[float], two_sided: Sequence[bool]) -> Figure:
     return _domains(alpha, domains, "an illustrative solution")
 
 
-@PLANS.figure(4, "single-side domains", "sakawa_yano", "fuzzy", options={"solver": "scip"})
+@PLANS.figure(4, "single-side domains", "sakawa_yano", "fuzzy", options={"solver": "auto"})
 def single_side(sources: Sources) -> Figure:
     """One-sided goals get domains that start at the target, here those of example 5.1 at our
     optimum for λ = 1, with the design of Table 1."""
@@ -103,7 +103,7 @@ def single_side(sources: Sources) -> Figure:
         Domain(goals[place].name, details["beta"][place], False, 1 - details["memberships"][place])
         for place in rising
     ]
-    figure = _domains(details["alpha"], domains, "our optimum, by SCIP")
+    figure = _domains(details["alpha"], domains, "our optimum")
     for row, place in enumerate(rising):
         (design,) = sources.published("table1.row2", [f"μ{place + 1}"])
         mark_published(figure.axes[1], [_on_row(design, row)], "published: Table 1")

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from benchmarks.reporting.figures.sources import Published
 from benchmarks.reporting.style import BLACK, ORANGE, VERMILION
 
-MISPRINTED = "misprinted design, by its variables"
-AS_PRINTED = "misprinted design, by its printed values"
+MISPRINTED = "misprinted row, recomputed from its variables"
+AS_PRINTED = "misprinted row, as printed"
 INFEASIBLE = "published design, infeasible"
 
 _DETAIL = "#8B1A4F"

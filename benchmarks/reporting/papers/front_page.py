@@ -1,5 +1,6 @@
 """The front page: the findings that change a reader's conclusions, and what holds in each paper."""
 
+import re
 from collections.abc import Sequence
 from fnmatch import filter as matching
 from pathlib import Path
@@ -61,11 +62,17 @@ def worded(summary: Summary, paper: Paper, rows: Sequence[Row]) -> str:
         column: {name: _number(getattr(row, column)) for name, row in own.items()}
         for column in ("published", "computed")
     }
-    return for_markdown(summary.text.format(**cells))
+    quoted = {}
+    for name, quote in summary.quotes.items():
+        if not (found := re.search(quote.pattern, own[quote.row].evidence)):
+            return ""
+        quoted[name] = _number(found[1])
+    return for_markdown(summary.text.format(**cells, **quoted))
 
 
 def _number(cell: str) -> str:
-    return cell.removeprefix("optimum ").replace("-", "−")
+    text = f"{int(cell):,}" if cell.isdecimal() else cell.removeprefix("optimum ")
+    return text.replace("-", "−")
 
 
 def _link(paper: Paper) -> str:

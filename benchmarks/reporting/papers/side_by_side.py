@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from benchmarks.claims.ledger import Ledger
-from benchmarks.claims.numbers import show_beside
+from benchmarks.claims.numbers import show_beside, without_noise
 from benchmarks.claims.schema import Design, Table
 from benchmarks.claims.verdicts import Row
 from problems.model import Vector
@@ -26,7 +26,7 @@ def side_by_side(ledger: Ledger, table: Table, rows: Sequence[Row]) -> pd.DataFr
         for source, x in _our_designs(ledger, table, design, place):
             names = formulas.at(x[None])
             cells = {
-                name: show_beside(round(float(names[name][0]), 7), text)
+                name: show_beside(without_noise(names[name][0]), text)
                 for name, text in printed.items()
                 if name in names
             }

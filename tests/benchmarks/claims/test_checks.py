@@ -82,6 +82,7 @@ def test_a_value_may_use_the_rounding_and_one_in_its_last_place(rows_of, f1, exa
         ("3.5 2.9", "reproduced", "The printed design meets"),
         ("3.6 3.0", "reproduced", "A design that rounds to it"),
         ("3.60 3.00", "infeasible", '"g1" by 0.535'),  # 6 * 3.595 + 7 * 2.995 - 42
+        ("3.60 3.00", "infeasible", "The miss is 1.27% of its limit."),  # 0.535 / 42
         ("-1 3", "infeasible", "x1 = -1 is below its bound of 0"),
     ],
 )
@@ -362,6 +363,40 @@ def test_two_versions_give_their_verdicts_together(rows_of):
     assert findings(rows) == [(2, "undecided")]
     assert rows["a"].evidence.endswith("With the code, the verdict is misprint (2).")
     assert rows["b"].evidence.endswith("With the text, the verdict is reproduced (2).")
+
+
+def test_the_coordinates_of_an_optimum_count_with_it_though_another_version_disagrees(rows_of):
+    best = design("p5", "3.50 3.00", optimum={"maximize": "f1"}, unique=True, id="a")
+    beaten = design("p5", "3.50 3.00", optimum={"minimize": "f1"}, id="b")
+    versions = [{"names": ["the text", "the code"], "pairs": [["a", "b"]]}]
+    rows = rows_of(paper_with(best, beaten, versions=versions))
+    assert findings(rows) == [(4, "undecided"), (2, "holds")]
+
+
+def test_a_summary_quotes_a_rows_evidence_or_is_left_out(rows_of):
+    paper = paper_with(claim("arithmetic", "", "7", formula="1200 + 34"))
+    rows = list(rows_of(paper).values())
+
+    def shown(pattern):
+        quotes = {"term": {"row": "it", "pattern": pattern}}
+        return worded(Summary(text="{term} and more", quotes=quotes, only_if={}), paper, rows)
+
+    assert [shown(r"(\d+) \+"), shown(r"(\d+) \*")] == ["1,200 and more", ""]
+
+
+def test_a_small_value_keeps_its_digits(rows_of):
+    # P1's front has x1 from 0.2 to 0.5, and P5's f1 reaches 10.5.
+    runs = {"runs": {"method": "random_search", "budget": "1"}, "called": "it"}
+    optimum = {"problem": "p5", "subject": "it", "program": {"maximize": "f1"}}
+    rows = rows_of(
+        paper_with(
+            claim("front", "p1", "0.00007", measure="least x1 / 3000", id="front"),
+            claim("behaviour", "p1", "0", measure="solutions / 30000", id="seeds", **runs),
+            {"check": "at_optimum", "values": {"small": "0.0001"}, **optimum},
+            formulas={"p5": {"small": "f1 / 90000"}},
+        )
+    )
+    assert [row.computed for row in rows.values()] == ["0.0000666667", "0.000033333", "0.000116667"]
 
 
 def test_a_summary_is_shown_only_if_the_authors_own_rows_bear_it_out(rows_of):

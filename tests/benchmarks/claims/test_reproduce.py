@@ -31,6 +31,7 @@ from benchmarks.reporting.papers.html_ledger import renew_html_ledger
 from benchmarks.reporting.papers.pages import paper_page, table_stem
 from benchmarks.reporting.papers.reproduction import Reproduction
 from benchmarks.reporting.tables import as_csv, as_latex, as_markdown
+from benchmarks.storage.store import read_runs
 from methods.core.running import Outcome
 
 COMMITTED = Path(__file__).parents[3] / "reports"
@@ -265,6 +266,7 @@ def test_our_tests_and_quoted_rows_are_not_the_authors_claims(rows):
     assert len(ours) > 32
     assert {row.origin for row in ours} == {"ours"}
     assert rows["baykasoglu2001.table2.row10.volume"].origin == "paper"
+    assert rows["deb1998.p5.least_shortfall"].origin == "ours"
 
 
 def test_the_misprints_of_one_character_say_so(rows):
@@ -277,6 +279,26 @@ def test_lis_table_1_counts_as_one_design(rows):
     table = [row for row in rows.values() if row.id.startswith("li2004.table1.")]
     # Three memberships, their order, feasibility, and the optimum with its three coordinates.
     assert sorted(len(each.rows) for each in counted(table)) == [3, 3, 3, 3, 3, 12]
+
+
+@pytest.mark.parametrize(
+    ("name", "first"),
+    [
+        ("deb1998.p3.solution.feasible", "deb1998.p3.optimum.x1"),
+        ("narayan_khan.srn_lingo.nlpp2.x2", "narayan_khan.srn.nlpp2.optimal"),
+        ("baykasoglu2001.example2.iterations", "baykasoglu2001.example2.solutions"),
+        ("baykasoglu2001.example4.iterations", "baykasoglu2001.example4.solutions"),
+    ],
+)
+def test_rows_with_one_cause_count_once(rows, name, first):
+    assert rows[name].counted_as == first
+
+
+def test_what_a_method_is_held_against_as_the_proved_optimum_is_proved(folder):
+    runs = read_runs(folder / "results")
+    optima = [run for run in runs if run.config["options"].get("solver") == "auto"]
+    assert {"p4", "sakawa_yano", "sakawa_yauchi"} == {run.problem for run in optima}
+    assert all(run.details["proved"] for run in optima)
 
 
 @pytest.mark.parametrize(
@@ -342,7 +364,8 @@ def test_the_ledger_is_whole(rows):
     assert set(ledger.verdict) == set(VERDICTS)
     assert (ledger[["location", "statement", "published", "evidence"]] != "").all(axis=None)
     untestable = ledger[ledger.verdict == "untestable"]
-    assert len(untestable) < 0.03 * len(ledger)
+    # None is so for want of a proof or of a front.
+    assert list(untestable.id) == list(ledger.id[ledger.kind == "none"])
     assert untestable.evidence.str.startswith("A test would need").all()
     spindle = ledger[(ledger.problem == "spindle") & (ledger.verdict != "untestable")]
     assert spindle.evidence.str.contains("omits the spindle's constants").all()
