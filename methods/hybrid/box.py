@@ -24,7 +24,9 @@ class Box:
         self._least = np.minimum(self.span, 1.0) * np.where(off_zero, 1e-4, 1.0)
         # The share of its size that moves a variable well clear of rounding.
         far = np.maximum(abs(self.lower), abs(self.upper))
-        self.grain: Vector = 64 * np.spacing(far) / np.maximum(self.span, 640 * np.spacing(far))
+        self.least_step: Vector = (
+            64 * np.spacing(far) / np.maximum(self.span, 640 * np.spacing(far))
+        )
 
     def size(self, x: Matrix) -> Matrix:
         """The change in each variable that counts as large, at these values."""

@@ -76,7 +76,7 @@ class Differences:
 
     def _shares(self, columns: Indices) -> Vector:
         """The step, but more than rounding would swallow where a narrow range lies far from 0."""
-        shares: Vector = np.maximum(self.step, self.box.grain[columns])
+        shares: Vector = np.maximum(self.step, self.box.least_step[columns])
         return shares
 
     def _secants(
