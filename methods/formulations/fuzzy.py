@@ -62,6 +62,7 @@ class FuzzyGoals:
     def finish(self, point: Points, **findings: Any) -> Points:
         return self.session.finish(
             point,
+            sign=-1,
             **findings,
             memberships=self.memberships(point),
             order_holds=self.order_holds(point),

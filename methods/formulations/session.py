@@ -14,7 +14,7 @@ from methods.core.running import why_infeasible as why_infeasible
 from methods.errors import Breakdown, Infeasible, NotApplicable
 from methods.formulations.deviations import objective
 from methods.programs.descent import cleanest
-from methods.programs.program import Answer, Program, SolverOptions, Unbounded
+from methods.programs.program import Answer, Prices, Program, SolverOptions, Unbounded
 from methods.programs.terms import Term, criterion, total
 from methods.solvers.auto import limited, solve
 from methods.space.scales import criterion_sizes, criterion_spreads, window
@@ -25,6 +25,7 @@ BEFORE_TIES = 0.85  # the part of the budget to spend when a tie may remain to b
 _SAMPLE = 16  # designs that show how large the criteria are
 _MOST_SAMPLED = 2000  # variables
 TIE_EFFORT = 0.2
+_CANCELLED = 1e-10  # relative: what rounding leaves of a sum that is 0
 
 
 class Session:
@@ -51,7 +52,7 @@ class Session:
         self._log: list[dict[str, Any]] = []
         self._supporting_optima: list[Answer] = []  # the optima that the answer was built on
         self._claims: list[tuple[Program, float]] = []  # what it solves itself, with the bounds
-        self._prices: list[Vector | None] = []  # of the constraints, in each of those
+        self._prices: list[tuple[Term, Prices | None]] = []  # and their objectives and prices
 
     def solve(self, name: str, program: Program, portion: float = 1, effort: float = 1) -> Answer:
         """Solve one program with a `portion` of the budget that is left.
@@ -95,7 +96,7 @@ class Session:
             {"name": name, "value": _finite(answer.value) if answer.feasible else None}
             | {"bound": _finite(answer.bound), "gap": _finite(answer.gap), "proved": answer.proved}
             | {"evaluations": evaluate.count - before}
-            | {key: value for key, value in answer.details.items() if key != "prices"}
+            | answer.details
         )
         return answer
 
@@ -145,7 +146,7 @@ class Session:
                 f"No feasible design was found {unmet}.", advice=self._way_to_a_proof()
             )
         self._claims.append((self._filled(program), answer.bound))
-        self._prices.append(answer.details.get("prices"))
+        self._prices.append((program.objective, answer.prices))
         return answer
 
     @property
@@ -209,16 +210,19 @@ class Session:
         gain = self._filled(program).at(point).value - answer.value
         return answer.point if answer.feasible and gain > self.noise else point
 
-    def finish(self, point: Points, **findings: Any) -> Points:
-        """Note the findings, and whether `point` itself is within the gap of every bound."""
+    def finish(self, point: Points, sign: int = 1, **findings: Any) -> Points:
+        """Note the findings, and whether `point` itself is within the gap of every bound.
+
+        `sign` is -1 if the achievement is maximised.
+        """
         answers = self._supporting_optima + [
             program.sized_for(self.evaluate, point).judged(
                 program.at(point), bound, self._options.gap
             )
             for program, bound in self._claims
         ]
-        if all(prices is not None for prices in self._prices):
-            findings["shadow_prices"] = self._prices
+        if prices := self._shadow_prices()[: np.size(findings["achievement"])]:
+            findings["shadow_prices"] = [sign * own + 0.0 for own in prices]
         self.report(answers, **findings)
         return point
 
@@ -235,6 +239,20 @@ class Session:
         )
         if not all(answer.proved for answer in answers):
             self.evaluate.note(warning=f"A better design may exist. {self._way_to_a_proof()}")
+
+    def _shadow_prices(self) -> list[Vector]:
+        """For each optimum. A limit also moves the earlier optima, at which the rest are held."""
+        found: list[tuple[Term, Vector]] = []
+        for term, prices in self._prices:
+            if prices is None:
+                return []
+            parts = np.array(
+                [prices.model, *(prices.own.get(held, 0.0) * own for held, own in found)]
+            )
+            whole = parts.sum(axis=0)
+            whole[abs(whole) <= _CANCELLED * abs(parts).sum(axis=0)] = 0.0
+            found.append((term - term.constant, whole))
+        return [own for _, own in found]
 
     def _none_found(self, program: Program, answer: Answer) -> Infeasible:
         """A proof that a program has no design is one for the model only if it adds no limits."""

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from methods.errors import Breakdown
 from methods.highs.model import LinearModel
+from methods.programs.program import Prices
 from methods.programs.terms import Atom, Criterion, Largest, Term, term
 from methods.proofs.linear_form import LinearProgram
 from methods.scip.isolation import silenced
@@ -46,7 +47,7 @@ _STATUS = {
 
 @dataclass(frozen=True)
 class Solution:
-    """In the engine's own units. `Engine.design` and `Engine.value` convert."""
+    """In the engine's own units. `Engine.design`, `value` and `prices` convert."""
 
     status: str
     columns: Vector | None
@@ -102,6 +103,11 @@ class Engine:
 
     def value(self, own: float) -> float:
         return (own + self.program.constant) * self.cost_unit
+
+    def prices(self, duals: Vector) -> Prices:
+        duals = duals * self.cost_unit
+        own = {key: float(duals[row] / unit) for key, (row, unit) in self._limits.items()}
+        return Prices(duals[: len(self.row_units)] / self.row_units, own)
 
     def column_for(self, goal: int, size: float) -> int:
         """Let a new free column stand for a criterion, which the caller then ties to it."""

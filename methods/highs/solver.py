@@ -23,6 +23,7 @@ from methods.proofs.optimum import global_optimum
 from problems.model import Goal
 
 _FEW_VARIABLES = 10  # with no more, the interval search confirms every answer at little cost
+_HAIR = 1e-7  # relative: a gain that comes of using a tolerance
 
 _engines: WeakKeyDictionary[Evaluator, Engine | None] = WeakKeyDictionary()
 
@@ -60,11 +61,20 @@ def highs(evaluate: Evaluator, rng: Generator, program: Program, options: Solver
         return answer
     known = answer.point if answer.feasible else program.known
     sure = global_optimum(evaluate, rng, replace(program, known=known), options)
-    if answer.proved and not sure.proved and sure.value >= answer.value:
+    if not answer.proved:
+        return sure
+    if not sure.proved and sure.value >= answer.value:
         return answer
-    same = answer.proved and math.isclose(answer.value, sure.value, rel_tol=1e-7, abs_tol=1e-300)
-    prices = {"prices": answer.details["prices"]} if same and "prices" in answer.details else {}
-    return replace(sure, details=sure.details | prices)
+    # HiGHS's design is a vertex, with exact zeros and prices. A polished one is a hair off it.
+    discrete = np.array([variable.kind != "continuous" for variable in evaluate.variables])
+    confirmed = best.answer(sure.bound, **sure.details) if sure.proved else answer
+    if (
+        confirmed.proved
+        and answer.value - sure.value <= _HAIR * (best.gap_unit or 0.0)
+        and np.array_equal(answer.point.x[:, discrete], sure.point.x[:, discrete])
+    ):
+        return replace(confirmed, prices=answer.prices)
+    return sure
 
 
 def _uses(terms: Sequence[Term]) -> set[tuple[int, bool]] | None:
@@ -120,10 +130,10 @@ def _solve(engine: Engine, best: Incumbent, options: SolverOptions, goals: list[
                 _offer(engine, best, Solution("optimal", columns, -math.inf), options)
     if engine.program.whole.any() and not engine.resolves:
         bound = -math.inf
-    if solution.prices is not None and engine.model.plain_rows:
-        rows = len(engine.row_units)
-        details["prices"] = solution.prices[:rows] * engine.cost_unit / engine.row_units + 0.0
-    return best.answer(bound, **details)
+    answer = best.answer(bound, **details)
+    if solution.prices is None or not engine.model.plain_rows:
+        return answer
+    return replace(answer, prices=engine.prices(solution.prices))
 
 
 def _offer(engine: Engine, best: Incumbent, solution: Solution, options: SolverOptions) -> None:

@@ -172,6 +172,14 @@ class Program:
 
 
 @dataclass(frozen=True)
+class Prices:
+    """How much a program's optimum rises for each unit that a limit does."""
+
+    model: Vector  # for each of the model's constraints
+    own: dict[Term, float]  # for the program's, each under its term without the constant
+
+
+@dataclass(frozen=True)
 class Answer:
     point: Points  # one row, from the evaluator; none if there was no evaluation to spend
     value: float  # of the program's objective there
@@ -180,6 +188,7 @@ class Answer:
     gap: float = math.inf  # between value and bound, relative to the value
     proved: bool = False  # the point is feasible, and a global optimum to within the gap asked for
     details: dict[str, Any] = field(default_factory=dict)  # the solver's own, fit for JSON
+    prices: Prices | None = None
 
 
 def refuse_runaway(variables: Sequence[Variable], answer: Answer) -> None:
