@@ -1,5 +1,6 @@
 """The Python interface. It needs no Hydra set-up, and works in a notebook."""
 
+import gc
 import logging
 import os
 from contextlib import suppress
@@ -10,9 +11,10 @@ from typing import Any
 
 import pandas as pd
 
+from benchmarks.execution.depending import check_apart, tell_of_new_data
 from benchmarks.execution.outcomes import Onlooker, carry_out
 from benchmarks.execution.processes import Gauge, check_movable
-from benchmarks.execution.sweeping import REUSED, kept, so_far, start_afresh
+from benchmarks.execution.sweeping import REUSED, kept, replayed, so_far, start_afresh
 from benchmarks.execution.watching import watching
 from benchmarks.execution.workers import supervised
 from benchmarks.files import WriteError, check_writable, user_path
@@ -72,19 +74,34 @@ def solve(
     if timeout is not None or task.setup.handling.needs_workers:
         check_movable(task.setup.problem)
     folder = None if results is None else user_path(results)
+    run = _stored_or_made(task, folder, rerun)
+    if task.setup.origin and not getattr(task.setup.problem.simulation, "forkable", True):
+        del planner, task
+        gc.collect()  # this lets go of the file's module,
+        gc.collect()  # and this of any pool that it started at its top, which then ends
+    return run
+
+
+def _stored_or_made(task: Task, folder: Path | None, rerun: bool) -> Run:
+    if folder:
+        check_apart([task], folder)
     if folder and rerun:
         start_afresh([task], folder)
     run = read_run(folder, task.run_id) if folder else None
     if run is None or run.status not in SETTLED:
         if folder:
             check_writable(folder)
+        if folder and not rerun:
+            tell_of_new_data([task], folder)
         try:
             run = record(task, _outcome(task, folder))
-        except KeyboardInterrupt:
-            _export_so_far(task, folder)
+        except (KeyboardInterrupt, WriteError):
+            _export_so_far(task, folder, rerun)
             raise
         if folder:
             save(folder, run)
+        if count := run.provenance.get("replayed"):
+            log.warning("%s", replayed(count))
     elif folder:
         note_version(folder, run.method, run.provenance["source"])
         if task.setup.is_users_simulation:
@@ -93,7 +110,7 @@ def solve(
         log.warning("%s on %s ended %s: %s", run.method, run.problem, run.status, run.message)
     if task.setup.is_users_simulation:
         if run.status not in SETTLED:
-            _export_so_far(task, folder)
+            _export_so_far(task, folder, rerun)
         elif folder:
             drop_so_far([run], folder)
         if "skipped_designs" in run.details:
@@ -109,26 +126,27 @@ def _known_designs(table: Any, problem: Problem) -> Matrix:
 
 def _outcome(task: Task, results: Path | None) -> Outcome:
     setup = task.setup
-    with watching(task, results) as watch:
+    with watching([task], results) as watch:
         if setup.timeout is not None:
             ((_, outcome),) = supervised([task], results, 1, watch)
             return outcome
 
         def tick() -> None:
             onlooker.publish()
-            watch(gauge)
+            watch(task, gauge)
 
         gauge = Gauge.of(len(setup.problem.variables), setup.handling.workers)
         onlooker = Onlooker(gauge, partial(log.warning, "%s"), tick)
+        watch(task, gauge)  # its clock starts
         return carry_out(task, results, onlooker)
 
 
-def _export_so_far(task: Task, results: Path | None) -> None:
+def _export_so_far(task: Task, results: Path | None, rerun: bool) -> None:
     if results is None:
         if task.setup.is_users_simulation:
             log.warning("No evaluation is kept. With results=FOLDER, a stopped run can go on.")
     elif run := so_far(task, results):
-        advice = "The same call goes on from there"
+        advice = f"The same call{', without rerun,' * rerun} goes on from there"
         if not simulation_of(task.setup.problem).file:
             advice += ", given this very Problem. Only a model in a file resumes in a new process"
         log.warning("%s %s.", kept(run, results), advice)
@@ -168,7 +186,9 @@ def load_fronts(results: Folder = "results", problem: ProblemLike | None = None)
     runs = _stored(results)
     if (problem := _loaded_if_file(problem)) is not None:
         runs = _runs_on(problem, runs)
-    for name in ambiguous((run.problem, run.model["digest"]) for run in runs):
+    renamed = {run.model.get("first_digest"): run.model["digest"] for run in runs}
+    digests = (renamed.get(run.model["digest"], run.model["digest"]) for run in runs)
+    for name in ambiguous(zip((run.problem for run in runs), digests, strict=True)):
         log.warning(
             "%s stands for different models in %s. Choose one with problem=.", name, results
         )
@@ -185,7 +205,7 @@ def _runs_on(problem: str | Problem, runs: list[Run]) -> list[Run]:
         hint = suggestion(name, (run.problem for run in runs))
         raise InputError(f"No run on {quoted(name)} is stored.{hint}")
     newest = max(named, key=lambda run: run.provenance["finished"])
-    digests = [newest.model["digest"]]
+    digests = [newest.model["digest"], newest.model.get("first_digest")]
     if isinstance(problem, Problem):
         digests = [problem.digest, problem.first_digest]
     kept = [run for run in named if run.model["digest"] in digests]

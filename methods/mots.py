@@ -178,7 +178,8 @@ def neighbourhood(
     """
     found = [seed[:0]]
     wanted, draws = options.neighbours, options.neighbours * options.draws
-    while count := min(wanted, draws, evaluate.remaining):
+    # The evaluator cuts the last batch, so that the draws do not depend on the budget.
+    while evaluate.remaining and (count := min(wanted, draws)):
         drawn = evaluate(moves.draw(seed.x, count, rng))
         draws -= count
         if len(kept := acceptable(drawn, seed, lists, tabu).nonzero()[0]):

@@ -13,7 +13,7 @@ from typing import Any
 from problems import limits
 from problems.digest import python_model_digest
 from problems.errors import InputError, quoted, suggestion
-from problems.evaluation.data_files import Paths, data_digest, hashes, named_files
+from problems.evaluation.data_files import Paths, data_digest, files_in, hashes, named_places
 from problems.evaluation.sources import source_digest, text_digest
 from problems.evaluation.user_code import UserCode
 from problems.files.building import build
@@ -89,12 +89,12 @@ def define(
         "tolerance": tolerance,
     }
     problem = build(from_python(keys, "define"), name, outputs, vectorized, UserCode.folder())
-    data = hashes(named_files(depends))
+    places = named_places(depends)
     if outputs is None or problem.simulation is None:
         return problem
     _check_arguments(outputs, [variable.name for variable in problem.variables])
     # A function in memory can depend on anything, so no stored run may pass for one of its own.
-    simulation = replace(problem.simulation, data=data)
+    simulation = replace(problem.simulation, data=hashes(files_in(places)), depends=places)
     return replace(problem, simulation=simulation, digest=uuid.uuid4().hex)
 
 
@@ -131,9 +131,10 @@ def _from_python_file(path: Path) -> Problem:
         raise InputError(f'{path} defines no problem. Add "problem = problems.define(...)".')
     data = {**code.data, **(problem.simulation.data if problem.simulation else {})}
     digest = python_model_digest(problem, source_digest(code.sources.values()) + data_digest(data))
-    problem = replace(
-        problem, first_digest=python_model_digest(problem, text_digest(code.sources.values()))
-    )
+    first = python_model_digest(problem, text_digest(code.sources.values()))
+    if problem.simulation is None:  # its formulas say all, so it keeps its hash and certified front
+        digest = first
+    problem = replace(problem, first_digest=first)
     simulation = problem.simulation and replace(
         problem.simulation,
         running=code.running,

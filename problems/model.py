@@ -106,6 +106,7 @@ class Simulation:
     file: Path | None = None  # the Python file that defines it
     forkable: bool = True  # whether a forked process can call it without loading that file again
     data: Mapping[Path, str] = field(default_factory=dict)  # the hash of each file that it reads
+    depends: tuple[Path, ...] = ()  # the files and folders that it may read at any call
     # Gives the outputs for a batch in place of plain calls, as from a journal or from workers.
     instead: Callable[[Matrix], Mapping[str, Vector]] | None = None
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -94,6 +94,7 @@ def compare(results: Path) -> Comparison:
     run_ids = stored_ids(results)
     summaries, scores, held, room = [], {}, {}, _HELD_BYTES
     models: dict[tuple[str, str], dict[str, Any]] = {}
+    renamed: dict[str | None, str] = {}  # a simulation's hash in the first release, and now
     certified = cache(lambda digest: _certified(digest, results))
     with progress("Reading runs") as report:
         for done, run_id in enumerate(run_ids):
@@ -101,6 +102,7 @@ def compare(results: Path) -> Comparison:
             if run := read_run(results, run_id):
                 summaries.append(summary := RunSummary.of(run))
                 models.setdefault((summary.problem, summary.digest), run.model)
+                renamed[run.model.get("first_digest")] = summary.digest
                 if reference := certified(summary.digest):
                     scores[run_id] = Scores.of(run, reference.yardstick)
                 elif room > 0:
@@ -112,6 +114,11 @@ def compare(results: Path) -> Comparison:
             " folder that holds runs/ with results=FOLDER."
         )
 
+    for place, summary in enumerate(summaries):
+        summaries[place] = replace(summary, digest=renamed.get(summary.digest, summary.digest))
+        models.setdefault(
+            (summary.problem, summaries[place].digest), models[summary.problem, summary.digest]
+        )
     kept = sorted(newest(summaries, results), key=lambda summary: (summary.seed, summary.run_id))
     on_model = grouped(kept, lambda summary: (summary.problem, summary.digest))
     references = {key: certified(key[1]) or _pooled(runs) for key, runs in on_model.items()}

@@ -62,7 +62,7 @@ def _sweep(request: Request) -> int:
         else:
             make_runs(tasks, request.results)
     _note_versions(request)
-    status = summarise(request.tasks, request.results)
+    status = summarise(request.tasks, request.results, {task.run_id for task in tasks})
     if status:
         _show_unfinished(tasks, request, brief=True)
     if request.experiment:
@@ -72,11 +72,16 @@ def _sweep(request: Request) -> int:
 
 
 def _wanted(request: Request) -> list[Task]:
+    from benchmarks.execution.depending import check_apart, tell_of_new_data
     from benchmarks.execution.sweeping import missing, start_afresh
 
+    check_apart(request.tasks, request.results)
     if request.rerun:
         start_afresh(request.tasks, request.results)
-    return missing(request.tasks, request.results)
+    tasks = missing(request.tasks, request.results)
+    if not request.rerun:
+        tell_of_new_data(tasks, request.results)
+    return tasks
 
 
 @contextmanager
@@ -94,7 +99,8 @@ def _show_unfinished(tasks: list[Task], request: Request, brief: bool) -> None:
         from benchmarks.cli.showing import show_so_far
         from benchmarks.execution.sweeping import missing
 
-        show_so_far(missing(simulated, request.results, quiet=True), request.results, brief)
+        unfinished = missing(simulated, request.results, quiet=True)
+        show_so_far(unfinished, request.results, brief, request.rerun)
 
 
 def _note_versions(request: Request) -> None:

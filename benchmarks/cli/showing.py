@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.api import designs
 from benchmarks.cli.terminal import fits, print_table, say
-from benchmarks.execution.sweeping import REUSED, kept, so_far
+from benchmarks.execution.sweeping import REUSED, kept, replayed, so_far
 from benchmarks.files import write_file
 from benchmarks.planning.tasks import Task
 from benchmarks.reporting.answer.text import number, sections
@@ -49,8 +49,8 @@ def show_runs(runs: list[Run], made: set[str], results: Path) -> int:
     if "journal" in first.provenance:
         if reused:
             _say_wrapped(f"This is a stored result. {REUSED}")
-        elif replayed := sum(run.provenance["replayed"] for run in runs):
-            say(f"{_count(replayed, 'evaluation')} came from the journal of an earlier run.")
+        elif count := sum(run.provenance["replayed"] for run in runs):
+            say(replayed(count))
     if len(solved) == 1:
         _print_findings(solved[0].details)
     for run in runs:
@@ -63,11 +63,11 @@ def show_runs(runs: list[Run], made: set[str], results: Path) -> int:
     return 0 if all(run.status in SETTLED for run in runs) else 1
 
 
-def show_so_far(tasks: list[Task], results: Path, brief: bool = False) -> None:
+def show_so_far(tasks: list[Task], results: Path, brief: bool, rerun: bool) -> None:
     """What the journals of stopped runs hold. A `brief` account has no table and no plot."""
     for run in filter(None, (so_far(task, results) for task in tasks)):
         say(f"\n{run.method} on {run.problem}, seed {run.seed}: {kept(run, results)}")
-        say("The same command goes on from there.")
+        say(f"The same command{', without rerun=true,' * rerun} goes on from there.")
         if not len(run.x):
             say("None of them is feasible yet.")
         elif brief:

@@ -7,6 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 from benchmarks.cli.terminal import print_table, say
+from benchmarks.execution.sweeping import replayed
 from benchmarks.planning.tasks import Setup, Task
 from benchmarks.storage.records import SETTLED, ambiguous
 from benchmarks.storage.store import read_run
@@ -22,10 +23,11 @@ class _Ending(NamedTuple):
     evaluations: int = 0
     seconds: float = 0.0
     skipped: int = 0
+    replayed: int = 0
 
 
-def summarise(tasks: Sequence[Task], results: Path) -> int:
-    """Print the summary, and give the exit status."""
+def summarise(tasks: Sequence[Task], results: Path, made: set[str]) -> int:
+    """Print the summary, and give the exit status. The runs not among the `made` were stored."""
     endings = [_ending(task, results) for task in tasks]
     labels = _labels([task.setup for task in tasks])
     brief = len(labels) > _MOST_ROWS
@@ -49,6 +51,8 @@ def summarise(tasks: Sequence[Task], results: Path) -> int:
     print_table(rows, text_columns=3)
     say(f"\nThe numbers are medians. The runs are in {results}; goalbench report compares them.")
 
+    if count := sum(ending.replayed for ending in endings if ending.task.run_id in made):
+        say(replayed(count))
     if skipped := sum(ending.skipped for ending in endings):
         say(
             f"Designs skipped, since a simulation failed: {skipped:,}. load_evaluations lists them."
@@ -68,7 +72,8 @@ def _ending(task: Task, results: Path) -> _Ending:
     if (run := read_run(results, task.run_id)) is None:
         return _Ending(task, "missing", "It was not stored.")
     skipped = run.details["skipped"] if "skipped_designs" in run.details else 0
-    return _Ending(task, run.status, run.message, len(run.x), run.evaluations, run.seconds, skipped)
+    counts = len(run.x), run.evaluations, run.seconds, skipped, run.provenance.get("replayed", 0)
+    return _Ending(task, run.status, run.message, *counts)
 
 
 def _labels(setups: Sequence[Setup]) -> dict[Setup, tuple[str, str]]:

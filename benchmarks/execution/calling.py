@@ -17,6 +17,8 @@ from functools import partial
 from multiprocessing.util import Finalize
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from benchmarks.execution import processes
 from benchmarks.execution.processes import FAREWELL, IN_FLIGHT, TICK, Gauge
 from problems import InputError, Problem
@@ -69,11 +71,13 @@ class Workers:
         tick: Callable[[], None],
     ) -> None:
         self._problem, self._timeout, self._gauge, self._tick = problem, timeout, gauge, tick
-        self._count = count
+        self._count, self._started = count, 0
         self._workers: dict[int, _Worker] = {}
 
     def answers(self, x: Matrix, waiting: deque[Indices]) -> Answers:
         workers = self._workers
+        if any(worker.rows is not None for worker in workers.values()):
+            self.close()  # they are at work on a batch that was given up
         while waiting or any(worker.rows is not None for worker in workers.values()):
             self._hand_out(x, waiting)
             if running := [worker.future for worker in workers.values() if worker.future]:
@@ -98,7 +102,8 @@ class Workers:
         loading = sum(worker.rows is None for worker in self._workers.values())
         vacant = [place for place in range(self._count) if place not in self._workers]
         for place in vacant[: max(0, len(waiting) - loading)]:
-            self._workers[place] = _Worker(self._problem)
+            self._workers[place] = _Worker(self._problem, self._started)
+            self._started += 1
             self._gauge.groups[place] = self._workers[place].pid
 
     def close(self) -> None:
@@ -117,12 +122,12 @@ class Workers:
 
 
 class _Worker:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, number: int) -> None:
         chosen = processes.start_method()
         context, load = _start(problem, chosen)
         others = set(multiprocessing.active_children())
         self.executor = ProcessPoolExecutor(1, context, _settle_in, (load, os.getpid(), chosen))
-        self.future: Future[Any] | None = self.executor.submit(_load)
+        self.future: Future[Any] | None = self.executor.submit(_load, number)
         started = set(multiprocessing.active_children()) - others
         if not started:
             raise InputError("A worker ended as soon as it was started.")
@@ -190,15 +195,17 @@ _own: dict[str, Any] = {}
 def _settle_in(load: Callable[[], Problem], parent: int, chosen: str | None) -> None:
     processes.settle_in(chosen)
     processes.exit_with(parent)
-    Finalize(None, processes.end_joblib, exitpriority=0)
+    Finalize(None, processes.end_joblib, exitpriority=100)  # before its own locks are removed
     _own["load"] = load
 
 
-def _load() -> tuple[Failure | None, float]:
+def _load(number: int) -> tuple[Failure | None, float]:
     try:
         _own["problem"] = _own["load"]()
     except Exception as error:
         return Failure(str(error) if isinstance(error, InputError) else describe(error)), 0.0
+    if number:  # or each worker would draw the same numbers as the first
+        np.random.seed([np.random.randint(2**31), number])  # noqa: NPY002
     return None, 0.0
 
 

@@ -1,17 +1,18 @@
 """Stands between a method and its simulation: the journal, the workers and what fails."""
 
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from benchmarks.execution import calling
 from benchmarks.execution.calling import Failure
+from benchmarks.execution.depending import Dependencies
 from benchmarks.execution.processes import DONE, REPLAYED, SKIPPED, Gauge
 from benchmarks.execution.replay import Replay
 from benchmarks.files import WriteError
@@ -21,7 +22,7 @@ from problems import Problem
 from problems.evaluation.simulating import Columns, simulation_of
 from problems.model import Indices, Matrix, Vector
 
-_TRIAL = 20  # if a run's first so many designs all fail, the simulation is at fault
+_TRIAL = 20  # if so many designs in a row fail, the simulation itself may be at fault
 _MOST_LISTED = 100  # skipped designs in a run's details; the journal has them all
 
 
@@ -58,8 +59,17 @@ class Simulator:
         self._works = False
         self._skipped: dict[int, tuple[Vector, str]] = {}  # by the evaluation's number
         self._unwritten: list[int] = []  # those that wait for a sign that the simulation works
+        self._sound: Vector | None = None  # a design at which it has worked, now or in the journal
+        self._worked_here = False
+        # The failures that no later design has followed with a success, and their journal bytes.
+        self._doubted: dict[int, range] = {}
+        self._dependencies = Dependencies(self._simulation)
+        self._size_at_look = 0  # the journal's, when those were last found unchanged
+        self._verdict: SimulationFailed | None = None  # kept, in case the method catches it
 
     def __call__(self, x: Matrix) -> Mapping[str, Vector]:
+        if self._verdict:
+            raise self._verdict
         numbers = np.arange(self._asked + 1, self._asked + len(x) + 1)
         self._asked += len(x)
         names = self._simulation.outputs
@@ -68,7 +78,21 @@ class Simulator:
         if not len(rows):
             return dict(zip(names, table, strict=True))
         self.before_batch()
+        if self._dependencies.due:
+            self._check_files()
         waiting = deque(self._parts(rows))
+        while waiting:
+            waiting = self._fill(table, numbers, x, waiting)
+            if self._in_doubt:
+                self._check_it_still_works()
+        return dict(zip(names, table, strict=True))
+
+    def _fill(
+        self, table: Matrix, numbers: Indices, x: Matrix, waiting: deque[Indices]
+    ) -> deque[Indices]:
+        """Evaluate the parts that wait. After many failures in a row, give back the rest."""
+        names = self._simulation.outputs
+        later: deque[Indices] = deque()
         fatal: tuple[Indices, Failure] | None = None
         with closing(self._answers(x, waiting)) as answers:
             for rows, answer in answers:
@@ -89,17 +113,27 @@ class Simulator:
                 else:
                     table[:, rows] = np.nan
                     self._skip(int(numbers[rows[0]]), x[rows[0]].copy(), answer.cause)
+                if self._in_doubt:
+                    later.extend(waiting)
+                    waiting.clear()
+                if self._dependencies.due:
+                    self._check_files()
                 self._tick()
         if fatal:
             raise SimulationFailed(self._blame(x[fatal[0]], fatal[1]))
-        return dict(zip(names, table, strict=True))
+        return later
 
     def findings(self) -> dict[str, Any]:
-        """For the run's details. Raises if no design of a short run could be evaluated."""
+        """For the run's details. Raises if the simulation, and no design, proves at fault."""
+        if self._verdict:
+            raise self._verdict
+        self._check_files()
         if not self._skipped:
             return {}
         if not self._works:
             raise self._never_works()
+        if self._unwritten:
+            self._check_it_still_works()
         listed = [
             {"evaluation": number, "x": design.tolist(), "error": cause}
             for number, (design, cause) in sorted(self._skipped.items())[:_MOST_LISTED]
@@ -128,6 +162,8 @@ class Simulator:
         for row in found:
             if cause := replay.errors[held[row]]:
                 self._skipped[int(numbers[row])] = x[row].copy(), cause
+            elif self._sound is None:
+                self._sound = x[row].copy()
         self._works |= bool(len(found)) and numbers[found[0]] <= _TRIAL
         self._counts[DONE] += len(found)
         self._counts[REPLAYED] += len(found)
@@ -143,24 +179,73 @@ class Simulator:
     def _keep(self, numbers: Indices, x: Matrix, columns: Columns) -> None:
         self._write(numbers, x, columns)
         self._counts[DONE] += len(x)
-        if not self._works and numbers[0] <= _TRIAL:
-            self._works = True
+        self._works |= bool(numbers[0] <= _TRIAL)
+        if self._handling.on_error == "skip":
+            self._sound = x[0].copy()
+            self._vouch(int(numbers[0]))
+
+    def _vouch(self, last: int) -> None:
+        """A call has worked, so those that began before it failed for their designs' sake."""
+        if self._works:
+            self._worked_here = True
             self._write_skipped()
+            self._doubted = {n: span for n, span in self._doubted.items() if n > last}
+
+    @property
+    def _in_doubt(self) -> bool:
+        return len(self._doubted) >= _TRIAL and self._works
+
+    @property
+    def _size(self) -> int:
+        return self._journal.size if self._journal else 0
+
+    def _check_it_still_works(self) -> None:
+        """Once a licence or a server is lost, every design fails, and none may stay skipped."""
+        if self._sound is not None:
+            ((_, answer),) = self._answers(self._sound[None], deque([np.arange(1)]))
+            if isinstance(answer, Failure):
+                self._give_up(
+                    self._doubted.values(),
+                    f"The simulation failed at its last {len(self._doubted):,} designs, and now"
+                    " also at one where it has worked, so the fault is its own. Mend that, and"
+                    " those designs are tried again."
+                    f" At {design_text(self.problem, self._sound)}:\n{answer.cause}",
+                )
+        self._vouch(self._asked)
+
+    def _check_files(self) -> None:
+        if file := self._dependencies.changed():
+            self._give_up(
+                [range(self._size_at_look, self._size)],
+                f"{file} changed while the run went on, so later designs would be of another"
+                " model. Put it back to go on, or leave it to start anew. A file that the"
+                " simulation itself writes does not belong in depends.",
+            )
+        self._size_at_look = self._size
+
+    def _give_up(self, mistrusted: Iterable[range], message: str) -> NoReturn:
+        self._verdict = SimulationFailed(message)
+        if self._journal:
+            self._journal.take_back(mistrusted)
+        raise self._verdict
 
     def _skip(self, number: int, design: Vector, cause: str) -> None:
         self._skipped[number] = design, cause
         self._unwritten.append(number)
         self._counts[DONE] += 1
         self._counts[SKIPPED] += 1
-        if self._works:
+        self._doubted[number] = range(0)
+        if self._worked_here:
             self._write_skipped()
-        elif self._skipped.keys() >= set(range(1, _TRIAL + 1)):
+        elif not self._works and self._skipped.keys() >= set(range(1, _TRIAL + 1)):
             raise self._never_works()
 
     def _write_skipped(self) -> None:
         while self._unwritten:
             design, cause = self._skipped[number := self._unwritten.pop()]
+            start = self._size
             self._write(np.array([number]), design[None], {ERROR: np.array([cause])})
+            self._doubted[number] = range(start, self._size)
 
     def _write(self, numbers: Indices, x: Matrix, columns: Columns) -> None:
         if self._journal:

@@ -1,11 +1,9 @@
 """Make the runs that are not stored yet."""
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import closing
 from pathlib import Path
 
-from benchmarks.execution.processes import Gauge
-from benchmarks.execution.progress import progress
 from benchmarks.execution.replay import Replay
 from benchmarks.execution.watching import watching
 from benchmarks.execution.workers import supervised
@@ -18,6 +16,10 @@ REUSED = (
     "The simulation was not called. If a program or a file that it uses has changed, give"
     " rerun=true, or name the file in define(depends=[...])."
 )
+
+
+def replayed(count: int) -> str:
+    return f"{count:,} evaluation{'s' * (count != 1)} came from the journal of an earlier run."
 
 
 def kept(run: Run, results: Path) -> str:
@@ -59,23 +61,16 @@ def make_runs(
 ) -> None:
     """Store each run as soon as it ends, whichever way it ends, unless `vet` raises for it.
 
-    Unless `quiet`, a terminal shows the runs that are done, or a lone run's evaluations.
+    Unless `quiet`, it shows the runs that are done, and a lone run's or a simulation's evaluations.
     """
-    done = 0
-    with ExitStack() as stack:
-        report = stack.enter_context(progress("Runs"))
-
-        def count(gauge: Gauge) -> None:
-            if not quiet:
-                report(done, len(tasks))
-
-        alone = len(tasks) == 1 and not quiet
-        watch = stack.enter_context(watching(tasks[0], results)) if alone else count
-        outcomes = stack.enter_context(closing(supervised(tasks, results, workers, watch)))
+    with (
+        watching(tasks, results) as watch,
+        closing(supervised(tasks, results, workers, None if quiet else watch)) as outcomes,
+    ):
         for task, outcome in outcomes:
             vet(run := record(task, outcome))
             save(results, run)
-            done += 1
+            watch.ended += 1
 
 
 def so_far(task: Task, results: Path) -> Run | None:

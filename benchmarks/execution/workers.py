@@ -33,9 +33,12 @@ log = logging.getLogger(__name__)
 
 
 def supervised(
-    tasks: Sequence[Task], results: Path | None, workers: int, watch: Callable[[Gauge], None]
+    tasks: Sequence[Task],
+    results: Path | None,
+    workers: int,
+    watch: Callable[[Task, Gauge], None] | None,
 ) -> Generator[tuple[Task, Outcome], None, None]:
-    """Each task's outcome, as it ends. `watch` gets the gauge of a running task."""
+    """Each task's outcome, as it ends. `watch` gets a running task and its gauge."""
     tell = cache(partial(log.warning, "%s"))  # once for all seeds
     for setup in {task.setup for task in tasks}:  # import once here, not in each worker
         load(setup.plugin)
@@ -49,7 +52,8 @@ def supervised(
                 busy.append(_Worker(tasks, results, tell))
                 busy[-1].start(waiting.popleft())
             wait([worker.connection for worker in busy], TICK)
-            watch(busy[0].gauge)
+            if watch:
+                watch(busy[0].task, busy[0].gauge)
             for worker in list(busy):
                 if (outcome := worker.outcome()) is None:
                     continue

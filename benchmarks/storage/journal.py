@@ -11,7 +11,7 @@ import logging
 import os
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache, partial
 from io import FileIO
@@ -25,7 +25,7 @@ from numpy.typing import NDArray
 from benchmarks.files import write_file, writing
 from benchmarks.planning.tasks import Task
 from benchmarks.storage.records import as_json, described, distinct, shown_values
-from problems.evaluation.simulating import Columns
+from problems.evaluation.simulating import Columns, simulation_of
 from problems.model import Indices, Matrix
 
 if TYPE_CHECKING:
@@ -50,6 +50,13 @@ def journal_folder(task: Task, results: Path | None) -> Path | None:
     return results / "evaluations" / task.journal_id
 
 
+def data_hashes(task: Task) -> dict[str, str]:
+    """Of the simulation's data files, by path: a relative one for those beside its own file."""
+    simulation = simulation_of(task.setup.problem)
+    home = f"{simulation.file.parent}{os.sep}" if simulation.file else ""
+    return {str(file).removeprefix(home): content for file, content in simulation.data.items()}
+
+
 class Journal:
     """Adds to the journal in `folder`."""
 
@@ -57,8 +64,10 @@ class Journal:
         self._folder, self._task = folder.absolute(), task
         names = [variable.name for variable in task.setup.problem.variables]
         self._blank = lru_cache(maxsize=32)(partial(_Record, names))
+        self._path = self._folder / f"{time.time_ns()}_{os.urandom(4).hex()}.npy"
         self._file: FileIO | None = None
         self._due = time.monotonic() + _SYNC
+        self.size = 0  # the bytes that this process has added
 
     def add(self, numbers: Indices, x: Matrix, columns: Columns) -> None:
         kinds = [(name, column.dtype, column.shape) for name, column in columns.items()]
@@ -68,12 +77,22 @@ class Journal:
             written = file.write(content)
             while written < len(content):
                 written += file.write(content[written:])
+            self.size += written
             if time.monotonic() > self._due:
                 os.fsync(file.fileno())
                 self._due = time.monotonic() + _SYNC
         except OSError:
             with writing(self._folder):
                 raise
+
+    def take_back(self, spans: Iterable[range]) -> None:
+        """Remove whole records, given by its `size` before and after they were added."""
+        for span in sorted(filter(None, spans), key=lambda span: -span.start):
+            with writing(self._folder), self._path.open("r+b") as file:
+                file.seek(span.stop)
+                later = file.read()
+                file.seek(file.truncate(span.start))
+                self.size = span.start + file.write(later)
 
     def close(self) -> None:
         if self._file:
@@ -87,9 +106,10 @@ class Journal:
             "seed": task.seed,
             "options": setup.options,
             "model": described(setup.problem),
+            "data": data_hashes(task),
         }
         write_file(self._folder / "about.json", json.dumps(as_json(about)))
-        self._file = FileIO(self._folder / f"{time.time_ns()}_{os.urandom(4).hex()}.npy", "x")
+        self._file = FileIO(self._path, "a")
         return self._file
 
 

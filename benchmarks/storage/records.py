@@ -220,8 +220,11 @@ def as_json(value: dict[str, Any]) -> dict[str, Any]:
 def described(problem: Problem) -> dict[str, Any]:
     variable_keys = ("name", "lower", "upper", "kind", "values")  # the rest only where they apply
     goal_keys = ("name", "kind", "lower", "upper", "under", "over", "priority", "range", "text")
+    # The first release's hash leaves out data files, so only without them is it the same model.
+    same = problem.first_digest and problem.simulation and not problem.simulation.data
     return {
         "digest": problem.digest,
+        **({"first_digest": problem.first_digest} if same else {}),
         "title": problem.title,
         "builtin": problem.builtin,
         "simulation": problem.simulation is not None,

@@ -92,8 +92,8 @@ def _is_importing(frame: FrameType | None, file: Path) -> bool:
     return False
 
 
-def named_files(depends: Paths | str | os.PathLike[str]) -> set[Path]:
-    """The files of `define(depends=...)`, with all that a named folder holds.
+def named_places(depends: Paths | str | os.PathLike[str]) -> tuple[Path, ...]:
+    """The files and folders of `define(depends=...)`.
 
     A relative path is looked for beside the Python file that is loading, and in the working
     directory.
@@ -102,7 +102,7 @@ def named_files(depends: Paths | str | os.PathLike[str]) -> set[Path]:
     names = (
         list(depends) if isinstance(depends, Iterable) and not isinstance(depends, str) else None
     )
-    files = set()
+    named: list[Path] = []
     for name in [depends] if names is None else names:
         if not isinstance(name, str | os.PathLike):
             raise InputError(f"define: depends must list paths, and {name!r} is none.")
@@ -111,10 +111,13 @@ def named_files(depends: Paths | str | os.PathLike[str]) -> set[Path]:
         if not found:
             hint = suggestion(places[0].name, (near.name for near in places[0].parent.glob("*")))
             raise InputError(f"define: depends names {places[0]}, which is not a file.{hint}")
-        for place in found:
-            inside = place.rglob("*") if place.is_dir() else [place]
-            files |= {file for file in inside if file.is_file() and "__pycache__" not in file.parts}
-    return files
+        named += found
+    return tuple(dict.fromkeys(named))
+
+
+def files_in(places: Iterable[Path]) -> set[Path]:
+    inside = (file for place in places for file in (place, *place.rglob("*")))
+    return {file for file in inside if file.is_file() and "__pycache__" not in file.parts}
 
 
 def hashes(files: Iterable[Path]) -> dict[Path, str]:

@@ -39,3 +39,11 @@ def test_every_form_keeps_its_hash():
     assert python_model_digest(problem, "code") == (
         "58b63ceaa44c3c103266f22c3c5778799718574e461e94241517a440f716efba"
     )
+
+
+def test_a_python_file_of_formulas_keeps_its_hash(tmp_path):
+    (file := tmp_path / "plain.py").write_text(
+        'from problems import define\nproblem=define(variables={"x":[0,1]},'
+        'goals={"g":"minimize x**2","h":"minimize (1-x)**2"})\n'
+    )
+    assert load_problem(file).digest.startswith("509ea4d5a0")

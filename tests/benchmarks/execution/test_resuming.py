@@ -110,6 +110,19 @@ def test_a_larger_budget_continues(pump, method, vectorized):
     np.testing.assert_array_equal(longer.x, solve(model.file, method, budget=120).x)
 
 
+def test_mots_continues_with_named_choices_too(tmp_path, caplog):
+    model = ROOT / "tests" / "cases" / "simulations" / "material.py"
+    for budget in (21, 22, 40):
+        solve(model, "mots", budget=budget, results=tmp_path)
+    assert (len(load_evaluations(tmp_path)), "other designs" in caplog.text) == (40, False)
+
+
+def test_the_way_on_after_a_rerun_is_not_to_delete_again(pump, goalbench):
+    pump("assert calls != 3")
+    output = goalbench("-m", "method=random_search", "problem=pump.py", "rerun=true")[1]
+    assert "The same command, without rerun=true, goes on" in output
+
+
 def test_a_method_that_asks_for_other_designs_gets_their_own_values(pump, tmp_path, caplog):
     model, mine = pump(), shutil.copytree(OWN["config_dir"], tmp_path / "mine")
     keys = {"budget": 100, "config_dir": mine}

@@ -209,3 +209,10 @@ def test_a_long_run_shows_how_far_it_is(pump, capsys, monkeypatch):
     line = next(line for line in lines if "2 of 3" in line)
     assert line.startswith("Evaluations: 2 of 3, 1 failed, 1 on the front, ")
     assert line.endswith(" left")
+
+
+def test_each_of_several_runs_shows_how_far_it_is(pump, goalbench, monkeypatch):
+    monkeypatch.setattr("benchmarks.execution.watching._IN_LOG", 0)
+    pump()
+    errors = goalbench("-m", "method=random_search", "problem=pump.py", "budget=2", "runs=2")[2]
+    assert all(f"Run {run} of 2. Evaluations: " in errors for run in (1, 2))

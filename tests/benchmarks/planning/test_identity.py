@@ -2,15 +2,18 @@
 
 import hashlib
 import shutil
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from benchmarks import solve
+from benchmarks import load_fronts, solve
+from benchmarks.analysis.comparison import compare
 from benchmarks.planning import identity
 from benchmarks.planning.planner import Planner, _settings
+from benchmarks.storage.store import save
 from problems import load_problem
 from problems.digest import python_model_digest
 from problems.evaluation.sources import source_digest, sources
@@ -105,3 +108,14 @@ def test_a_python_model_still_has_the_hash_of_its_first_stored_runs():
     text = hashlib.sha256(hashlib.sha256(file.read_bytes()).digest()).hexdigest()
     problem = load_problem(file)
     assert problem.first_digest == python_model_digest(problem, text)
+
+
+def test_a_simulations_runs_of_the_first_release_are_compared_with_new_ones(tmp_path, caplog):
+    problem = load_problem(ROOT / "examples" / "simulation.py")
+    run = solve(problem, "random_search", budget=50, results=tmp_path)
+    model = {key: own for key, own in run.model.items() if key != "first_digest"}
+    model["digest"] = problem.first_digest
+    save(tmp_path, replace(run, run_id="0" * 24, method="old", model=model))
+    assert [len(case.series) for case in compare(tmp_path).cases] == [2]
+    assert set(load_fronts(tmp_path, "simulation").method) == {"old", "random_search"}
+    assert not caplog.text
