@@ -1,5 +1,7 @@
 """A goal that is met stops caring. This takes what else its criterion can get at no cost."""
 
+from collections.abc import Sequence
+
 from methods.errors import Breakdown, NotApplicable
 from methods.formulations.deviations import objective
 from methods.formulations.session import TIE_EFFORT, Session
@@ -10,11 +12,16 @@ from problems.points import Points
 _ONE_SIDED = {"at_most": 1, "minimize": 1, "at_least": -1, "maximize": -1}
 
 
-def undominated(session: Session, point: Points, always: bool = False) -> Points:
+def undominated(
+    session: Session, point: Points, implied: Sequence[Term] = (), always: bool = False
+) -> Points:
     """A design that is as good as `point` in every criterion, and that no other dominates.
 
     It is looked for only where a one-sided target is met, unless `always`. A criterion that could
     improve without end is left alone. A search with no proof is spared the cost.
+
+    `implied` are the rows that hold the optima. They cut off no such design, but to drop them would
+    cost a simplex its warm start.
     """
     goals, evaluate = session.goals, session.evaluate
     met = evaluate.met(point)[0]
@@ -31,7 +38,7 @@ def undominated(session: Session, point: Points, always: bool = False) -> Points
         _ONE_SIDED[goal.kind] * f if goal.kind in _ONE_SIDED else miss
         for goal, f, miss in zip(goals, point.f[0], point.objective[0], strict=True)
     ]
-    held = tuple(term - value for term, value in zip(terms, values, strict=True))
+    held = (*implied, *(term - value for term, value in zip(terms, values, strict=True)))
     shares = [term / size for term, size in zip(terms, session.scales(point.f[0]), strict=True)]
     try:
         try:

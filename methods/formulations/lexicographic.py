@@ -57,7 +57,7 @@ def lexicographic(evaluate: Evaluator, rng: Generator, options: WeightOptions) -
             raise
         raise Unbounded(unbounded(goals[endless[0]])) from None
     point = session.break_tie(answer.point, held) if ties else answer.point
-    point = undominated(session, point, always=bool(optima))
+    point = undominated(session, point, held, always=bool(optima))
     return session.finish(
         point,
         achievement=[optima.get(turn, value_at(own, point)) for turn, own in enumerate(penalties)],
