@@ -16,12 +16,21 @@ INF = math.inf
 ROUNDING = 8 * 2.0**-52  # relative. It also covers the decimals that a model's numbers came from.
 _LARGEST, _SMALLEST = 1.7e308, 1e-300
 _EXACT_BELOW = 2.0**53
+_UNDERFLOW = 8 * 2.0**-1074  # absolute. The tiniest floats have too few digits for `ROUNDING`.
+
+
+@inlined
+def _below(value: float) -> float:
+    value = min(value, _LARGEST)
+    value -= ROUNDING * abs(value)
+    if 0 < abs(value) < _SMALLEST:
+        return max(value - _UNDERFLOW, 0.0) if value > 0 else value - _UNDERFLOW
+    return value
 
 
 @inlined
 def outward(low: float, high: float) -> Interval:
-    low, high = min(low, _LARGEST), max(high, -_LARGEST)
-    return low - ROUNDING * abs(low), high + ROUNDING * abs(high)
+    return _below(low), -_below(-high)
 
 
 @inlined
@@ -67,6 +76,8 @@ def add(a: Interval, b: Interval) -> Interval:
 def _times(a: float, b: float) -> Interval:
     if a == 0 or b == 0:
         return 0.0, 0.0
+    if a * b == 0:
+        return (0.0, _UNDERFLOW) if (a > 0) == (b > 0) else (-_UNDERFLOW, 0.0)
     return (a * b, a * b) if _whole(a, b, a * b) else outward(a * b, a * b)
 
 
