@@ -11,6 +11,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from problems.formulas.constants import as_rounded
 from problems.formulas.expressions import Expression, Linear, Name, Number, fold
 from problems.model import Constraint, Goal, Problem, Variable
 
@@ -97,7 +98,7 @@ def _leaf(leaf: Number | Name | Linear) -> str:
 
 
 def _number(value: float) -> str:
-    return repr(float(value))
+    return repr(float(as_rounded(value)))
 
 
 def _row(items: Iterable[str]) -> str:

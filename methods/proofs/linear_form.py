@@ -10,8 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from methods.intervals.arithmetic import ROUNDING
 from methods.intervals.network import ADD, CONSTANT, FINITE, LARGER, MULTIPLY, SUBTRACT, Network
 from methods.space.equilibration import common_step
+from problems.evaluation.rounding import is_whole
 from problems.model import Mask, Matrix, Vector
 
 Sum = dict[int, float]  # a weight for each column, and the constant under _ONE
@@ -158,7 +160,7 @@ class _Reader:
 
     def _require(self, terms: Sum, low: float, high: float) -> None:
         constant = terms.pop(_ONE, 0.0)
-        self._rows.append((terms, low - constant, high - constant))
+        self._rows.append((terms, _sum(low, -constant), _sum(high, -constant)))
         self._pressed_up |= {
             column
             for column, weight in terms.items()
@@ -217,5 +219,11 @@ def _as_matrix(rows: list[Sum], width: int) -> sparse.csr_array:
 
 def _plus(total: Sum, other: Sum, times: float) -> Sum:
     for column, weight in other.items():
-        total[column] = total.get(column, 0.0) + times * weight
+        total[column] = _sum(total.get(column, 0.0), times * weight)
     return total
+
+
+def _sum(a: float, b: float) -> float:
+    """0 where only rounding is left. In balanced units, that would be a number like any other."""
+    is_rounding = abs(a + b) < 4 * ROUNDING * abs(a) and not (is_whole(a) and is_whole(b))
+    return 0.0 if is_rounding else a + b

@@ -8,6 +8,7 @@ import numpy as np
 from methods.intervals.network import FINITE, Network, NetworkBuilder
 from methods.programs.program import Program
 from problems.evaluation.population import Evaluation
+from problems.evaluation.rounding import typing_error
 from problems.model import Matrix, Problem, Variable, Vector
 
 
@@ -46,6 +47,8 @@ def _model(
     steps = [evaluation.graph.slots[name] for name, _ in problem.steps]
     for slot in (*evaluation.criteria, *evaluation.sides, *steps):
         builder.require(nodes[slot], -FINITE, FINITE)
+    # Whole numbers are not rounded outwards, so n >= 3.0000000000000004 would lose n = 3.
+    room = room + typing_error(np.array([each.bound for each in problem.constraints]))
     for constraint, slot, own in zip(problem.constraints, evaluation.sides, room, strict=True):
         lower = -math.inf if constraint.relation == "<=" else constraint.bound - own
         upper = math.inf if constraint.relation == ">=" else constraint.bound + own

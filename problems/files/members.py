@@ -66,7 +66,7 @@ class Members:
         return [side if less is None else difference(side, less)]
 
     def define_constant(self) -> None:
-        (value,) = self.numbers(self.entry, "")
+        value = self._scope.constant(self.entry, self.subject())
         self._scope.define(self.name, self.entry, self._role)
         self._scope.constants[self.name] = value
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from problems.errors import InputError, quoted, suggestion
 from problems.files.document import Entry, LocatedError
+from problems.formulas.constants import as_rounded
 from problems.formulas.expressions import Expression, Number, names_in
 from problems.formulas.parsing import NAME, parse_formula, parse_relation, plain
 
@@ -71,6 +72,10 @@ class Scope:
 
     def number(self, entry: Entry, subject: str, infinite: bool = False) -> float:
         """A number, or a formula of constants."""
+        return as_rounded(self.constant(entry, subject, infinite)) + 0.0
+
+    def constant(self, entry: Entry, subject: str, infinite: bool = False) -> float:
+        """The same for use in other formulas, where it stands for its exact value."""
         text = entry.text(subject)
         if (number := literal(text)) is not None:
             if math.isinf(number) and not infinite:
@@ -85,7 +90,7 @@ class Scope:
                 f"{subject} must be a number, but has {quoted(name)}, which is not a constant"
                 f" defined before it.{suggestion(name, own)}"
             )
-        return value.value + 0.0
+        return value.value if as_rounded(value.value) or value.value else 0.0
 
     def formula(self, text: str, entry: Entry, subject: str) -> Expression:
         with blaming(entry, subject):

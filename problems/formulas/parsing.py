@@ -16,7 +16,8 @@ import numpy as np
 
 from problems import limits
 from problems.errors import InputError, quoted, suggestion
-from problems.formulas.expressions import FUNCTIONS, Call, Chain, Expression, Name, Number, evaluate
+from problems.formulas.constants import called, chained
+from problems.formulas.expressions import FUNCTIONS, Call, Chain, Expression, Name, Number, fold
 
 NAME = re.compile(r"[^\W\d]\w*")
 COMMA_ADVICE = "Write a number as 1234.5, with a point for decimals, and a space after each comma."
@@ -217,8 +218,7 @@ def _folded(node: Call | Chain) -> Expression:
     parts = node.arguments if isinstance(node, Call) else (node.first, *(p for _, p in node.rest))
     if not all(isinstance(part, Number) for part in parts):
         return node
-    with np.errstate(all="ignore"):
-        value = float(evaluate(node, {}))
+    value = fold(node, lambda number: number.value, called, chained)
     if not math.isfinite(value):
         raise InputError("has a constant part with no finite value, such as log(0) or 9^9^9.")
     return Number(value)
