@@ -159,7 +159,7 @@ class Program:
         """`answer` with its gap to a solver's `bound`, and proved if that is within `allowed`."""
         if not answer.feasible:
             return replace(answer, bound=bound, gap=math.inf, proved=False)
-        gap = (answer.value - bound) / self.gap_unit(answer.point.f[0])
+        gap = float(answer.value - bound) / self.gap_unit(answer.point.f[0])
         if gap < -allowed:  # a checked point lies below the bound, so the bound is wrong
             return replace(answer, bound=-math.inf, gap=math.inf, proved=False)
         return replace(

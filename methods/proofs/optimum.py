@@ -28,7 +28,7 @@ from methods.proofs.enumeration import choices, every_design
 from methods.proofs.incumbent import Incumbent
 from methods.proofs.linear import solve_linear
 from methods.proofs.linear_form import linear_form
-from methods.proofs.resolution import resolves
+from methods.proofs.resolution import around, open_reach, resolves
 from methods.proofs.scip import nearest_miss, solve_curved
 from methods.proofs.statement import eased, program_network
 from problems.model import Matrix
@@ -234,18 +234,20 @@ class _Proof:
         x = best.design
         inside = best.feasible and ((box[:, 0] <= x) & (x <= box[:, 1])).all()
         start = x[: len(problem.variables)] if inside else None
-        claim = solve_curved(problem, best.program, options, start)
+        reach = open_reach(self._evaluation, box, x)
+        usual = around(box, x, np.nan_to_num(reach, nan=1.0))[: len(problem.variables)]
+        claim = solve_curved(problem, best.program, options, usual, start)
         best.offer(*claim.designs, descend=True)
         gap = best.answer(claim.bound).gap
         if claim.status in ("optimal", "gaplimit") and options.gap < gap < _ZOOM * options.gap:
             # SCIP is done, but its bound is for a design that its tolerance let it improve.
             brief = replace(options, gap=options.gap / 4, time_limit=seconds / 4)
             with suppress(Breakdown):
-                closer = solve_curved(problem, best.program, brief, start, _ZOOM)
+                closer = solve_curved(problem, best.program, brief, usual, start, _ZOOM)
                 if not best.beats(closer.bound):
                     claim = replace(claim, bound=max(claim.bound, closer.bound))
         ceiling = best.value + 1e-6 * abs(best.value)
-        if not resolves(self._network, box, best.design, ceiling):
+        if not resolves(self._network, box, best.design, reach, ceiling):
             self._details["unresolved"] = True
             return replace(claim, bound=-math.inf)
         return claim

@@ -12,7 +12,7 @@ from methods.proofs.claim import Claim
 from methods.scip.isolation import isolated
 from methods.scip.translation import Translation, Value
 from methods.space.scales import criterion_sizes, typical
-from problems.model import Problem, Vector
+from problems.model import Matrix, Problem, Vector
 
 # A membership or a normalised goal divides a criterion by its size. If one unit of the criterion
 # then moves the program by less than this, SCIP may take it for no effect and prove a wrong bound.
@@ -23,11 +23,15 @@ def solve_curved(
     problem: Problem,
     program: Program,
     options: SolverOptions,
+    usual: Matrix,
     start: Vector | None = None,
     zoom: float = 1.0,
 ) -> Claim:
-    """`start` is a feasible design, and a `zoom` above 1 tightens SCIP's tolerances."""
-    return isolated(lambda: _search(problem, program, options, start, zoom), options.time_limit)
+    """The last three arguments are those of a `Translation`."""
+    return isolated(
+        lambda: _search(Translation(problem, usual, start, zoom), problem, program, options),
+        options.time_limit,
+    )
 
 
 def nearest_miss(problem: Problem, seconds: float) -> tuple[Vector, ...]:
@@ -58,9 +62,8 @@ def optimise(model: pyscipopt.Model, seconds: float) -> tuple[str, float]:
 
 
 def _search(
-    problem: Problem, program: Program, options: SolverOptions, start: Vector | None, zoom: float
+    translation: Translation, problem: Problem, program: Program, options: SolverOptions
 ) -> Claim:
-    translation = Translation(problem, start, zoom)
     for constraint, side in zip(problem.constraints, translation.sides, strict=True):
         translation.require(constraint, side)
     if program.sizes is None:
@@ -107,6 +110,7 @@ def _columns(
         unit = translation.unit(size)
         if 0 < least_reach[place] * unit < _FAINT:
             large = max(stated, typical(value.samples), typical(known[:, place], share=0.9))
+            large = min(large, typical(value.samples, share=0.99))  # or it is lost on this box
             unit = max(unit, 0.01 * min(1 / least_reach[place], large))
         units.append(unit)
         columns.append(translation.named(value, unit) if uses[:, 1 + place].any() else value)

@@ -13,7 +13,7 @@ from pyscipopt.scip import buildGenExprObj
 from methods.space.box import Space
 from methods.space.scales import limits, typical, window
 from problems.formulas.expressions import NUMPY, Expression, Linear, Name, Number, fold
-from problems.model import Constraint, Problem, Variable, Vector
+from problems.model import Constraint, Matrix, Problem, Variable, Vector
 
 _SAMPLES = 32
 _SETTINGS = {
@@ -41,11 +41,18 @@ class Value:
 class Translation:
     """The variables, steps and domains of a problem. Constraints are added by `require`.
 
-    `start` is a design to hand to SCIP. A `zoom` multiplies the equations that define steps and
-    criteria, so that SCIP's tolerance on them shrinks, and tightens the rest too.
+    `usual` is a closed box, which gives each variable its unit. `start` is a design to hand to
+    SCIP. A `zoom` multiplies the equations that define steps and criteria, so that SCIP's
+    tolerance on them shrinks, and tightens the rest too.
     """
 
-    def __init__(self, problem: Problem, start: Vector | None = None, zoom: float = 1) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        usual: Matrix | None = None,
+        start: Vector | None = None,
+        zoom: float = 1,
+    ) -> None:
         self.model = pyscipopt.Model()
         self.model.hideOutput()
         self.model.setParams(_SETTINGS)
@@ -56,13 +63,16 @@ class Translation:
         self._variables = problem.variables
         self._start_values: list[tuple[Any, float]] = []
         self._has_start = start is not None
-        central = [_central(variable) for variable in window(problem.variables).variables]
-        designs = Space(central).sample(_SAMPLES, np.random.default_rng(0))
+        closed = list(window(problem.variables).variables)
+        for place, (low, high) in enumerate([] if usual is None else usual.tolist()):
+            if math.isinf(problem.variables[place].upper - problem.variables[place].lower):
+                closed[place] = replace(closed[place], lower=low, upper=high)
+        designs = Space(list(map(_central, closed))).sample(_SAMPLES, np.random.default_rng(0))
         if start is not None:
             designs[0] = start
         self.values = {
-            variable.name: self._variable(variable, column)
-            for variable, column in zip(problem.variables, designs.T, strict=True)
+            variable.name: self._variable(variable, _middle(own), column)
+            for variable, own, column in zip(problem.variables, closed, designs.T, strict=True)
         }
         with np.errstate(all="ignore"):
             for name, step in problem.steps:
@@ -183,10 +193,9 @@ class Translation:
 
         return reduce(larger, [value if value.linear else self.named(value) for value in values])
 
-    def _variable(self, variable: Variable, samples: Vector) -> Value:
+    def _variable(self, variable: Variable, unit: float, samples: Vector) -> Value:
         if variable.kind in ("integer", "binary"):
             return self.new(samples, 1.0, variable.lower, variable.upper, "I")
-        unit = _middle(window([variable]).variables[0])
         value = self.new(samples, unit, variable.lower, variable.upper)
         if variable.values:
             picks = [self.new(1.0 * (samples == v), 1.0, 0, 1, "B") for v in variable.values]
