@@ -1,8 +1,12 @@
 """Whatever the formulas, and wherever the search is stopped, no sampled design beats its bound."""
 
+from fractions import Fraction
+
+import numba
 import numpy as np
 import pytest
 
+from methods.intervals.arithmetic import multiply
 from methods.programs.program import Program
 from methods.programs.terms import criterion
 from methods.proofs.boxes import BoxSearch
@@ -52,3 +56,9 @@ def test_no_design_lies_below_the_bound(batch):
             assert search.bound <= least, (problem.goals[0].text, problem.constraints[0].text, box)
         closed += search.finished
     assert closed >= 15  # a bound of minus infinity would pass the test above
+
+
+@pytest.mark.parametrize("factor", [1e-200, 3e-162, 7e-158])
+def test_a_product_that_underflows_is_still_enclosed(factor):
+    low, high = numba.njit(lambda a: multiply((a, a), (a, a)))(factor)
+    assert 0 <= Fraction(low) <= Fraction(factor) ** 2 <= Fraction(high)

@@ -110,3 +110,38 @@ def test_no_proof_on_a_generated_model_is_beaten(family):
     first = 2 * list(FAMILIES).index(family)
     outcomes = [trial(family, METHODS[turn % len(METHODS)], 0) for turn in (first, first + 1)]
     assert outcomes != ["unproved"] * 2
+
+
+@pytest.mark.parametrize(
+    ("limit", "most"), [("0.0001*n <= 1 - 0.9999", 1), ("n <= 2.1/0.7", 3), ("n + 0.1 <= 4.1", 4)]
+)
+@pytest.mark.parametrize("solver", ["auto", "highs", "scip"])
+def test_a_limit_of_typed_decimals_is_reached_exactly(limit, most, solver):
+    whole = {"n": {"bounds": [0, 10**7], "integer": True}}
+    problem = define(variables=whole, goals={"g": "maximize n"}, constraints=[limit], tolerance=0)
+    assert solve(problem, "weighted", solver=solver).f[0, 0] == most
+
+
+def test_a_whole_number_just_at_a_computed_limit_is_not_proved_away():
+    problem = define(
+        variables={"n": {"bounds": [0, 10**7], "integer": True}},
+        goals={"g": "minimize n^3 + n"},
+        constraints=["n >= 2.1/0.7"],
+    )
+    run = solve(problem, "weighted")
+    assert run.f[0, 0] == 30 and run.details["proved"]
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1e-6, 1e6, 1e12])
+@pytest.mark.parametrize("solver", ["auto", "scip"])
+def test_an_open_variable_is_searched_in_its_own_units(unit, solver):
+    """Two wells, of which the one nearer to 0 is the shallower."""
+    u = f"(x/{unit})"
+    problem = define(
+        variables={"x": [0, "inf"]}, goals={"g": f"minimize ({u} - 1)^2*({u} - 4)^2 - {u} + 9"}
+    )
+    grid = np.linspace(0, 9, 900_001)
+    least = ((grid - 1) ** 2 * (grid - 4) ** 2 - grid + 9).min()
+    run = solve(problem, "weighted", solver=solver)
+    assert run.f[0, 0] == pytest.approx(least, rel=1e-4) or not run.details["proved"]
+    assert run.details["proved"] or solver == "scip"
