@@ -186,15 +186,19 @@ def load_fronts(results: Folder = "results", problem: ProblemLike | None = None)
     runs = _stored(results)
     if (problem := _loaded_if_file(problem)) is not None:
         runs = _runs_on(problem, runs)
-    renamed = {run.model.get("first_digest"): run.model["digest"] for run in runs}
-    digests = (renamed.get(run.model["digest"], run.model["digest"]) for run in runs)
-    for name in ambiguous(zip((run.problem for run in runs), digests, strict=True)):
+    for name in ambiguous(zip((run.problem for run in runs), _digests(runs), strict=True)):
         log.warning(
             "%s stands for different models in %s. Choose one with problem=.", name, results
         )
     for name in ambiguous((run.method, run.provenance["source"]) for run in runs):
         log.warning("The runs of %s are from different source code. Group by run_id.", name)
     return designs(runs)
+
+
+def _digests(runs: list[Run]) -> list[str]:
+    """Each run's model's hash. A simulation's from the first release becomes today's, if known."""
+    renamed = {run.model.get("first_digest"): run.model["digest"] for run in runs}
+    return [renamed.get(run.model["digest"], run.model["digest"]) for run in runs]
 
 
 def _runs_on(problem: str | Problem, runs: list[Run]) -> list[Run]:
@@ -204,11 +208,10 @@ def _runs_on(problem: str | Problem, runs: list[Run]) -> list[Run]:
     if not named:
         hint = suggestion(name, (run.problem for run in runs))
         raise InputError(f"No run on {quoted(name)} is stored.{hint}")
-    newest = max(named, key=lambda run: run.provenance["finished"])
-    digests = [newest.model["digest"], newest.model.get("first_digest")]
-    if isinstance(problem, Problem):
-        digests = [problem.digest, problem.first_digest]
-    kept = [run for run in named if run.model["digest"] in digests]
+    hashed = list(zip(named, _digests(named), strict=True))
+    _, newest = max(hashed, key=lambda pair: pair[0].provenance["finished"])
+    wanted = [problem.digest, problem.first_digest] if isinstance(problem, Problem) else [newest]
+    kept = [run for run, digest in hashed if digest in wanted]
     if not kept:
         raise InputError(f"The stored runs on {quoted(name)} are of another version of that model.")
     if len(kept) < len(named) and not isinstance(problem, Problem):
