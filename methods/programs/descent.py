@@ -234,7 +234,7 @@ class _Descent:
         # A variable that keeps clear of 0 may matter in proportion, as a capacitance does.
         # And where a side is open, only its value tells its units.
         own = (self.lower > 0) | (self.upper < 0) | (np.isinf(width) & (x != 0))
-        least = np.where(own, np.minimum(least, 1e3 * abs(x)), least)
+        least = np.where(own, np.minimum(least, 1e3 * abs(x).clip(max=least)), least)
         near: Vector = np.minimum(width, np.maximum(abs(x), least))
         return near
 
