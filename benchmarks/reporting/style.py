@@ -28,10 +28,16 @@ def tidy(axes: Axes) -> None:
     axes.set_axisbelow(True)
 
 
-def save_figure(figure: Figure, path: Path, dpi: int = 130) -> None:
+def save_figure(figure: Figure, path: Path, dpi: int = 130, small: bool = False) -> None:
     """Save as PNG, with no version stamp, so that the same figure gives the same bytes."""
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(image, format="png", dpi=dpi, metadata={"Software": None})
+        figure.savefig(
+            image,
+            format="png",
+            dpi=dpi,
+            metadata={"Software": None},
+            pil_kwargs={"optimize": small},
+        )
     write_file(path, image.getvalue())

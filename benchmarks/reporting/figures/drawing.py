@@ -50,7 +50,7 @@ def draw_figures(planner: Planner, results: Path, reports: Path) -> list[Drawn]:
             title = f"After {papers[paper].authors}, figure {plan.number}: {plan.title}"
             figure.suptitle(title, fontsize=11)
             path = f"figures/{paper}_fig{plan.number:02}.png"
-            save_figure(figure, reports / path)
+            save_figure(figure, reports / path, small=True)
             write_file((reports / path).with_suffix(".pdf"), _as_pdf(figure))
             drawn.append(Drawn(paper, plan.number, path, plan.caption))
     return drawn

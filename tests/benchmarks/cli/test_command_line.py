@@ -139,7 +139,8 @@ def test_the_comparison_has_every_method_on_the_main_problems():
     tasks = read_request(["+experiment=comparison"]).tasks
     main = {name for name in builtin_models() if not name.endswith("_printed")}
     pairs = {(task.setup.method, task.setup.problem.name) for task in tasks}
-    assert pairs == {(method, name) for method in configs("method", None) for name in main}
+    methods = set(configs("method", None)) - {"exact_front"}  # most of them are not linear
+    assert pairs == {(method, name) for method in methods for name in main}
     budgeted = [task for task in tasks if task.setup.budget == 10_000]
     assert len(budgeted) == 9 * 15 * 31
 
