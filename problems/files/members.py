@@ -3,6 +3,7 @@
 The rules in `building` ask both kinds the same questions, and get an answer for each member.
 """
 
+import logging
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -28,6 +29,8 @@ from problems.model import Key, Variable
 Side = Any  # a formula for all the members: an `Expression`, or for `Family` a `Batch`
 
 _FAMILY = re.compile(r"([^\[\]]+?)\s*\[(.*)\]", re.DOTALL)
+
+log = logging.getLogger(__name__)
 
 
 class Members:
@@ -106,6 +109,7 @@ class Families:
         """Those that no formula has used, too."""
         for name in self.expansion.data.declared:
             self.expansion.data.set(name)
+        self.expansion.data.warn_of_lookalikes()
 
     def _set(self, entry: Entry, subject: str) -> KeySet:
         with blaming(entry, subject):
@@ -138,6 +142,7 @@ class Family(Members):
                 raise InputError(
                     f"has {len(self._keys):,} members, and so passes the limit of {most:,}."
                 )
+        self._tell_doubts(entry)
         self._frame = Frame(indices, np.arange(len(self._keys)))
         self.family, self.index_names = self.name, tuple(indices)
         parts = [expansion.data.keys.decoded(part) for part in indices.values()]
@@ -212,6 +217,12 @@ class Family(Members):
         except InputError as error:
             member = error.member if isinstance(error, MemberError) else None
             raise entry.error(f"{part}{self.subject(member)} {error}") from None
+        self._tell_doubts(entry)
+
+    def _tell_doubts(self, entry: Entry) -> None:
+        for doubt in dict.fromkeys(self._expansion.doubts):
+            log.warning("%s", entry.error(f"{self.subject()} {doubt}"))
+        self._expansion.doubts.clear()
 
 
 def family_name(written: str) -> str:

@@ -125,6 +125,9 @@ class Scope:
 
     def check_order(self, name: str) -> None:
         if name == self.step:
-            raise InputError("refers to itself. A step can use only what is defined above it.")
+            raise InputError(
+                "refers to itself. A step can use only what is defined above it. Write a running"
+                " total as a sum, or as a variable that a constraint balances."
+            )
         if name in self._steps:
             raise InputError(f"uses {quoted(name)} before it is defined. Move that step up.")

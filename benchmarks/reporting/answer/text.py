@@ -63,7 +63,7 @@ def _goals(goals: pd.DataFrame, tick: str, shares: Mapping[str, Vector]) -> Sect
         rows += (line(goal, "  ") for goal in _worst(group).itertuples())
         if (more := np.count_nonzero(group.miss > 0) - _WORST) > 0:
             rows.append([f"  and {more:,} more missed", "", "", ""])
-    notes = [f"{tick} The goal is met."] * bool(goals.miss.notna().any())
+    notes = [f"{tick} The goal is met."] * any(row[3] == tick for row in rows)
     notes += ["w: the weight that the design implies."] * ("w" in shares)
     if (goals.family != "").any():
         notes.append("Under each total are its worst members.")
@@ -116,7 +116,10 @@ def _prices(constraints: pd.DataFrame, columns: list[str]) -> Section:
     shown = constraints.loc[priced.nlargest(_MOST_PRICES, columns).index]
     rows = [["constraint", *(column.replace("_", " ") for column in columns)]]
     rows += [[name, *map(number, own)] for name, *own in shown[["constraint", *columns]].to_numpy()]
-    note = "A shadow price is the change in the achievement when the limit rises by 1."
+    note = (
+        "A shadow price is the change in the achievement when the limit rises by 1."
+        "\nIdeals stay as they are, so a gain in a maximised criterion shows as a fall."
+    )
     if len(priced) > len(shown):
         note += f"\nThese are the largest of {len(priced):,} that are not 0: see the workbook."
     return Section(rows, note if len(shown) else "")

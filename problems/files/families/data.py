@@ -1,5 +1,6 @@
 """A model's "sets" and "tables": how they are declared, and what a name in a formula refers to."""
 
+import logging
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,13 +9,16 @@ import numpy as np
 from problems.errors import InputError, listed, quoted, suggestion
 from problems.files.document import Entry
 from problems.files.tables.cells import MARKS
-from problems.files.tables.keys import Keys
+from problems.files.tables.keys import Keys, is_text
 from problems.files.tables.sets import KeySet
 from problems.files.tables.sheets import Wanted, from_frame, read_sheet
 from problems.files.tables.table import Options, Table
 from problems.formulas.parsing import NAME
 
 _TABLE_KEYS = ("file", "data", "sheet", "key", "columns", "grid", "default", "decimal", "encoding")
+_MOST_NAMED = 3
+
+log = logging.getLogger(__name__)
 
 
 class Data:
@@ -118,6 +122,17 @@ class Data:
             for table in self.tables.values()
             for name in ([table.name] if table.options.grid else table.column_names)
         ]
+
+    def warn_of_lookalikes(self) -> None:
+        """A key that is spelt in two ways would escape a limit, or take a default, in silence."""
+        sets = [*(table.elements for table in self.tables.values()), *self._sets.values()]
+        codes = np.unique(np.hstack([np.empty(0), *(own.keys.ravel() for own in sets if own)]))
+        if pairs := self.keys.lookalikes(codes[~is_text(codes)]):
+            log.warning(
+                "These keys look alike, but do not match: %s%s. If they are one, spell them alike.",
+                "; ".join(f'"{one}" and "{other}"' for one, other in pairs[:_MOST_NAMED]),
+                f"; and {len(pairs) - _MOST_NAMED:,} more" * (len(pairs) > _MOST_NAMED),
+            )
 
     def _new_set(self, name: str) -> KeySet:
         if "." in name and (found := self.column(name)):

@@ -46,7 +46,7 @@ class Expansion(Loops):
         self.data, self.trees = data, Trees()
         self.defined: dict[str, Defined] = {}
         self._scope = scope
-        self._warned: set[str] = set()
+        self.doubts = []
 
     @np.errstate(all="ignore")
     def batch(self, template: Template, frame: Frame, infinite: bool = False) -> Batch:
@@ -59,8 +59,8 @@ class Expansion(Loops):
         if wrong.any():
             raise frame.error(
                 int(wrong.argmax()),
-                "has a part with no finite value, such as a division by 0. Mend the data, or leave"
-                ' it out with "if".',
+                "has a part with no finite value, such as a division by 0 or a cell of inf. Mend"
+                ' the data, or leave it out with "if".',
             )
         return batch
 
@@ -167,16 +167,23 @@ class Expansion(Loops):
         if members is None:
             return np.zeros(len(frame), dtype=np.intp)
         if (absent := (places := members.places(keys)) < 0).any():
+            fix = """Leave it out with "if", or loop over the family's own set."""
+            if absent.all() and len(members):
+                like = self.data.keys.written(members.keys[:, 0])
+                fix = f"Its members are like {name}[{like}]: check the indices and their order."
             raise self._refusal(name, keys, frame)(
-                int(absent.argmax()),
-                f'which is no member of {quoted(name)}. Leave it out with "if", or loop over the'
-                " family's own set.",
+                int(absent.argmax()), f"which is no member of {quoted(name)}. {fix}"
             )
         return places
 
     def _entries(self, name: str, keys: list[Vector], frame: Frame, as_keys: bool) -> Vector:
         if found := self.data.column(name):
-            return found[0].entries(found[1], keys, as_keys, self._refusal(name, keys, frame))
+            table, column = found
+            values = table.entries(column, keys, as_keys, self._refusal(name, keys, frame))
+            if table.options.default is not None and len(frame) > 1:
+                rows = table.keys_of(column)
+                self.doubt_unless(rows.places(keys) >= 0, table.name, rows, dict(enumerate(keys)))
+            return values
         if name in self.data.tables:
             columns = ", ".join(f"{own}[...]" for own in self.data.tables[name].column_names[:9])
             raise InputError(

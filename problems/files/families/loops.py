@@ -36,6 +36,7 @@ class Loops(ABC):
     """An error's message goes on from the formula's name."""
 
     data: Data
+    doubts: list[str]  # what may be a slip in the formula at hand
 
     @abstractmethod
     def index(self, template: Template, frame: Frame) -> Vector:
@@ -67,6 +68,17 @@ class Loops(ABC):
             return self.data.set(source)
         values = self._bound(Binding(("",), source), Frame.single())[1][""]
         return KeySet(distinct(values)[None])
+
+    def doubt_unless(self, found: Mask, name: str, keys: KeySet, asked: dict[int, Vector]) -> None:
+        """Where no search of a set finds a key, the indices may be in the wrong order."""
+        if len(found) and len(keys) and not found.any():
+            written = self.data.keys.written
+            wanted = (written(asked[p][:1]) if p in asked else "..." for p in range(keys.parts))
+            self.doubts.append(
+                f"finds none of the keys that it seeks in {quoted(name)}, such as"
+                f" [{','.join(wanted)}]. Those there are like [{written(keys.keys[:, 0])}]."
+                f" Check their {'order and ' * (keys.parts > 1)}spelling."
+            )
 
     def _check_product(self, clauses: Sequence[Clause], frame: Frame) -> None:
         """Refuse a plain product of sets that is too large, before any of it is made."""
@@ -108,6 +120,7 @@ class Loops(ABC):
         elements = self.data.set(source)
         if known := {part: frame.indices[n] for part, n in enumerate(names) if n not in new}:
             order, start, count = elements.matches(known)
+            self.doubt_unless(count > 0, source, elements, known)
         else:
             order, start = np.arange(len(elements)), np.zeros(len(frame), dtype=np.intp)
             count = start + len(elements)
@@ -160,7 +173,9 @@ class Loops(ABC):
         self._check_parts(len(test.indices), source)
         keys = [self.index(index, frame) for index in test.indices]
         if isinstance(source, str):
-            return self.data.set(source).places(keys) >= 0
+            found = (elements := self.data.set(source)).places(keys) >= 0
+            self.doubt_unless(found, source, elements, dict(enumerate(keys)))
+            return found
         if isinstance(source, Range):
             first, last = self._ends(source, frame)
             return np.asarray((first <= keys[0]) & (keys[0] <= last) & (keys[0] % 1 == 0))

@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 from problems import limits
 from problems.errors import InputError, listed, quoted, suggestion
 from problems.files.decoding import read_text, tidy
+from problems.files.tables.cells import has_number
 from problems.files.tables.keys import folded
 from problems.files.tables.records import Misread, Row, records, trimmed_rows, with_separators
 
@@ -145,7 +146,10 @@ def _header(rows: list[Row], wanted: Wanted) -> Row | None:
 def _no_header(origin: str, wanted: Wanted, rows: list[Row]) -> InputError:
     if not rows:
         return InputError(f"{origin} is empty.")
-    cells = list(filter(None, max(rows, key=lambda row: len(row.cells)).cells))
+    likeliest = max(
+        rows, key=lambda row: (len(row.cells) > 1 and not has_number(row.cells), len(row.cells))
+    )
+    cells = list(filter(None, likeliest.cells))
     absent = [key for key in wanted.keys if folded(key) not in map(folded, cells)]
     return InputError(
         f"{origin} has no header with {listed(absent or list(wanted.keys))}. Its columns seem to be"

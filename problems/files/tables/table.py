@@ -87,6 +87,9 @@ class Table:
         values = self._cells(column, as_keys=True)
         return KeySet(distinct(values[~np.isnan(values)])[None])
 
+    def keys_of(self, column: int) -> KeySet:
+        return self.elements if column == self.GRID or not self.options.grid else self._rows
+
     def entries(
         self,
         column: int,
@@ -95,7 +98,7 @@ class Table:
         refuse: Callable[[int, str], InputError],
     ) -> Vector:
         """The cells under these keys. `refuse` makes an error from a key's place and a cause."""
-        rows = self.elements if column == self.GRID or not self.options.grid else self._rows
+        rows = self.keys_of(column)
         if len(keys) != rows.parts:
             count = f"{rows.parts} {'index' if rows.parts == 1 else 'indices'}"
             raise refuse(-1, f"but table {quoted(self.name)} takes {count}.")
@@ -126,7 +129,7 @@ class Table:
             return f"{where} has no value. Fill it in, or {fix}."
         if isinstance(cell, str) and has_number([cell]):
             return f"{where} is {quoted(cell)}, and must have a decimal {self._mark}, as others do."
-        return f"{where} is {quoted(cell)}, and must be a number. Mend the cell."
+        return f"{where} is {quoted(cell)}, and must be a number, with no unit or %. Mend the cell."
 
     def _place(self, header: str) -> int:
         places = self._places.get(folded(header), [])
@@ -202,6 +205,7 @@ class Table:
         self._rows = self.elements
         names = [self._names.get(place, self._sheet.header[place]) for place in self._data]
         across = np.array([self._key_code(name) for name in names])
+        self._keys.headers.update(names)
         if twice := KeySet(across[None]).repeated():
             raise InputError(
                 f"{self.origin} has two columns {quoted(names[twice[1]])}. Rename one."
@@ -289,7 +293,7 @@ class Table:
         try:
             mark, notes = decimal_mark(sorted(samples), sheet.separator or ";", "decimal: ")
         except Ambiguous as error:
-            raise InputError(f"{sheet.at_line(error.line or 0)}: {error}") from None
+            raise InputError(f"reads {sheet.at_line(error.line or 0)}: {error}") from None
         for note in notes:
             log.warning("%s: %s", self.origin, note)
         return mark

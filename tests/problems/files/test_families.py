@@ -292,3 +292,46 @@ def test_brackets_left_unquoted_are_explained(tmp_path, line):
     )
     with pytest.raises(InputError, match=r"line 4: .*such as most\[...\] must be in quotes"):
         load_problem(tmp_path / "m.yaml")
+
+
+def shops(limit, items=("Oats", "Oats", "Rye"), stocked=("Oats", "Rye"), **options):
+    offers = pd.DataFrame({"item": items, "shop": ["A", "B", "A"], "most": [5, 6, 7]})
+    return define(
+        sets={"items": list(stocked), "places": ["A", "B"]},
+        tables={"offers": {"data": offers, "key": ["item", "shop"], **options}},
+        variables={"x[i in items, s in places]": [0, 9]},
+        goals={"g": "maximize sum(x[i, s] for i in items for s in places)"},
+        constraints=limit,
+    )
+
+
+@pytest.mark.parametrize(
+    ("limit", "wrong"),
+    [
+        ({"c[i in items, s in places if (i, s) in offers]": "x[i, s] <= 1"}, "(i, s)"),
+        ({"c[i in items]": 'x[i, "A"] + sum(1 for (i, s) in offers) <= 4'}, "(i, s)"),
+        ({"c[i in items, s in places]": "x[i, s] <= most[i, s]"}, "most[i, s]"),
+    ],
+)
+def test_swapped_indices_that_find_nothing_are_named(limit, wrong, caplog):
+    shops(limit, default=0)
+    assert not caplog.text
+    swapped = wrong.replace("i, s", "s, i")
+    shops(
+        {k.replace(wrong, swapped): v.replace(wrong, swapped) for k, v in limit.items()}, default=0
+    )
+    assert 'constraint "c" finds none of the keys that it seeks in "offers"' in caplog.text
+    assert "like [Oats,A]" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("one", "other"), [("Oats", "oats"), ("Maïs", "Mais"), ("No 1", "No1"), ("7", "007")]
+)
+def test_a_key_in_two_spellings_is_named(one, other, caplog):
+    shops({}, items=(one, other, "Rye"), stocked=(one, "Rye"))
+    assert f'"{one}" and "{other}"' in caplog.text
+
+
+def test_a_code_keeps_its_digits():
+    problem = shops({}, stocked=("1.1", "1.10", "2.0"))
+    assert [each.name for each in problem.variables[::2]] == ["x[1.1,A]", "x[1.10,A]", "x[2,A]"]
