@@ -137,12 +137,13 @@ def _solve(engine: Engine, best: Incumbent, options: SolverOptions, goals: list[
 
 
 def _offer(engine: Engine, best: Incumbent, solution: Solution, options: SolverOptions) -> None:
-    """If rounding its whole values breaks a constraint, the others are worked out again."""
+    """A search of whole values uses up its tolerance on the others, so those are solved again."""
     if (columns := solution.columns) is None:
         return
     count = len(best.evaluate.variables)
-    if not best.takes(engine.design(engine.snapped(columns), count)):
-        if engine.program.whole.any():
-            best.offer(engine.allowed_design(columns, best.evaluate.variables, options.time_limit))
-        else:
-            best.offer(engine.design(columns, count))
+    design, tried = engine.design(columns, count), [engine.design(engine.snapped(columns), count)]
+    if engine.program.whole.any():
+        design = engine.allowed_design(columns, best.evaluate.variables, options.time_limit)
+        tried.insert(0, design)
+    if not any(map(best.takes, tried)):
+        best.offer(design)

@@ -85,7 +85,12 @@ class Model:
             for step in np.eye(len(self.names))[self.continuous] * slack if slack else ():
                 room = room + np.nan_to_num(abs(self.values(formula, x * (1 + step)) - excess))
             fine &= {"<=": excess, ">=": -excess, "==": abs(excess)}[sign] <= room
-        return fine & np.isfinite(self.criteria(x)).all(axis=1)
+        defined = np.isfinite(self.criteria(x)).all(axis=1)
+        # At the very edge of a square root, changing the units may round a design over it.
+        for step in np.eye(len(self.names))[self.continuous] * 1e-15 if slack else ():
+            for moved in (x * (1 + step), x * (1 - step)):
+                defined |= np.isfinite(self.criteria(moved)).all(axis=1)
+        return fine & defined
 
     def designs(self):
         """Every feasible design if all variables are discrete, and else a large sample."""

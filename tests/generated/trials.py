@@ -3,7 +3,7 @@
 python -m tests.generated.trials [seeds for each family and method] [first seed] [families...]
 
 JOBS sets the number of processes. SOLVERS_ALONE=1 turns off enumeration and the splitting of boxes,
-as happens on a large model.
+as happens on a large model. A proof that is beaten, but by less than `HAIR`, is counted apart.
 """
 
 import itertools
@@ -30,11 +30,13 @@ METHODS = (
 SECONDS = 5  # a quarter of the usual time limit
 GAP = 1e-4  # what a proof promises
 NOISE = 1e-9  # of a criterion: a deviation is no more exact than the numbers that it came from
+HAIR = 1e-6  # of a criterion: how closely the manual says that an earlier optimum is held
 
 
-def trial(family, method, seed):
+def trial(family, method, seed, noise=NOISE):
     """ "proved", "unproved" or "refused". A fault raises AssertionError."""
     model = Model(family, seed * len(METHODS) + METHODS.index(method))
+    model.noise = noise
     designs = model.designs()
     if method == "certify":
         return _certified(model, designs)
@@ -82,7 +84,9 @@ def _claims(model, method, details, f):
     """For each thing that is proved of criteria `f`: what it minimises, and to what margin."""
     goals, ours = len(f), model.objectives(f[None])[0]
     weights = model.weights if method in ("weighted", "minimax") else np.ones(goals)
-    noise = NOISE * np.maximum(abs(f), model.goal_units * (abs(ours) < NOISE * model.goal_units))
+    noise = model.noise * np.maximum(
+        abs(f), model.goal_units * (abs(ours) < model.noise * model.goal_units)
+    )
     noise *= ours != 0
 
     def in_turn(levels, values, margins):
@@ -105,10 +109,10 @@ def _claims(model, method, details, f):
     elif method == "minimax":
         ideal = np.array([each or 0.0 for each in details.get("ideal", [0] * goals)])
         ideal *= [-1 if sense == "max" else 1 for sense in model.senses]
-        margin = 1.1 * GAP * details["achievement"] + NOISE * abs(f) @ weights
+        margin = 1.1 * GAP * details["achievement"] + model.noise * abs(f) @ weights
         yield lambda f: ((model.objectives(f) - ideal) * weights).max(axis=1).clip(0), margin
     elif method == "epsilon_constraint":
-        units = 1.1 * GAP * abs(ours) + NOISE * np.maximum(abs(f), model.goal_units)
+        units = 1.1 * GAP * abs(ours) + model.noise * np.maximum(abs(f), model.goal_units)
         yield lambda f: ((model.objectives(f) - ours) / units).max(axis=1), 1.0
     else:
         yield from _fuzzy_claims(model, method, details, in_turn)
@@ -185,9 +189,9 @@ def _certified(model, designs):
         assert not (gains > 1.1 * GAP).all(axis=1).any(), f"{point} is beaten"
     for axis, row in enumerate(front.objective.argmin(axis=0)):
         if front.proved[row] and len(designs):
-            end, f = front.objective[row, axis], front.f[row]
-            margin = 1.1 * GAP * abs(end) + NOISE * (
-                abs(f[axis]) + model.goal_units[axis] * (abs(end) < NOISE * model.goal_units[axis])
+            end, f, unit = front.objective[row, axis], front.f[row], model.goal_units[axis]
+            margin = 1.1 * GAP * abs(end) + model.noise * (
+                abs(f[axis]) + unit * (abs(end) < model.noise * unit)
             )
             _assert_unbeaten(model, designs, lambda f, i=axis: model.objectives(f)[:, i], f, margin)
     if front.complete:
@@ -207,7 +211,12 @@ def _outcome(case):
         boxes._MOST_WEIGHTS = optimum._MOST_ENUMERATED = 0
     start = sum(os.times()[:4])
     try:
-        outcome = trial(*case)
+        try:
+            outcome = trial(*case)
+        except AssertionError as error:
+            trial(*case, noise=HAIR)
+            outcome = "beaten by a hair"
+            print(*case, f"{outcome}: {error}", flush=True)
     except Exception as error:
         outcome = "fault"
         print(*case, f"{type(error).__name__}: {error}", flush=True)

@@ -145,3 +145,16 @@ def test_an_open_variable_is_searched_in_its_own_units(unit, solver):
     run = solve(problem, "weighted", solver=solver)
     assert run.f[0, 0] == pytest.approx(least, rel=1e-4) or not run.details["proved"]
     assert run.details["proved"] or solver == "scip"
+
+
+def test_a_search_of_whole_values_leaves_a_met_goal_on_its_target():
+    """With k = 7 and x = -6, the first goal needs 9y + 69 >= 77.2, and the second is 9y - 61."""
+    problem = define(
+        variables={"x": [-6, 6], "y": [-6e9, 6e9], "k": {"values": [0.001, 0.02, 0.07]}},
+        goals={
+            "first": "0.1*(abs(-x + 8e-9*y + 900*k) + max(x, 1e-9*y)) >= 7.72",
+            "second": "minimize 9*x + 9e-9*y + min(200*k, -100*k)",
+        },
+        constraints=["abs(x - 1e-9*y) + 100*k >= 2.48"],
+    )
+    assert solve(problem, "lexicographic").f[0, 0] >= 7.72 * (1 - 1e-12)
