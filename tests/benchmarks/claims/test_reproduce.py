@@ -294,10 +294,11 @@ def test_rows_with_one_cause_count_once(rows, name, first):
     assert rows[name].counted_as == first
 
 
-def test_what_a_method_is_held_against_as_the_proved_optimum_is_proved(folder):
+def test_what_a_method_is_held_against_as_the_proved_optimum_is_proved(folder, left_out):
     runs = read_runs(folder / "results")
     optima = [run for run in runs if run.config["options"].get("solver") == "auto"]
-    assert {"p4", "sakawa_yano", "sakawa_yauchi"} == {run.problem for run in optima}
+    problems = {"p4", "sakawa_yauchi"} | (set() if left_out else {"sakawa_yano"})
+    assert problems == {run.problem for run in optima}
     assert all(run.details["proved"] for run in optima)
 
 

@@ -43,7 +43,9 @@ def written(results, tmp_path_factory):
     """The reports folder, the list of what was drawn, and each figure as it was saved."""
     reports, figures, save = tmp_path_factory.mktemp("reports"), [], drawing.save_figure
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(drawing, "save_figure", lambda f, path: (figures.append(f), save(f, path)))
+        patch.setattr(
+            drawing, "save_figure", lambda f, *a, **k: (figures.append(f), save(f, *a, **k))
+        )
         drawn = draw_figures(Planner(), results, reports)
     return reports, drawn, {(d.paper, d.number): f for d, f in zip(drawn, figures, strict=True)}
 
