@@ -9,9 +9,10 @@ from annotated_types import Ge
 from numpy.random import Generator
 
 from methods.core.evaluator import Evaluator
-from methods.formulations.deviations import objective, unbounded
+from methods.formulations.caps import Answered, each_goal_alone
+from methods.formulations.deviations import objective
 from methods.formulations.session import Session
-from methods.programs.program import Answer, Program, SolverOptions, Unbounded
+from methods.programs.program import Answer, Program, SolverOptions
 from methods.programs.terms import Term, total
 from problems.model import Matrix, Vector
 from problems.points import Points, nondominated
@@ -37,10 +38,10 @@ def epsilon_constraint(evaluate: Evaluator, rng: Generator, options: Options) ->
     if (width > same).any():
         unit = np.where(width > same, width, size)
         plan = _caps(len(goals), options.points - len(goals), rng)
-        solved: list[tuple[int, Vector, Answer]] = []
+        answered = Answered(len(goals))
         for turn, (free, shares) in enumerate(plan):
             caps = ideal + shares * width
-            if not evaluate.remaining or _settled(free, caps, solved):
+            if not evaluate.remaining or answered.covers(free, caps):
                 continue
             others = [place for place in range(len(goals)) if place != free]
             rest = total(objectives[place] / unit[place] for place in others)
@@ -50,7 +51,10 @@ def epsilon_constraint(evaluate: Evaluator, rng: Generator, options: Options) ->
             )
             name = f"least {goals[free].name} under caps"
             answer = session.solve(name, program, 1 / (len(plan) - turn), _EFFORT)
-            solved.append((free, caps, answer))
+            if answer.bound == math.inf:
+                answered.add(free, caps, None)
+            elif answer.proved:
+                answered.add(free, caps, answer.point.objective[0])
             if answer.feasible:
                 answers.append(answer)
                 found.append(answer.point)
@@ -60,13 +64,7 @@ def epsilon_constraint(evaluate: Evaluator, rng: Generator, options: Options) ->
 
 def _ends(session: Session, objectives: list[Term]) -> tuple[list[Answer], Points]:
     """Each goal's own optimum, and among its ties a design that no other dominates."""
-    answers, ends = [], []
-    for turn, (goal, own) in enumerate(zip(session.goals, objectives, strict=True)):
-        portion = 1 / (4 * len(objectives) - turn)
-        try:
-            answers.append(session.solve(f"ideal of {goal.name}", Program(own), portion))
-        except Unbounded:
-            raise Unbounded(unbounded(goal)) from None
+    answers, ends = each_goal_alone(session, later=3 * len(objectives)), []
     for own, answer in zip(objectives, answers, strict=True):
         portion = 1 / (8 * len(objectives))
         ends.append(session.break_tie(answer.point, [own - answer.value], portion))
@@ -92,17 +90,6 @@ def _caps(goals: int, count: int, rng: Generator) -> list[tuple[int, Vector]]:
         shares[:, free] = 1
         plan += [(free, row) for row in shares[np.argsort(-shares.sum(axis=1), kind="stable")]]
     return plan
-
-
-def _settled(free: int, caps: Vector, solved: list[tuple[int, Vector, Answer]]) -> bool:
-    """Whether a program with looser caps has no solution, or one that meets these caps too."""
-    others = np.arange(len(caps)) != free
-    for goal, looser, answer in solved:
-        if goal == free and (caps <= looser)[others].all():
-            met = answer.proved and (answer.point.objective[0] <= caps)[others].all()
-            if met or answer.bound == math.inf:
-                return True
-    return False
 
 
 def _distinct(points: Points, same: Vector) -> Points:

@@ -9,6 +9,7 @@ from methods.core.evaluator import Evaluator
 from methods.core.thinning import farthest_first
 from methods.errors import Infeasible, NotApplicable
 from methods.formulations import deviations
+from methods.formulations.caps import each_goal_alone
 from methods.formulations.session import Session
 from methods.fronts.curve import trace_curve
 from methods.fronts.discrete import floors_under, whole_front
@@ -16,7 +17,7 @@ from methods.fronts.exact import Options, exact_front
 from methods.fronts.grid import cover_surface
 from methods.fronts.prover import NOISE, Found, Prover
 from methods.fronts.twins import find_twins
-from methods.programs.program import Program, SolverOptions, Unbounded
+from methods.programs.program import SolverOptions
 from methods.proofs.enumeration import choices
 from methods.space.scales import criterion_sizes, window
 from problems.evaluation.population import Evaluation
@@ -125,12 +126,7 @@ def _ends(problem: Problem, seconds: float) -> Matrix:
     options = SolverOptions("auto", None, starts=3, gap=PROVED_GAP, time_limit=seconds)
     session = Session(Evaluator(problem), np.random.default_rng(0), options)
     stages = [(goal.name, deviations.objective(goal, i)) for i, goal in enumerate(problem.goals)]
-    alone = []
-    for goal, (name, term) in zip(problem.goals, stages, strict=True):
-        try:
-            alone.append(session.solve(name, Program(term)).point)
-        except Unbounded:
-            raise NotApplicable(deviations.unbounded(goal)) from None
+    alone = [answer.point for answer in each_goal_alone(session)]
     turns = (stages[first:] + stages[:first] for first in range(len(stages)))
     first, last = Points.join(alone), Points.join([session.in_turn(turn)[0] for turn in turns])
     # At a smooth optimum, a rounding error in one goal buys its square root in the others.

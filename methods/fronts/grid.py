@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from methods.core.thinning import farthest_first
+from methods.formulations.caps import Answered
 from methods.fronts.prover import NOISE, Found, Prover
 from problems.model import Matrix, Vector
 
@@ -19,20 +20,16 @@ def cover_surface(
     """Each goal is minimised over a grid on the others, so that no steep part is passed over."""
     found = list(corners)
     goals = len(prover.scale)
-    # A program's answer also answers any with tighter limits that it meets. So does "none".
-    answered: list[list[tuple[Vector, Vector]]] = [[] for _ in range(goals)]
+    answered = Answered(goals, NOISE * prover.scale)
     for axis, corner in enumerate(corners):
-        answered[axis].append((np.full(goals, np.inf), corner.objective))
+        answered.add(axis, np.full(goals, np.inf), corner.objective)
     steps, most_solves = 2, prover.solves + _SOLVES_PER_POINT * points
     while True:
         for axis, limits in _cells(np.array([each.objective for each in found]), steps, prover):
-            asked, reached = map(np.array, zip(*answered[axis], strict=True))
-            others = np.arange(goals) != axis
-            covers = (limits <= asked) & (reached <= limits + NOISE * prover.scale)
-            if covers[:, others].all(axis=1).any():
+            if answered.covers(axis, limits):
                 continue
             point = prover.least(axis, limits)
-            answered[axis].append((limits, point.objective if point else np.full(goals, -np.inf)))
+            answered.add(axis, limits, point.objective if point else None)
             if point and _is_new(point, found, prover.scale):
                 found.append(point)
                 report(min(len(found), points), points)
