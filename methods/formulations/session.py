@@ -88,9 +88,9 @@ class Session:
                 details=answer.details,
             )
         if answer.feasible:
-            self.sizes = (
-                self._filled(program).sized_for(evaluate, answer.point).magnitudes(0 * self.sizes)
-            )
+            resized = self._filled(program).sized_for(evaluate, answer.point)
+            if resized.at(answer.point).feasible:  # or the next level would have no design
+                self.sizes = resized.magnitudes(0 * self.sizes)
         self._answers[key] = answer
         self._log.append(
             {"name": name, "value": _finite(answer.value) if answer.feasible else None}

@@ -138,7 +138,10 @@ class Incumbent:
         room = self.evaluate.misses(self.point)[0] * [each.size for each in constraints]
         share = _ROUNDING + 10 * self.evaluate.relative_miss(self.point)[0]
         excess = (self.program.columns(self.point.f) @ table.rows.T)[0].clip(min=0)
-        return room, excess + share * (table.reach @ self.program.scales(self.point.f[0]))
+        # A criterion whose terms are all 0 has no rounding to forgive.
+        rounded = self.evaluate.term_sizes(self.point)[0] > 0
+        scales = self.program.scales(self.point.f[0]) * rounded
+        return room, excess + share * (table.reach @ scales)
 
     def leak(self, design: Vector, box: Matrix) -> tuple[int, float, float] | None:
         """A discrete variable that may explain why a solver's design is not what it seemed.
@@ -195,10 +198,11 @@ class Incumbent:
         points = points[~points.feasible | (self.evaluate.relative_miss(points) <= most)]
         if not len(points):
             return
-        before = self.point
-        self.point = descent.cleanest(self.evaluate, self.program, Points.join([before, points]))
-        if not np.array_equal(before.x, self.point.x):
-            self._polished = False
-            self.program = self._given.sized_for(self.evaluate, self.point)
-            self._answer = self.program.at(self.point)
+        best = descent.cleanest(self.evaluate, self.program, Points.join([self.point, points]))
+        if not np.array_equal(best.x, self.point.x):
+            program = self._given.sized_for(self.evaluate, best)
+            answer = program.at(best)
+            if self.feasible and not answer.feasible:  # by its own sizes, it misses a held optimum
+                return
+            self.point, self.program, self._answer, self._polished = best, program, answer, False
         self._polished |= polished and np.array_equal(points.x, self.point.x)

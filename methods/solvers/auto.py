@@ -105,6 +105,8 @@ def _better(
         return first
     if second.feasible:
         program = program.sized_for(evaluate, second.point)
+        if first.feasible and not program.at(second.point).feasible:
+            return first
     status = {key: first.details[key] for key in ("status", "unresolved") if key in first.details}
     return program.judged(
         replace(second, details=second.details | status), first.bound, options.gap

@@ -350,3 +350,16 @@ def linear_shares(rng):
         linear=True,
         solved={"z": "1 - x - y"},
     )
+
+
+@family
+def optima_of_zero(rng):
+    return Sketch(
+        {"x": (0, 2), "y": (0, 2), "n": ("whole", 0, 3)},
+        [
+            (f"{number(rng, 0.5, 4)}*x^2 + n", "min"),
+            (f"y^2 + (3 - n)*{number(rng, 0.2, 2)}", "min"),
+            (f"(x - {number(rng, 0.5, 2)})^2 + (y - 1)^2", less(rng)),
+        ],
+        [("x + y", "<=", None)],
+    )

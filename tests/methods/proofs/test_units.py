@@ -158,3 +158,18 @@ def test_a_search_of_whole_values_leaves_a_met_goal_on_its_target():
         constraints=["abs(x - 1e-9*y) + 100*k >= 2.48"],
     )
     assert solve(problem, "lexicographic").f[0, 0] >= 7.72 * (1 - 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("order", "x"), [("abc", [0, 0, 0]), ("acb", [0, 1, 0]), ("bca", [1, 0, 3])]
+)
+def test_a_square_that_is_held_at_0_leaves_the_later_levels_a_design(order, x):
+    goals = {"a": "minimize x^2 + n", "b": "minimize y^2 + (3 - n)/2"}
+    goals["c"] = "(x - 1)^2 + (y - 1)^2 <= 0.1"
+    problem = define(
+        variables={"x": [0, 1], "y": [0, 1], "n": {"bounds": [0, 3], "integer": True}},
+        goals={name: goals[name] for name in order},
+        constraints=["x + y <= 1.5"],
+    )
+    run = solve(problem, "lexicographic")
+    assert run.x[0] == pytest.approx(x, abs=1e-9) and run.details["proved"]
