@@ -118,8 +118,7 @@ def audit(
     distance, igd_plus = np.full(len(lines), np.nan), np.nan
     if reference is not None:
         yardstick = Yardstick.of(reference.objective, reference.f, reference.certificate.scale)
-        distance = yardstick.distances(objective)
-        igd_plus = Yardstick.certified(reference).igd_plus(objective)
+        distance, igd_plus = yardstick.distances(objective), yardstick.igd_plus(objective)
         behind = _dominators(best - _negligible(reference), _cleaned(reference), best) >= 0
     better = _dominators(best, worst, best)
     return Audit(

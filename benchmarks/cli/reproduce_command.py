@@ -8,6 +8,7 @@ It makes the runs that are not yet in results (default: results), on all cores. 
 A verdict against a paper is a result, so the exit status is 0. It is 1 if a run fails.
 """
 
+import os
 
 from benchmarks.cli.arguments import read_settings
 from benchmarks.files import check_replaceable, check_writable, user_path
@@ -31,7 +32,7 @@ def main(arguments: list[str]) -> int:
         if wanted := missing(tasks, folder):
             check_writable(folder)
             say(f"Making {len(wanted)} of the runs in {folder}")
-            run_tasks(wanted, folder, cores())
+            run_tasks(wanted, folder, _cores())
     try:
         rows = reproduction.rows()
         say(tally(rows))
@@ -43,3 +44,8 @@ def main(arguments: list[str]) -> int:
     for name in ("README.md", "claims.csv", "tables", "figures"):
         say(f"  {reports / name}")
     return 0
+
+
+def _cores() -> int:
+    """Those that this process may use, where the system tells."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
