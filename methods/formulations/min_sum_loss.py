@@ -3,10 +3,11 @@
 from numpy.random import Generator
 
 from methods.core.evaluator import Evaluator
-from methods.formulations.deviations import direction, objective, unbounded
+from methods.formulations.caps import each_goal_alone
+from methods.formulations.deviations import direction, objective
 from methods.formulations.free_gains import undominated
 from methods.formulations.session import Session
-from methods.programs.program import SolverOptions, Unbounded
+from methods.programs.program import SolverOptions
 from methods.programs.terms import total
 from problems.points import Points
 
@@ -15,11 +16,7 @@ def min_sum_loss(evaluate: Evaluator, rng: Generator, options: SolverOptions) ->
     session, goals = Session(evaluate, rng, options), evaluate.goals
     objectives = [objective(goal, place) for place, goal in enumerate(goals)]  # step 1
 
-    for turn, (goal, own) in enumerate(zip(goals, objectives, strict=True)):  # steps 2 and 3
-        try:
-            session.find_least(f"ideal of {goal.name}", own, portion=1 / (len(goals) + 1 - turn))
-        except Unbounded:
-            raise Unbounded(unbounded(goal)) from None
+    session.build_on(each_goal_alone(session, later=1))  # steps 2 and 3
 
     # Steps 4 and 5. At the optimum of program 1.8 each z_j is f_j - f_j*, so it has the same
     # solutions as the plain sum, which Beale's method can take.

@@ -121,9 +121,9 @@ class Session:
             for (goal, sign), exists in zip(wanted, bounded, strict=True)
         ]
 
-    def find_least(self, name: str, term: Term, portion: float) -> None:
-        """Find the least value of `term`, as a number that the answer is built on."""
-        self._supporting_optima.append(self.solve(name, Program(term), portion))
+    def build_on(self, optima: Sequence[Answer]) -> None:
+        """The answer is proved only if these are."""
+        self._supporting_optima += optima
 
     def scales(self, f: Vector) -> Vector:
         """The sizes against which differences from the criteria `f` are measured."""
