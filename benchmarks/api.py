@@ -22,7 +22,7 @@ from benchmarks.planning.planner import HANDLING_KEYS, Planner, ProblemLike, swi
 from benchmarks.planning.tasks import Task
 from benchmarks.reporting.exports import SO_FAR, drop_so_far, export_path, export_table
 from benchmarks.storage.journal import evaluation_table, journals
-from benchmarks.storage.records import SETTLED, Run, ambiguous, record
+from benchmarks.storage.records import SETTLED, Run, ambiguous, record, renamed_digests
 from benchmarks.storage.store import FORMAT_VERSION, SCHEMAS, read_run, read_runs, save, stored_ids
 from benchmarks.storage.versions import note_version
 from methods.core.running import Outcome
@@ -196,8 +196,7 @@ def load_fronts(results: Folder = "results", problem: ProblemLike | None = None)
 
 
 def _digests(runs: list[Run]) -> list[str]:
-    """Each run's model's hash. A simulation's from the first release becomes today's, if known."""
-    renamed = {run.model.get("first_digest"): run.model["digest"] for run in runs}
+    renamed = renamed_digests(run.model for run in runs)
     return [renamed.get(run.model["digest"], run.model["digest"]) for run in runs]
 
 

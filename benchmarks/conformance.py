@@ -6,20 +6,36 @@ are worked out here in plain NumPy, not by the model reader.
 
 import random
 from collections.abc import Callable
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
+from benchmarks import api
+from benchmarks.planning.planner import Planner
 from benchmarks.storage.records import Run
 from methods.errors import NotApplicable
 from problems import Problem, define
 from problems.model import Vector
 
-_BUDGET = 1500
+_BUDGET, _LEAST_BUDGET = 1500, 100
 
 
 class Solve(Protocol):
     def __call__(self, problem: Problem, *, seed: int = 0, budget: int | None = None) -> Run: ...
+
+
+def solving(method: str, config_dir: Path | None = None) -> Solve:
+    """A method with the option `evaluations` gets no more than that: it may be slow beyond."""
+    (task,) = Planner(config_dir).tasks(_two_circles(), method, {}, [0])
+    own = task.setup.options.get("evaluations")
+    most = max(own, _LEAST_BUDGET) if isinstance(own, int) else _BUDGET
+
+    def capped(problem: Problem, *, seed: int = 0, budget: int | None = None) -> Run:
+        budget = budget and min(budget, most)
+        return api.solve(problem, method, seed=seed, budget=budget, config_dir=config_dir)
+
+    return capped
 
 
 class Fault(Exception):

@@ -6,7 +6,7 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-problem: null     # a built-in name, a model file, a Python file, or pymoo:NAME
+problem: null     # a built-in name, a model file, a Python file, pymoo:NAME or suite:NAME
 seed: 0           # the first seed
 runs: 1           # how many seeds
 budget: null      # most evaluations in a run; it replaces the limit on generations or iterations
@@ -18,6 +18,7 @@ warm_start: null  # a table of known designs to begin from
 rerun: false      # make the runs again, whatever is stored
 results: results  # where runs are stored
 reports: reports  # where reports are written
+against: none     # or standard, or a file: scores to rank an experiment's runs against
 
 hydra:
   output_subdir: null

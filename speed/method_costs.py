@@ -30,7 +30,7 @@ def _ours(method: str, seed: int, **settings: Any) -> Run:
 def _quality(fronts: list[Matrix]) -> str:
     reference = find_reference(peers.BEAM.digest, None)
     assert reference is not None
-    yardstick = Yardstick.of(reference.objective, reference.f, reference.certificate.scale)
+    yardstick = Yardstick.certified(reference)
     scores = [yardstick.igd_plus(peers.PLAIN(x).front().objective) for x in fronts]
     return f"{median(scores):.4f}"
 

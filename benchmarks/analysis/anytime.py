@@ -12,6 +12,7 @@ from benchmarks.analysis.indicators import Yardstick
 from methods.compiling import kernel
 from problems.model import Indices, Matrix, Vector
 
+BUDGETS = (50, 100, 300, 1000, 3000, 10_000)  # at which methods are ranked
 # The values of IGD+ that a run is asked to reach: 1 down to 0.001, with five in each decade.
 TARGETS = 10 ** (-np.arange(16) / 5)
 MAIN_TARGET = 10  # the place of 0.01 among them

@@ -2,28 +2,34 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from benchmarks.analysis.anytime import BUDGETS
 from benchmarks.analysis.indicators import Yardstick
 from benchmarks.analysis.naming import grouped, method_names, problem_names
 from benchmarks.analysis.pooling import pooled_best, usual_sizes
+from benchmarks.analysis.score_files import read_scores
 from benchmarks.analysis.summaries import RunSummary, Scores, by_age, newest
-from benchmarks.execution.progress import progress
-from benchmarks.storage.records import Run
+from benchmarks.execution.sharing import on_all_cores
+from benchmarks.storage.records import Run, renamed_digests
 from benchmarks.storage.references import find_reference
 from benchmarks.storage.store import read_run, stored_ids
 from problems.errors import InputError
+from problems.library import registry
 from problems.model import Matrix, Vector
 
 Role: TypeAlias = Literal["ranked", "reads formulas", "one answer", "not applicable"]
-Measure: TypeAlias = Literal["igd_plus", "hypervolume", "epsilon", "evaluated", "curve", "needed"]
+# A field of `Scores`, or one of `BUDGETS` for the IGD+ of all that was evaluated by then.
+Measure: TypeAlias = str | int
 
-_HELD_BYTES = 700_000_000  # of runs that wait in memory for a pooled front; the rest are read again
+SUITES = (*registry.SUITES, "others")
+_RUNS_PER_PROCESS = 100  # at least, to be worth starting one
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,15 @@ class Series:
         return self.runs[0].budget
 
     @property
+    def reach(self) -> int:
+        """How far it was run. With a budget, a run that stops sooner keeps its last score."""
+        return self.budget or max(run.evaluations for run in self.runs)
+
+    @property
+    def stored(self) -> bool:
+        return self.runs[0].stored
+
+    @property
     def gives_front(self) -> bool:
         return self.role in ("ranked", "reads formulas")
 
@@ -47,8 +62,14 @@ class Series:
     def statuses(self) -> Counter[str]:
         return Counter(run.status for run in self.runs)
 
+    def has(self, measure: Measure) -> bool:
+        """Only a ranked series has scores at the budgets, and those only as far as it was run."""
+        return not isinstance(measure, int) or (self.role == "ranked" and self.reach >= measure)
+
     def values(self, measure: Measure) -> Vector:
         """A row for each run. One that returned nothing, for any reason, has the worst score."""
+        if isinstance(measure, int):
+            return self.values("at_budgets")[:, BUDGETS.index(measure)]
         return np.array([getattr(scores, measure) for scores in self.scores])
 
     def median(self, measure: Measure) -> float:
@@ -57,7 +78,7 @@ class Series:
     @property
     def typical(self) -> RunSummary:
         """The run with the median IGD+: the worse of the two, if their number is even."""
-        order = np.argsort(self.values("igd_plus"), kind="stable")
+        order = np.argsort(self.values("thinned"), kind="stable")
         return self.runs[int(order[len(order) // 2])]
 
 
@@ -79,6 +100,14 @@ class Case:
     reference: Reference | None  # None if no front is certified and no run returned a point
     series: list[Series]
 
+    @cached_property
+    def suite(self) -> str:
+        run = self.series[0].runs[0]
+        homes = (
+            suite for suite, names in registry.builtin_suites().items() if run.problem in names
+        )
+        return next(homes, SUITES[-1]) if run.builtin else SUITES[-1]
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
@@ -89,31 +118,32 @@ class Comparison:
     damaged: int
 
 
-def compare(results: Path) -> Comparison:
-    """A run is scored as it is read, unless it must wait for its problem's pooled front."""
+def compare(results: Path, against: Sequence[Path] = ()) -> Comparison:
+    """The files `against` have scores of more runs, which count on the problems run here."""
     run_ids = stored_ids(results)
-    summaries, scores, held, room = [], {}, {}, _HELD_BYTES
-    models: dict[tuple[str, str], dict[str, Any]] = {}
-    renamed: dict[str | None, str] = {}  # a simulation's hash in the first release, and now
     certified = cache(lambda digest: _certified(digest, results))
-    with progress("Reading runs") as report:
-        for done, run_id in enumerate(run_ids):
-            report(done, len(run_ids))
-            if run := read_run(results, run_id):
-                summaries.append(summary := RunSummary.of(run))
-                models.setdefault((summary.problem, summary.digest), run.model)
-                renamed[run.model.get("first_digest")] = summary.digest
-                if reference := certified(summary.digest):
-                    scores[run_id] = Scores.of(run, reference.yardstick)
-                elif room > 0:
-                    held[run_id] = run
-                    room -= run.x.nbytes + run.trace_evaluation.nbytes + run.trace_objective.nbytes
-    if not summaries:
+    seen: set[tuple[str, str]] = set()
+
+    def read(run_id: str) -> tuple[RunSummary, Scores | None, dict[str, Any] | None] | None:
+        """A run is scored at once, unless it must wait for its problem's pooled front."""
+        if (run := read_run(results, run_id)) is None:
+            return None
+        reference = certified((summary := RunSummary.of(run)).digest)
+        model = None if (key := (summary.problem, summary.digest)) in seen else run.model
+        seen.add(key)
+        return summary, Scores.of(run, reference.yardstick) if reference else None, model
+
+    found = list(filter(None, on_all_cores("Reading runs", read, run_ids, _RUNS_PER_PROCESS)))
+    if not found:
         raise InputError(
             f"No runs are stored in {results}. Make some, as with +experiment=quick, or name the"
             " folder that holds runs/ with results=FOLDER."
         )
+    summaries = [summary for summary, _, _ in found]
+    scores = {summary.run_id: own for summary, own, _ in found if own}
+    models = {(run.problem, run.digest): model for run, _, model in reversed(found) if model}
 
+    renamed = renamed_digests(models.values())
     for place, summary in enumerate(summaries):
         summaries[place] = replace(summary, digest=renamed.get(summary.digest, summary.digest))
         models.setdefault(
@@ -122,20 +152,44 @@ def compare(results: Path) -> Comparison:
     kept = sorted(newest(summaries, results), key=lambda summary: (summary.seed, summary.run_id))
     on_model = grouped(kept, lambda summary: (summary.problem, summary.digest))
     references = {key: certified(key[1]) or _pooled(runs) for key, runs in on_model.items()}
-    with progress("Scoring against pooled fronts") as report:
-        for done, summary in enumerate(waiting := [e for e in kept if e.run_id not in scores]):
-            report(done, len(waiting))
-            reference = references[summary.problem, summary.digest]
-            run = held.pop(summary.run_id, None) or read_again(results, summary)
-            scores[summary.run_id] = Scores.of(run, reference.yardstick if reference else None)
 
-    series = grouped(_series(kept, scores), lambda s: (s.runs[0].problem, s.runs[0].digest))
+    def score(summary: RunSummary) -> Scores:
+        reference = references[summary.problem, summary.digest]
+        return Scores.of(read_again(results, summary), reference.yardstick if reference else None)
+
+    waiting = [summary for summary in kept if summary.run_id not in scores]
+    late = on_all_cores("Scoring against pooled fronts", score, waiting, _RUNS_PER_PROCESS)
+    scores |= {summary.run_id: own for summary, own in zip(waiting, late, strict=True)}
+
+    fronts = {key: one.yardstick.digest if one else None for key, one in references.items()}
+    own = {summary.setup for summary in kept}
+    borrowed = [
+        pair for file in against for pair in read_scores(file, fronts) if pair[0].setup not in own
+    ]
+    scores |= {summary.run_id: theirs for summary, theirs in borrowed}
+    everything = kept + [summary for summary, _ in borrowed]
+
+    series = grouped(_series(everything, scores), lambda s: (s.runs[0].problem, s.runs[0].digest))
     cases = [
         Case(name, models[key], references[key], series[key])
         for key, name in sorted(problem_names(kept).items(), key=lambda item: natural(item[1]))
     ]
+    cases.sort(key=lambda case: SUITES.index(case.suite))
     damaged = len(run_ids) - len(summaries)
     return Comparison(results, cases, len(summaries) - len(kept), _outdated(kept, results), damaged)
+
+
+def own_scores(cases: Iterable[Case]) -> list[tuple[RunSummary, Scores, str]]:
+    """What can go in a file of scores: those of stored, ranked runs, against certified fronts."""
+    return [
+        (run, scores, front)
+        for case in cases
+        if case.reference and case.reference.kind == "certified"
+        for front in [case.reference.yardstick.digest]
+        for series in case.series
+        if series.role == "ranked" and series.stored
+        for run, scores in zip(series.runs, series.scores, strict=True)
+    ]
 
 
 def read_again(results: Path, summary: RunSummary) -> Run:
@@ -152,8 +206,9 @@ def natural(name: str) -> tuple[list[str], str]:
 def _certified(digest: str, results: Path) -> Reference | None:
     if (front := find_reference(digest, results)) is None:
         return None
-    yardstick = Yardstick.of(front.objective, front.f, front.certificate.scale)
-    return Reference("certified", front.objective, front.f, int(front.proved.sum()), yardstick)
+    rows, yardstick = front.scored, Yardstick.certified(front)
+    proved = int(front.proved[rows].sum())
+    return Reference("certified", front.objective[rows], front.f[rows], proved, yardstick)
 
 
 def _pooled(summaries: list[RunSummary]) -> Reference | None:
@@ -166,7 +221,7 @@ def _pooled(summaries: list[RunSummary]) -> Reference | None:
 def _series(summaries: list[RunSummary], scores: dict[str, Scores]) -> list[Series]:
     setups = list(grouped(summaries, lambda summary: summary.setup).values())
     names = method_names([runs[0] for runs in setups])
-    with_fronts = {summary.method for summary in summaries if len(summary.objective) > 1}
+    with_fronts = {summary.method for summary in summaries if summary.points > 1}
     readers = {names[runs[0]] for runs in setups if any(run.reads_formulas for run in runs)}
 
     def role(runs: list[RunSummary]) -> Role:

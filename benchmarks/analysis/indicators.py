@@ -4,6 +4,7 @@ All measures work on scaled objectives, in which the reference front runs from 0
 depends on the set and the reference alone, and never on which other methods were run.
 """
 
+import hashlib
 import math
 from dataclasses import dataclass
 
@@ -11,8 +12,11 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
+from methods.core.thinning import spread
+from problems.library.reference import ReferenceFront
 from problems.model import Matrix, Vector
 
+THINNED_POINTS = 100
 HYPERVOLUME_CORNER = 1.1
 HYPERVOLUME_GOALS = 6  # with more, the exact volume takes too long
 
@@ -55,6 +59,24 @@ class Yardstick:
             [~constant, size > _FLAT * usual, usual > 0], [extent, size, usual], default=1.0
         )
         return Yardstick(origin, unit, np.unique((objective - origin) / unit, axis=0))
+
+    @staticmethod
+    def certified(front: ReferenceFront) -> "Yardstick":
+        rows = front.scored
+        return Yardstick.of(front.objective[rows], front.f[rows], front.certificate.scale)
+
+    @property
+    def digest(self) -> str:
+        """Equal for yardsticks that give equal scores."""
+        numbers = np.vstack([self.origin, self.unit, self.front]) + 0.0
+        return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()[:16]
+
+    def thinned(self, objective: Matrix) -> Matrix:
+        """At most 100 distinct vectors: the extremes, and then each time the farthest."""
+        objective = np.unique(objective, axis=0)
+        if len(objective) <= THINNED_POINTS:
+            return objective
+        return objective[spread(self.scaled(objective), THINNED_POINTS)]
 
     def scaled(self, objective: Matrix) -> Matrix:
         if objective.ndim != 2 or objective.shape[1] != len(self.unit):

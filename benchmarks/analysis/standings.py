@@ -1,41 +1,52 @@
-"""Rank the methods that had the same budget: on each problem, and across problems."""
+"""Rank the methods at each budget: on each problem, in each suite, and across all problems."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from benchmarks.analysis import statistics
-from benchmarks.analysis.comparison import Case, Comparison, Measure, Series, natural
-from benchmarks.analysis.naming import grouped
-from benchmarks.analysis.statistics import LEAST_PROBLEMS, LEAST_SEEDS, Pair
+from benchmarks.analysis.anytime import BUDGETS
+from benchmarks.analysis.comparison import SUITES, Case, Comparison, Measure, Series, natural
+from benchmarks.analysis.statistics import LEAST_PROBLEMS, LEAST_SEEDS_ACROSS, Pair
+from benchmarks.execution.sharing import on_all_cores
 from problems.model import Mask, Vector
 
-INDICATORS: dict[Measure, str] = {
-    "igd_plus": "IGD+",
-    "hypervolume": "hypervolume",
-    "epsilon": "additive epsilon",
+ALL = "all"  # in place of a suite
+THINNED: dict[Measure, str] = {
+    "thinned": "IGD+",
+    "thinned_hypervolume": "hypervolume",
+    "thinned_epsilon": "additive epsilon",
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Contest:
-    """The ranked methods that had one budget on one problem."""
+    """The methods that are ranked on one problem, by one measure."""
 
     case: Case
+    measure: Measure
     series: dict[str, Series]
-    pairs: dict[Measure, list[Pair]]  # an indicator that was not computed is absent
+    pairs: list[Pair]
+
+    @cached_property
+    def medians(self) -> dict[str, float]:
+        """With lower for better."""
+        return {
+            name: float(np.median(_losses(one, self.measure))) for name, one in self.series.items()
+        }
 
     def ranks(self) -> dict[str, float]:
-        """By median IGD+."""
-        medians = np.array([series.median("igd_plus") for series in self.series.values()])
-        return dict(zip(self.series, statistics.ranks(medians).tolist(), strict=True))
+        ranks = statistics.ranks(np.array(list(self.medians.values())))
+        return dict(zip(self.series, ranks.tolist(), strict=True))
 
     def rivals(self, method: str) -> tuple[list[str], list[str], list[str]]:
-        """By the tests on IGD+: those it beats, those it cannot be told from, and its betters."""
+        """By the tests: those it beats, those it cannot be told from, and its betters."""
         beaten: list[str] = []
         level: list[str] = []
         better: list[str] = []
-        for pair in self.pairs["igd_plus"]:
+        for pair in self.pairs:
             if method in (pair.first, pair.second) and not np.isnan(pair.p):
                 other = pair.second if pair.first == method else pair.first
                 {method: beaten, None: level, other: better}[pair.winner].append(other)
@@ -47,7 +58,8 @@ class Ranking:
     """Friedman's mean ranks of the medians. Where there is a note, there is no test."""
 
     mean_ranks: dict[str, float]  # the best first
-    problems: int
+    contests: list[Contest]  # only methods that ran on the same problems can be compared
+    omitted: list[str]  # the methods and problems that this leaves out
     p: float = np.nan
     critical_difference: float = np.nan
     note: str = ""
@@ -55,57 +67,96 @@ class Ranking:
 
 @dataclass(frozen=True, eq=False)
 class League:
-    """All that was ranked with one budget."""
+    """All that is ranked at one budget, by one measure."""
 
     budget: int | None
+    measure: Measure
     contests: list[Contest]
-    # Across problems, only methods that ran on the same problems can be compared:
-    methods: list[str]
-    shared: list[Contest]
-    rankings: dict[Measure, Ranking]
 
     @property
     def entrants(self) -> list[str]:
-        return sorted({name for contest in self.contests for name in contest.series}, key=natural)
+        return _entrants(self.contests)
+
+    @cached_property
+    def rankings(self) -> dict[str, Ranking]:
+        """By suite, and for `ALL`. One in which no two methods met is absent."""
+        groups = {suite: [c for c in self.contests if c.case.suite == suite] for suite in SUITES}
+        found = {suite: _ranking(held) for suite, held in groups.items() if held}
+        whole = _ranking(self.contests) if len(found) > 1 else next(iter(found.values()))
+        return {suite: one for suite, one in (found | {ALL: whole}).items() if one}
 
 
-def leagues(comparison: Comparison) -> list[League]:
-    """One for each budget, with the one that has the most runs first."""
-    contests: dict[int | None, list[Contest]] = {}
-    for case in comparison.cases:
-        ranked = (series for series in case.series if series.role == "ranked")
-        for budget, series in grouped(ranked, lambda series: series.budget).items():
-            contests.setdefault(budget, []).append(_contest(case, series))
-    return sorted(
-        (_league(budget, held) for budget, held in contests.items()),
-        key=lambda league: -sum(len(s.runs) for c in league.contests for s in c.series.values()),
+@dataclass(frozen=True, eq=False)
+class Standings:
+    evaluated: list[League]  # by all that was evaluated, from the least budget up
+    returned: list[League]  # by the thinned returned points, among runs with one budget
+    suites: list[str]  # those to rank apart, and then `ALL`
+
+    @property
+    def widest(self) -> League | None:
+        """The last of those with the most series."""
+        leagues = reversed(self.evaluated)
+        return max(leagues, key=lambda one: sum(len(c.series) for c in one.contests), default=None)
+
+    @property
+    def final(self) -> League | None:
+        """The last in which two methods met."""
+        return next((league for league in reversed(self.evaluated) if league.rankings), None)
+
+
+def standings(comparison: Comparison) -> Standings:
+    """Each of `BUDGETS` ranks all that ran that far. Any other ranks the runs that end there."""
+    ranked = [[one for one in case.series if one.role == "ranked"] for case in comparison.cases]
+    ends = sorted({one.budget for series in ranked for one in series}, key=_rising)
+    stages: list[tuple[int | None, Measure]] = [(budget, budget) for budget in BUDGETS]
+    stages += [(budget, "evaluated") for budget in ends if budget not in BUDGETS]
+    stages.sort(key=lambda stage: _rising(stage[0]))
+    stages += [(budget, measure) for budget in reversed(ends) for measure in THINNED]
+
+    entries = [
+        (stage, case, series)
+        for case, everyone in zip(comparison.cases, ranked, strict=True)
+        for stage in stages
+        if (series := {one.name: one for one in filter(_takes_part(*stage), everyone)})
+    ]
+
+    def tests(entry: tuple[tuple[int | None, Measure], Case, dict[str, Series]]) -> list[Pair]:
+        (_, measure), _, series = entry
+        return statistics.pairwise({name: _losses(one, measure) for name, one in series.items()})
+
+    contests: dict[tuple[int | None, Measure], list[Contest]] = {stage: [] for stage in stages}
+    tested = on_all_cores("Testing", tests, entries, least=30)
+    for (stage, case, series), pairs in zip(entries, tested, strict=True):
+        contests[stage].append(Contest(case, stage[1], series, pairs))
+    leagues = [League(*stage, held) for stage, held in contests.items() if held]
+    suites = [suite for suite in SUITES if any(case.suite == suite for case in comparison.cases)]
+    return Standings(
+        [league for league in leagues if league.measure not in THINNED],
+        [league for league in leagues if league.measure in THINNED],
+        [*(suites if len(suites) > 1 else []), ALL],
     )
 
 
-def _losses(series: Series, indicator: Measure) -> Vector:
+def _rising(budget: int | None) -> float:
+    return budget or np.inf
+
+
+def _takes_part(budget: int | None, measure: Measure) -> Callable[[Series], bool]:
+    if isinstance(measure, int):
+        return lambda series: series.has(measure)
+    return lambda series: series.budget == budget and not np.isnan(series.values(measure)).any()
+
+
+def _losses(series: Series, measure: Measure) -> Vector:
     """The scores, with lower for better. No point at all is worse even than a volume of 0."""
-    values = series.values(indicator)
-    empty = np.array([not len(run.objective) for run in series.runs])
-    return np.where(empty, np.inf, -values if indicator == "hypervolume" else values)
+    values = series.values(measure)
+    if measure != "thinned_hypervolume":
+        return values
+    return np.where([run.points > 0 for run in series.runs], -values, np.inf)
 
 
-def _contest(case: Case, series: list[Series]) -> Contest:
-    pairs = {
-        indicator: statistics.pairwise({one.name: _losses(one, indicator) for one in series})
-        for indicator in INDICATORS
-        if not np.isnan(series[0].values(indicator)).any()
-    }
-    return Contest(case, {one.name: one for one in series}, pairs)
-
-
-def _league(budget: int | None, contests: list[Contest]) -> League:
-    methods, shared = _largest_block(contests)
-    rankings = {
-        indicator: _ranking(indicator, methods, scored)
-        for indicator in INDICATORS
-        if len(methods) > 1 and (scored := [c for c in shared if indicator in c.pairs])
-    }
-    return League(budget, contests, methods, shared, rankings)
+def _entrants(contests: list[Contest]) -> list[str]:
+    return sorted({name for contest in contests for name in contest.series}, key=natural)
 
 
 def _largest_block(contests: list[Contest]) -> tuple[list[str], list[Contest]]:
@@ -113,7 +164,7 @@ def _largest_block(contests: list[Contest]) -> tuple[list[str], list[Contest]]:
 
     Each method's problems are tried in turn, and so are each problem's methods.
     """
-    everyone = sorted({name for contest in contests for name in contest.series}, key=natural)
+    everyone = _entrants(contests)
     ran = np.array([[name in contest.series for name in everyone] for contest in contests])
     choices = [*ran, *(ran[problems].all(axis=0) for problems in ran.T)]
 
@@ -125,16 +176,19 @@ def _largest_block(contests: list[Contest]) -> tuple[list[str], list[Contest]]:
     return methods, [contest for contest in contests if contest.series.keys() >= set(methods)]
 
 
-def _ranking(indicator: Measure, methods: list[str], contests: list[Contest]) -> Ranking:
-    rows = [[contest.series[name] for name in methods] for contest in contests]
-    medians = np.array([[np.median(_losses(one, indicator)) for one in row] for row in rows])
+def _ranking(contests: list[Contest]) -> Ranking | None:
+    methods, shared = _largest_block(contests)
+    if len(methods) < 2:
+        return None
+    omitted = [name for name in _entrants(contests) if name not in methods]
+    omitted += [contest.case.name for contest in contests if contest not in shared]
+    medians = np.array([[contest.medians[name] for name in methods] for contest in shared])
     means = statistics.ranks(medians).mean(axis=0)
     mean_ranks = {methods[i]: float(means[i]) for i in np.argsort(means, kind="stable")}
-    if min(len(one.runs) for row in rows for one in row) < LEAST_SEEDS:
-        note = f"too few seeds for a test, which needs {LEAST_SEEDS} of each method"
-    elif len(rows) < LEAST_PROBLEMS:
-        note = f"too few problems for a test across them, which needs {LEAST_PROBLEMS}"
-    else:
-        difference = statistics.critical_difference(len(methods), len(rows))
-        return Ranking(mean_ranks, len(rows), statistics.friedman(medians), difference)
-    return Ranking(mean_ranks, len(rows), note=note)
+    seeds = min(len(contest.series[name].runs) for contest in shared for name in methods)
+    if seeds < LEAST_SEEDS_ACROSS:
+        return Ranking(mean_ranks, shared, omitted, note="too few seeds")
+    if len(shared) < LEAST_PROBLEMS:
+        return Ranking(mean_ranks, shared, omitted, note="too few problems")
+    difference = statistics.critical_difference(len(methods), len(shared))
+    return Ranking(mean_ranks, shared, omitted, statistics.friedman(medians), difference)

@@ -13,8 +13,8 @@ from scipy import stats
 from problems.model import Matrix, Vector
 
 LEVEL = 0.05
-LEAST_SEEDS = 5  # for a test
-LEAST_PROBLEMS = 3  # for a test across problems
+LEAST_SEEDS = 5  # for a test on one problem
+LEAST_SEEDS_ACROSS = LEAST_PROBLEMS = 3  # for a test across problems, which takes the medians
 
 # Scores that agree to this many decimals tie, so that rounding noise wins no test.
 _DECIMALS = 6

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.analysis.anytime import CHECKPOINTS, TARGETS, Progress
+from benchmarks.analysis.anytime import BUDGETS, CHECKPOINTS, TARGETS, Progress
 from benchmarks.analysis.indicators import Yardstick
 from benchmarks.storage.records import Run
 from benchmarks.storage.versions import last_version
@@ -26,23 +26,32 @@ class Scores:
     igd_plus: float
     hypervolume: float
     epsilon: float
+    # Of those points, thinned:
+    thinned: float  # IGD+
+    thinned_hypervolume: float
+    thinned_epsilon: float
     # Of everything that it evaluated:
     evaluated: float  # IGD+ at the end
+    at_budgets: Vector  # IGD+ at each of BUDGETS
     curve: Vector  # IGD+ at each of CHECKPOINTS
     needed: Vector  # evaluations to each of TARGETS
 
     @staticmethod
     def of(run: Run, yardstick: Yardstick | None) -> "Scores":
         """There is no yardstick only where no run returned a point. Then all score the worst."""
-        if yardstick is None:
-            curve, needed = np.full(len(CHECKPOINTS), np.inf), np.full(len(TARGETS), np.inf)
-            return Scores(math.inf, 0.0, math.inf, math.inf, curve, needed)
-        progress = Progress.of(yardstick, run.trace_evaluation, run.trace_objective)
+        whole = thinned = (math.inf, 0.0, math.inf)
+        progress = Progress(np.empty(0, dtype=np.intp), np.empty(0))
+        if yardstick:
+            whole, thinned = (
+                (yardstick.igd_plus(each), yardstick.hypervolume(each), yardstick.epsilon(each))
+                for each in (run.objective, yardstick.thinned(run.objective))
+            )
+            progress = Progress.of(yardstick, run.trace_evaluation, run.trace_objective)
         return Scores(
-            igd_plus=yardstick.igd_plus(run.objective),
-            hypervolume=yardstick.hypervolume(run.objective),
-            epsilon=yardstick.epsilon(run.objective),
+            *whole,
+            *thinned,
             evaluated=float(progress.at(math.inf)),
+            at_budgets=progress.at(BUDGETS),
             curve=progress.at(CHECKPOINTS),
             needed=progress.evaluations_to(TARGETS),
         )
@@ -61,12 +70,15 @@ class RunSummary:
     status: Status
     message: str
     evaluations: int
+    points: int  # how many it returned
+    builtin: bool
     reads_formulas: bool
     source: str
     finished: str
     objective: Matrix
     f: Matrix
     first_objectives: Matrix  # the start of its trace, before the search has closed in
+    stored: bool = True  # if not, only its scores are at hand, and those three are empty
 
     @staticmethod
     def of(run: Run) -> "RunSummary":
@@ -84,6 +96,8 @@ class RunSummary:
             status=run.status,
             message=run.message,
             evaluations=run.evaluations,
+            points=len(run.x),
+            builtin=bool(run.model.get("builtin")),
             reads_formulas=bool(run.details.get("reads_formulas")),
             source=run.provenance["source"],
             finished=run.provenance["finished"],

@@ -118,7 +118,8 @@ def audit(
     distance, igd_plus = np.full(len(lines), np.nan), np.nan
     if reference is not None:
         yardstick = Yardstick.of(reference.objective, reference.f, reference.certificate.scale)
-        distance, igd_plus = yardstick.distances(objective), yardstick.igd_plus(objective)
+        distance = yardstick.distances(objective)
+        igd_plus = Yardstick.certified(reference).igd_plus(objective)
         behind = _dominators(best - _negligible(reference), _cleaned(reference), best) >= 0
     better = _dominators(best, worst, best)
     return Audit(
@@ -155,8 +156,8 @@ def _criteria(entry: ResultRow, box: RoundingBox | None, wrong: list[int]) -> _C
         choices = []
         if box is not None:
             value = box.least_violation().f[0, goal]
-            values = np.append(box.probes.f[:, goal], value)
-            choices.append((value, np.nanmin(values), np.nanmax(values), 0.0))
+            values, bend = np.append(box.probes.f[:, goal], value), box.bend[goal]
+            choices.append((value, np.nanmin(values) - bend, np.nanmax(values) + bend, 0.0))
         if given is not None and goal not in wrong:
             error = output_interval(given)[1] - given.high
             choices.append((given.value, given.low, given.high, error))

@@ -48,6 +48,13 @@ class Box:
             [self.centre, faces, self._at(np.vstack([rising, ~rising]).astype(float))]
         )
 
+    @cached_property
+    def bend(self) -> Vector:
+        """How far each criterion may go beyond the probes, by how far it is from straight."""
+        count, f, shares = len(self._free), self.probes.f, self._shares(self.x)[:, None]
+        chords = shares * f[1 : 1 + count] + (1 - shares) * f[1 + count : 1 + 2 * count]
+        return np.asarray(2 * np.nansum(abs(chords - f[0]), axis=0))
+
     def least(self, terms: Terms, is_enough: Test | None = None) -> Points:
         """The design whose largest term is least, or the first that is good enough."""
         values = _largest(terms, self._samples)

@@ -94,6 +94,10 @@ class RoundingBox:
         return self._box.probes
 
     @property
+    def bend(self) -> Vector:
+        return self._box.bend
+
+    @property
     def feasible_as_printed(self) -> bool:
         return all(side.as_printed for side in self._sides) and bool(self.centre.feasible[0])
 

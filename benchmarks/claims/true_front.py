@@ -20,7 +20,7 @@ class TrueFront:
 
     def __init__(self, reference: ReferenceFront) -> None:
         self.reference = reference
-        yardstick = Yardstick.of(reference.objective, reference.f, reference.certificate.scale)
+        yardstick = Yardstick.certified(reference)
         self._yardstick = replace(yardstick, front=_joined(yardstick.front))
 
     def distance(self, objective: Matrix) -> Vector:

@@ -6,12 +6,10 @@ goalbench conform method=NAME [--config-dir DIR]
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 
-from benchmarks.api import solve
 from benchmarks.cli.arguments import read_settings, take_config_dir
 from benchmarks.cli.terminal import say
-from benchmarks.conformance import CHECKS, Fault
+from benchmarks.conformance import CHECKS, Fault, solving
 from methods.errors import NotApplicable
 from problems.errors import InputError
 
@@ -21,11 +19,12 @@ def main(arguments: list[str]) -> int:
     method = read_settings(words, {"method": ""})[1]["method"]
     if not method:
         raise InputError("No method is given. Add method=NAME, and --config-dir DIR for your own.")
+    solve = solving(method, config_dir)
     faults = skipped = 0
     for check in CHECKS:
         try:
             with _no_warnings():
-                check(partial(solve, method=method, config_dir=config_dir))
+                check(solve)
         except Fault as fault:
             faults += 1
             say(f"FAILED   {check.__name__}: {fault}")

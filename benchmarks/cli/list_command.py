@@ -10,7 +10,7 @@ from benchmarks.cli.arguments import read_settings, take_config_dir
 from benchmarks.planning.catalogue import CONF, configs
 from benchmarks.reporting.escaping import for_terminal
 from problems import load_problem
-from problems.library.registry import builtin_models
+from problems.library.registry import builtin_suites
 
 # The config files are read as text: their comments are the help, and no method is imported.
 _OPTION = re.compile(r"^(\w+):[ \t]*(.*?)(?:[ \t]+#[ \t]*(.*))?$", re.MULTILINE)
@@ -21,7 +21,9 @@ def main(arguments: list[str]) -> int:
     words, config_dir = take_config_dir(arguments)
     read_settings(words, {})
     lines = ["Problems (problem=NAME, or a .yaml or .py file, or pymoo:NAME)"]
-    lines += [f"  {name:<22}{load_problem(name).title}" for name in builtin_models()]
+    for suite, names in builtin_suites().items():
+        lines += [f"  suite:{suite}"]
+        lines += [f"    {name:<25}{load_problem(name).title}" for name in names]
     lines += ["", "Experiments (experiment=NAME)"]
     lines += [
         f"  {name:<22}{_summary(_text(file))}"

@@ -1,10 +1,13 @@
 """Compare the stored runs: indicators, rank tests, tables, plots and a page that works offline.
 
-goalbench report [results=DIR] [reports=DIR]
+goalbench report [results=DIR] [reports=DIR] [against=standard|FILE]
 
 It reads every run in results (default: results) and makes none. In reports (default: reports) it
 writes comparison.csv, with a row for each run; comparison/, with a README, tables and plots; and
 index.html, which also shows claims.csv if reproduce has put one there.
+
+With against=standard, the runs are also ranked against the scores of the standard comparison, on
+the problems that they share. FILE is comparison/tables/scores.parquet from another report.
 """
 
 from pathlib import Path
@@ -20,25 +23,28 @@ def check_reports(reports: Path) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    _, settings = read_settings(arguments, {"results": "results", "reports": "reports"})
+    _, settings = read_settings(
+        arguments, {"results": "results", "reports": "reports", "against": "none"}
+    )
     results, reports = (user_path(settings[key]) for key in ("results", "reports"))
     check_reports(reports)
 
     # These take seconds to import, which --help and a mistyped word should not wait for.
     from benchmarks.analysis.comparison import compare
-    from benchmarks.analysis.standings import leagues
+    from benchmarks.analysis.score_files import score_files
+    from benchmarks.analysis.standings import standings
     from benchmarks.cli.terminal import print_table, say
-    from benchmarks.reporting.comparison import building, findings, tables, wording
+    from benchmarks.reporting.comparison import building, findings, rank_tables, wording
 
-    comparison = compare(results)
-    ranked = leagues(comparison)
+    comparison = compare(results, score_files(settings["against"]))
+    ranked = standings(comparison)
     building.write_report(comparison, ranked, reports)
-    for league in ranked:
-        if league.rankings:
-            say(f"Mean ranks at {wording.budget_text(league.budget)} (1 is the best)")
-            ranks = tables.mean_ranks(league)
+    for suite in ranked.suites:
+        if columns := rank_tables.by_budget(ranked, suite):
+            say(f"Mean ranks on {wording.suite_text(suite)}, by everything evaluated (1 is best)")
+            ranks = rank_tables.mean_ranks(columns)
             print_table([list(ranks.columns), *ranks.to_numpy().tolist()])
-            for note in findings.ranking_notes(league):
+            for note in findings.omissions(columns):
                 say(note)
             say()
     for caution in findings.cautions(comparison, ranked):

@@ -8,8 +8,6 @@ It makes the runs that are not yet in results (default: results), on all cores. 
 A verdict against a paper is a result, so the exit status is 0. It is 1 if a run fails.
 """
 
-import os
-
 from benchmarks.cli.arguments import read_settings
 from benchmarks.files import check_replaceable, check_writable, user_path
 
@@ -23,6 +21,7 @@ def main(arguments: list[str]) -> int:
     # These take seconds to import, which --help and a mistyped word should not wait for.
     from benchmarks.claims.subject import RunError
     from benchmarks.cli.terminal import say
+    from benchmarks.execution.sharing import cores
     from benchmarks.execution.sweeping import missing, run_tasks
     from benchmarks.reporting.papers.counts import tally
     from benchmarks.reporting.papers.reproduction import Reproduction
@@ -32,7 +31,7 @@ def main(arguments: list[str]) -> int:
         if wanted := missing(tasks, folder):
             check_writable(folder)
             say(f"Making {len(wanted)} of the runs in {folder}")
-            run_tasks(wanted, folder, _cores())
+            run_tasks(wanted, folder, cores())
     try:
         rows = reproduction.rows()
         say(tally(rows))
@@ -44,8 +43,3 @@ def main(arguments: list[str]) -> int:
     for name in ("README.md", "claims.csv", "tables", "figures"):
         say(f"  {reports / name}")
     return 0
-
-
-def _cores() -> int:
-    """Those that this process may use, where the system tells."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,6 +1,7 @@
 """What a command line asks to be run: its overrides, multiplied out into checked tasks."""
 
 import itertools
+import logging
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,14 +18,16 @@ from benchmarks.planning.composing import compose, hydra_context, literal, overr
 from benchmarks.planning.planner import HANDLING_KEYS, Planner, switch, whole_number
 from benchmarks.planning.tasks import Task
 from problems.errors import InputError, quoted, suggestion
-from problems.library.registry import builtin_models, canonical
+from problems.library.registry import SUITES, builtin_suites, canonical
 from problems.model import Matrix, Problem
 
 _SWEPT = ("method", "problem", "seed", "runs", "budget", "timeout", "warm_start", *HANDLING_KEYS)
-_SINGLE = ("results", "reports", "experiment", "rerun")
+_SINGLE = ("results", "reports", "experiment", "rerun", "against")
 _MOST_RUNS = 1_000_000
 
 Sweep = dict[str, list[Any]]  # each key with the values that it takes in turn
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Request:
     hydra: list[str]  # the overrides that choose and set up the launcher
     config_dir: Path | None
     rerun: bool
+    against: str  # the scores that an experiment's report takes in
 
 
 def read_request(arguments: Sequence[str]) -> Request:
@@ -47,9 +51,13 @@ def read_request(arguments: Sequence[str]) -> Request:
     if experiment := single.get("experiment"):
         experiment = find_config("experiment", experiment, config_dir).stem
         hydra.insert(0, f"experiment={literal(experiment)}")
+    elif "against" in single:
+        raise InputError("against= is for a report. Give it to an experiment, or to report.")
     asked = {key: _values(key, text) for key, text in given.items()}
     for key, values in asked.items():
-        if len(values) > 1 and not (multirun or experiment):
+        if len(_expanded(values) if key == "problem" else values) > 1 and not (
+            multirun or experiment
+        ):
             as_list = f", or write {key}=[{given[key]}] for one list" if "." in key else ""
             raise InputError(f"{key}={given[key]} has several values. Add -m to run each{as_list}.")
     _check_names(asked, config_dir, complete=not experiment)
@@ -65,7 +73,7 @@ def read_request(arguments: Sequence[str]) -> Request:
         basic = config.hydra.launcher._target_.endswith("BasicLauncher")
         ours = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
         plain = cast(dict[str, Any], OmegaConf.to_container(ours, resolve=True))
-    for key in plain.keys() - {*_SWEPT, "results", "reports", "rerun", "sweeps"}:
+    for key in plain.keys() - {*_SWEPT, "results", "reports", "rerun", "against", "sweeps"}:
         if key == "experiment":
             raise InputError(
                 f'Experiment {experiment} needs "# @package _global_" as its first line.'
@@ -80,7 +88,11 @@ def read_request(arguments: Sequence[str]) -> Request:
     sweeps = [defaults | sweep for sweep in _narrowed(blocks, asked)]
     for sweep in sweeps:
         _check_names(sweep, config_dir, complete=True)
-    _check_options(sweeps, planner)
+        sweep["problem"] = _expanded(sweep["problem"])
+    # An experiment's options may be for methods that the command line has left out.
+    _check_options(sweeps, planner, [asked] if "method" in asked else sweeps)
+    if "method" not in asked:
+        _drop_uninstalled(sweeps, planner)
     tasks = {task.run_id: task for sweep in sweeps for task in _tasks(sweep, planner)}
     return Request(
         tasks=list(tasks.values()),
@@ -91,6 +103,7 @@ def read_request(arguments: Sequence[str]) -> Request:
         hydra=[] if basic else hydra,
         config_dir=config_dir,
         rerun=switch("rerun", single.get("rerun", plain["rerun"])),
+        against=str(single.get("against", plain["against"])),
     )
 
 
@@ -157,17 +170,44 @@ def _block(block: Any) -> Sweep:
 
 
 def _narrowed(blocks: list[Sweep], asked: Sweep) -> Iterator[Sweep]:
-    """The command line replaces an experiment's values, but a method stays in its own block."""
-    listed = {canonical(str(name)) for block in blocks for name in block.get("method", [])}
-    for place, block in enumerate(blocks):
-        own = {canonical(str(name)) for name in block.get("method", [])}
+    """The command line replaces an experiment's values, but a method stays in its own blocks.
+
+    A method that is in none goes wherever the first block's methods do.
+    """
+    members = [{canonical(str(name)) for name in block.get("method", [])} for block in blocks]
+    listed = set().union(*members)
+    for block, own in zip(blocks, members, strict=True):
         sweep = block | asked
         if "method" in asked:
             names = [canonical(str(name)) for name in asked["method"]]
-            sweep["method"] = [n for n in names if n in own or (place == 0 and n not in listed)]
+            sweep["method"] = [
+                n for n in names if n in own or (own == members[0] and n not in listed)
+            ]
             if not sweep["method"]:
                 continue
         yield sweep
+
+
+def _expanded(problems: list[Any]) -> list[Any]:
+    """With each suite:NAME replaced by that suite's problems."""
+    found: list[Any] = []
+    for problem in problems:
+        kind, _, name = canonical(str(problem)).partition(":")
+        if kind == "suite" and name and name not in builtin_suites():
+            raise InputError(f"There is no suite {quoted(name)}.{suggestion(name, SUITES)}")
+        found += builtin_suites()[name] if kind == "suite" and name else [problem]
+    return found
+
+
+def _drop_uninstalled(sweeps: list[Sweep], planner: Planner) -> None:
+    """An experiment goes on without a method whose extra is missing, if it has others."""
+    methods = dict.fromkeys(name for sweep in sweeps for name in sweep["method"])
+    missing = {name: error for name in methods if (error := planner.missing_extra(str(name)))}
+    if len(missing) < len(methods):
+        for error in missing.values():
+            log.warning("Left out: %s", error)
+        for sweep in sweeps:
+            sweep["method"] = [name for name in sweep["method"] if name not in missing]
 
 
 def _check_names(sweep: Sweep, config_dir: Path | None, complete: bool) -> None:
@@ -177,20 +217,21 @@ def _check_names(sweep: Sweep, config_dir: Path | None, complete: bool) -> None:
         names = ", ".join(configs("method", config_dir))
         raise InputError(f"No method is given. Add method=NAME, one of: {names}.")
     if complete and not sweep.get("problem"):
-        names = ", ".join(builtin_models())
+        names = ", ".join(builtin_suites()["papers"])
         raise InputError(
-            f"No problem is given. Add problem=FILE, or problem=NAME, one of: {names}."
+            f"No problem is given. Add problem=FILE, or problem=NAME: {names}, or another that"
+            " goalbench list shows."
         )
 
 
-def _check_options(sweeps: list[Sweep], planner: Planner) -> None:
+def _check_options(sweeps: list[Sweep], planner: Planner, given: list[Sweep]) -> None:
     """In a sweep an option goes to the methods that have it. At least one must."""
     for sweep in sweeps:
         for problem in sweep["problem"]:
             planner.problem(str(problem))
     methods = list(dict.fromkeys(str(name) for sweep in sweeps for name in sweep["method"]))
     known = dict.fromkeys(option for name in methods for option in planner.option_names(name))
-    for key in (key for sweep in sweeps for key in sweep if key.startswith("method.")):
+    for key in (key for sweep in given for key in sweep if key.startswith("method.")):
         if (option := key.removeprefix("method.")) not in known:
             lack = f"{methods[0]} has no" if len(methods) == 1 else "None of the methods has an"
             raise InputError(f"{lack} option {quoted(option)}.{suggestion(option, known)}")

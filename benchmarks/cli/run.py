@@ -47,7 +47,10 @@ def _sweep(request: Request) -> int:
     from benchmarks.execution.sweeping import REUSED, make_runs
 
     if request.experiment:
+        from benchmarks.analysis.score_files import score_files
+
         report_command.check_reports(request.reports)
+        score_files(request.against)
     tasks = _wanted(request)
     print(f"Runs: {len(request.tasks):,}, of which {len(tasks):,} are yet to be made.", flush=True)
     if any(task.setup.is_users_simulation for task in set(request.tasks) - set(tasks)):
@@ -67,7 +70,7 @@ def _sweep(request: Request) -> int:
         _show_unfinished(tasks, request, brief=True)
     if request.experiment:
         folders = [f"results={request.results}", f"reports={request.reports}"]
-        status = max(status, report_command.main(folders))
+        status = max(status, report_command.main([*folders, f"against={request.against}"]))
     return status
 
 

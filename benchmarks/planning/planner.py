@@ -15,7 +15,7 @@ from omegaconf import OmegaConf
 from benchmarks.files import user_path
 from benchmarks.planning.catalogue import CONF, find_config
 from benchmarks.planning.composing import compose, hydra_context, literal
-from benchmarks.planning.plugins import Plugin, checked_options, locate, whole
+from benchmarks.planning.plugins import MissingExtra, Plugin, checked_options, load, locate, whole
 from benchmarks.planning.tasks import Handling, Setup, Task
 from methods.core.thinning import spread
 from problems import InputError, Problem, load_problem
@@ -82,6 +82,13 @@ class Planner:
 
     def option_names(self, method: str) -> list[str]:
         return list(self._composed(self.method_config(method), None).options)
+
+    def missing_extra(self, method: str) -> MissingExtra | None:
+        try:
+            load(self._composed(self.method_config(method), None).plugin)
+        except MissingExtra as error:
+            return error
+        return None
 
     def method_config(self, method: str) -> Path:
         if method not in self._files:

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
@@ -16,6 +17,12 @@ from benchmarks.planning.identity import method_identity
 from methods.core.running import Method
 from problems.errors import InputError, quoted, suggestion
 from problems.evaluation.user_code import PACKAGES, ROOT, UserCode
+
+_OPTIONAL = ("optuna", "PyNomad", "torch")
+
+
+class MissingExtra(InputError):
+    """A method needs a library that is optional, and not installed."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +62,7 @@ def load(plugin: Plugin) -> tuple[Method, TypeAdapter[Any]]:
     code = plugin.code or (UserCode(plugin.file) if plugin.file else None)
     if code and not plugin.source.endswith(code.digest):
         raise InputError(f"{plugin.file} changed while the sweep was waiting. Repeat the command.")
-    module = code.module if code else importlib.import_module(plugin.module)
+    module = code.module if code else _ours(plugin)
     method = getattr(module, plugin.function, None)
     if not callable(method):
         hint = suggestion(plugin.function, dir(module))
@@ -79,6 +86,19 @@ def load(plugin: Plugin) -> tuple[Method, TypeAdapter[Any]]:
             f" {str(error).split('. ')[0].splitlines()[0]}."
         ) from None
     return (code.running()(method) if code else method), adapter
+
+
+def _ours(plugin: Plugin) -> ModuleType:
+    try:
+        return importlib.import_module(plugin.module)
+    except ModuleNotFoundError as error:
+        if error.name not in _OPTIONAL:
+            raise
+        extra = "gp" if plugin.function == "optuna_gp" else "rivals"
+        raise MissingExtra(
+            f"{plugin.function} needs {error.name}, which is not installed. In goalbench's folder,"
+            f' run: python -m pip install ".[{extra}]"'
+        ) from None
 
 
 def checked_options(plugin: Plugin, values: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:

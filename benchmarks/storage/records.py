@@ -134,6 +134,11 @@ def distinct(names: Iterable[str]) -> list[str]:
     return list(taken)
 
 
+def renamed_digests(models: Iterable[dict[str, Any]]) -> dict[str | None, str]:
+    """Today's hash of a simulation, by the one that it had in the first release."""
+    return {model.get("first_digest"): model["digest"] for model in models}
+
+
 def ambiguous(versions: Iterable[tuple[str, str]]) -> list[str]:
     """Of pairs of a name and a hash of its content, the names that come with several hashes.
 

@@ -1,15 +1,24 @@
 # @package _global_
-# Every method on the 15 main problems: 31 seeds of 10,000 evaluations, on all cores
+# The standard comparison: the papers' 15 main problems and three more suites, on all cores
 defaults:
   - override /hydra/launcher: joblib
 
+against: standard
 sweeps:
-  - method: [nsga, mots, hybrid, pymoo_nsga2, pymoo_sms_emoa, pymoo_spea2, deap_nsga2, deap_nsga3,
+  - method: &all [nsga, mots, hybrid, pymoo_nsga2, pymoo_sms_emoa, pymoo_spea2, deap_nsga2, deap_nsga3,
       random_search]
     problem: &main [p1, p2, p3, p4, p5, welded_beam, welded_beam_low_cost, linear_goals, i_beam, spindle,
       sakawa_yano, sakawa_yauchi, narayan_media, narayan_srn, narayan_osy]
     runs: 31
     budget: 10000
+  - method: *all
+    problem: &more ["suite:engineering", "suite:planning", "suite:rugged"]
+    runs: 15
+    budget: 10000
+  - {method: &small [pymoo_nsga2_20, pymoo_sms_emoa_20], problem: *main, runs: 31, budget: 3000}
+  - {method: *small, problem: *more, runs: 15, budget: 3000}
+  - {method: &slow [optuna_tpe, nomad], problem: *main, runs: 7, budget: 300}
+  - {method: *slow, problem: *more, runs: 7, budget: 300}
   # These give one answer or read the formulas, so they are shown but not ranked.
   - method: [weighted, lexicographic, minimax, min_sum_loss, fuzzy, fuzzy_max_min, fuzzy_ordered,
       fuzzy_additive, fuzzy_sequential, epsilon_constraint]

@@ -58,7 +58,19 @@ def deap_nsga3(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
     goals, divisions = max(2, len(evaluate.goals)), 1
     while math.comb(divisions + goals, goals - 1) <= options.population:
         divisions += 1
-    survivors = tools.selNSGA3WithMemory(tools.uniform_reference_points(goals, divisions))
+    lattice = tools.uniform_reference_points(goals, divisions)
+
+    def survivors(individuals: list[Any], count: int) -> list[Any]:
+        # With no memory, which would keep a penalty as the worst point for ever. And from the best
+        # point, since DEAP takes that off intercepts that are measured from it already.
+        values = -np.array([each.fitness.wvalues for each in individuals])
+        fitness = type(individuals[0].fitness)
+        shifted = [
+            _Individual([], [], fitness(tuple(own)), row)
+            for row, own in enumerate((values - values.min(axis=0)).tolist())
+        ]
+        return [individuals[each.row] for each in tools.selNSGA3(shifted, count, lattice)]
+
     with _seeded(rng):
         return _evolve(evaluate, rng, options, random.sample, survivors)
 

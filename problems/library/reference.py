@@ -28,6 +28,7 @@ class Certificate:
     goals: tuple[str, ...]
     solver: str  # what the proofs rest on
     scale: tuple[float, ...]  # each objective's range on the front, or its size if it has none
+    nadir: tuple[float, ...] = ()  # if given, runs are scored only on the points within it
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,13 @@ class ReferenceFront:
     def proved(self) -> Mask:
         """Which points are proved. The others are the best known."""
         return self.gap <= PROVED_GAP
+
+    @property
+    def scored(self) -> Mask:
+        """Which points runs are scored against."""
+        nadir = np.array(self.certificate.nadir or math.inf)
+        within: Mask = (self.objective <= nadir + 1e-6 * abs(nadir)).all(axis=1)
+        return within
 
 
 def to_text(front: ReferenceFront) -> str:
@@ -111,6 +119,7 @@ def _from_json(stored: dict[str, Any]) -> ReferenceFront:
         goals=tuple(facts["goals"]),
         solver=facts["solver"],
         scale=tuple(map(float, facts["scale"])),
+        nadir=tuple(map(float, facts.get("nadir", ()))),
     )
     goals = len(certificate.goals)
     front = ReferenceFront(
@@ -124,6 +133,7 @@ def _from_json(stored: dict[str, Any]) -> ReferenceFront:
         outdated=stored["format_version"] == 1,
     )
     whole = len(front) and len(certificate.scale) == goals and min(certificate.scale) > 0
+    whole = whole and len(certificate.nadir) in (0, goals) and bool(front.scored.any())
     if not (whole and np.isfinite(np.hstack([front.x, front.f, front.objective])).all()):
         raise ValueError("A value is missing.")
     return front

@@ -41,6 +41,7 @@ class Store:
         budget=100,
         source="first",
         trace=None,
+        builtin=False,
         **fields,
     ):
         number = next(self._numbers)
@@ -58,6 +59,7 @@ class Store:
             config={"options": options or {}, "tuned": list(tuned), "budget": budget},
             model={
                 "digest": digest,
+                "builtin": builtin,
                 "title": f"About {problem}",
                 "variables": [{"name": f"x_{name}"} for name in goals],
                 "goals": [

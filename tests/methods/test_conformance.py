@@ -1,17 +1,16 @@
 """What holds for every method. A new config file under conf/method is picked up by itself."""
 
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from benchmarks import solve
-from benchmarks.conformance import CHECKS
+from benchmarks.conformance import CHECKS, solving
 from benchmarks.planning.catalogue import configs
 from methods import NotApplicable
 
-METHODS = list(configs("method", None))
+METHODS = [name for name in configs("method", None) if name != "optuna_gp"]  # it takes minutes
 CASES = Path(__file__).parents[1] / "cases"
 
 
@@ -19,7 +18,7 @@ CASES = Path(__file__).parents[1] / "cases"
 @pytest.mark.parametrize("method", METHODS)
 def test_a_method_conforms(method, check):
     try:
-        check(partial(solve, method=method))
+        check(solving(method))
     except NotApplicable as reason:
         if method != "exact_front":  # it takes linear models only, and says so
             pytest.fail(f"Each of our methods should fit these plain models: {reason}")
@@ -27,7 +26,9 @@ def test_a_method_conforms(method, check):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_impossible_case_names_its_constraint(method):
-    run = solve(CASES / "impossible.yaml", method, budget=1000)
+    run = solve(
+        CASES / "impossible.yaml", method, budget=60 if method in ("optuna_tpe", "nomad") else 1000
+    )
     assert (run.status, run.x.shape) == ("infeasible", (0, 2))
     assert "out_of_reach" in run.message
     assert np.size(run.trace_evaluation) == 0

@@ -1,7 +1,9 @@
 """Write the whole report: `comparison.csv`, `index.html` and the folder `comparison/`."""
 
 import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +12,16 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescap
 from matplotlib.figure import Figure
 
 from benchmarks.analysis import statistics
-from benchmarks.analysis.comparison import Case, Comparison, Measure
-from benchmarks.analysis.standings import INDICATORS, League
+from benchmarks.analysis.comparison import Case, Comparison, own_scores
+from benchmarks.analysis.score_files import as_parquet
+from benchmarks.analysis.standings import ALL, League, Ranking, Standings
 from benchmarks.claims.verdicts import COLUMNS
-from benchmarks.execution.progress import progress
+from benchmarks.execution.sharing import on_all_cores
 from benchmarks.files import write_file, writing
-from benchmarks.reporting.comparison import findings, page, tables, wording
+from benchmarks.reporting.comparison import findings, page, rank_tables, tables, wording
 from benchmarks.reporting.comparison.front_plots import front_plot
 from benchmarks.reporting.comparison.looks import Look, looks
-from benchmarks.reporting.comparison.progress_plots import anytime_plot, ecdf_plot
+from benchmarks.reporting.comparison.progress_plots import anytime_plot, ecdf_plot, has_curves
 from benchmarks.reporting.comparison.rank_plot import rank_plot
 from benchmarks.reporting.escaping import for_file_name, for_markdown
 from benchmarks.reporting.style import save_figure
@@ -27,11 +30,6 @@ from benchmarks.storage.records import distinct
 
 PAGE_BYTES = 950_000  # the page holds fewer designs rather than grow beyond this
 
-_MEDIANS: dict[Measure, str] = {
-    **{indicator: indicator for indicator in INDICATORS},
-    "evaluated": "igd_plus_evaluated",
-    "needed": "evaluations_to_0.01",
-}
 # The README names every table and plot of its report. Any other file there is the user's.
 _NAMED = re.compile(r"(?:\]\(|`)((?:tables|plots)/[\w.-]+\.)(?:(\w+)|\{([\w,]+)\})[)`]")
 
@@ -42,6 +40,7 @@ class _Folder:
 
     root: Path
     written: set[Path] = field(default_factory=set)
+    drawings: dict[str, Callable[[], Figure]] = field(default_factory=dict)  # yet to be made
 
     def table(self, name: str, table: pd.DataFrame) -> dict[str, str] | None:
         if table.empty:
@@ -50,17 +49,21 @@ class _Folder:
         self.written.update(self.root / f"tables/{name}.{form}" for form in ("csv", "md", "tex"))
         return {"path": f"tables/{name}", "markdown": as_markdown(table)}
 
-    def data(self, name: str, table: pd.DataFrame) -> str:
-        write_file(self.root / (path := f"tables/{name}.csv"), as_csv(table))
+    def data(self, name: str, content: str | bytes) -> str:
+        write_file(self.root / (path := f"tables/{name}"), content)
         self.written.add(self.root / path)
         return path
 
-    def plot(self, name: str, figure: Figure | None) -> str | None:
-        if figure is None:
-            return None
-        save_figure(figure, self.root / (path := f"plots/{name}.png"))
+    def plot(self, name: str, draw: Callable[..., Figure], *arguments: Any) -> str:
+        self.drawings[path := f"plots/{name}.png"] = partial(draw, *arguments)
         self.written.add(self.root / path)
         return path
+
+    def draw(self) -> None:
+        def save(path: str) -> None:
+            save_figure(self.drawings[path](), self.root / path)
+
+        on_all_cores("Drawing", save, list(self.drawings), least=2)
 
     def clear_stale(self) -> None:
         """An earlier report's table would pass for a current one. Its README tells which it had."""
@@ -76,32 +79,32 @@ class _Folder:
                 path.unlink(missing_ok=True)
 
 
-def write_report(comparison: Comparison, leagues: list[League], reports: Path) -> None:
+def write_report(comparison: Comparison, standings: Standings, reports: Path) -> None:
     folder, look = _Folder(reports / "comparison"), looks(comparison)
     write_file(reports / "comparison.csv", as_csv(tables.every_run(comparison)))
     stems = _stems([case.name for case in comparison.cases])
-    cases: list[dict[str, Any]] = []
-    problems = []
-    with progress("Drawing") as report:
-        for case, stem in zip(comparison.cases, stems, strict=True):
-            report(len(cases), len(comparison.cases))
-            cases.append(_case(folder, case, stem, look))
-            problems.append(page.problem_data(comparison, case, look))
+    cases = [_case(folder, *pair, look) for pair in zip(comparison.cases, stems, strict=True)]
+    problems = [page.problem_data(comparison, case, look) for case in comparison.cases]
+    scores = own_scores(comparison.cases)
     series = [one for case in comparison.cases for one in case.series]
     seeds = sorted({len(one.runs) for one in series if one.gives_front})
     context = {
         "runs": sum(len(one.runs) for one in series),
         "methods": len({one.name for one in series}),
         "seeds": list(dict.fromkeys(seeds[:1] + seeds[-1:])),
-        "cautions": findings.cautions(comparison, leagues),
-        "leagues": [_league(folder, league, len(leagues) > 1, look) for league in leagues],
+        "cautions": findings.cautions(comparison, standings),
+        **_standings(folder, standings, look),
         "cases": cases,
         "readers": sorted({one.name for one in series if one.role == "reads formulas"}),
         "tuned": sorted({one.name for one in series if one.runs[0].tuned}),
-        "summary": folder.data("summary", tables.summary(comparison)),
+        "summary": folder.data("summary.csv", as_csv(tables.summary(comparison))),
+        "targets": standings.widest
+        and folder.data("targets.csv", as_csv(tables.targets(comparison))),
+        "scores": scores and folder.data("scores.parquet", as_parquet(scores)),
         "troubles": folder.table("troubles", tables.troubles(comparison)),
     }
     templates = _templates()
+    folder.draw()
     folder.clear_stale()
     write_file(folder.root / "README.md", templates.get_template("readme.md.j2").render(context))
     claims = {"columns": COLUMNS, "rows": page.read_claims(reports / "claims.csv")}
@@ -119,52 +122,87 @@ def _stems(names: list[str]) -> list[str]:
 
 
 def _case(folder: _Folder, case: Case, stem: str, look: dict[str, Look]) -> dict[str, Any]:
-    fronts = front_plot(case, case.reference, look) if case.reference else None
+    front = case.reference
     return {
         "name": case.name,
         "title": case.model["title"],
         "reference": wording.reference_text(case),
         "table": folder.table(f"problem_{stem}", tables.of_problem(case)),
         "answers": folder.table(f"answers_{stem}", tables.answers(case)),
-        "fronts": folder.plot(f"fronts_{stem}", fronts),
-        "anytime": folder.plot(f"anytime_{stem}", anytime_plot(case, look)),
+        "fronts": front and folder.plot(f"fronts_{stem}", front_plot, case, front, look),
+        "anytime": has_curves(case) and folder.plot(f"anytime_{stem}", anytime_plot, case, look),
     }
 
 
-def _league(
-    folder: _Folder, league: League, several: bool, look: dict[str, Look]
-) -> dict[str, Any]:
-    end = f"_budget_{league.budget or 'none'}" if several else ""
-    ranks = tables.mean_ranks(league) if league.rankings else pd.DataFrame()
+def _standings(folder: _Folder, standings: Standings, look: dict[str, Look]) -> dict[str, Any]:
+    suites = []
+    for suite in standings.suites:
+        if columns := rank_tables.by_budget(standings, suite):
+            end = "" if suite == ALL else f"_{suite}"
+            fullest = max(columns.values(), key=lambda one: len(one.mean_ranks) * len(one.contests))
+            ecdf = folder.plot(f"ecdf{end}", ecdf_plot, fullest, look)
+            about = {"title": wording.suite_text(suite), "ecdf": ecdf}
+            suites.append(_ranks(folder, f"ranks{end}", columns) | about)
+    returned = [
+        _ranks(folder, f"ranks_thinned{_at(league)}", columns)
+        | {
+            "budget": wording.budget_text(league.budget),
+            "medians": [
+                _medians(folder, one) for one in standings.returned if one.budget == league.budget
+            ],
+        }
+        for league in standings.returned
+        if league.measure == "thinned"
+        and (columns := rank_tables.by_indicator(standings, league.budget))
+    ]
+    budgets = {wording.budget_text(league.budget): league for league in standings.evaluated}
+    final, widest = standings.final, standings.widest
+    return {
+        "suites": suites,
+        "returned": returned,
+        "diagrams": {
+            budget: folder.plot(f"ranks{_at(league)}", rank_plot, league.rankings[ALL], budget)
+            for budget, league in budgets.items()
+            if league.rankings and not league.rankings[ALL].note
+        },
+        "medians": {budget: _medians(folder, league) for budget, league in budgets.items()},
+        "needed": widest
+        and folder.table("median_evaluations_to_0.01", rank_tables.medians(widest, "needed")),
+        "unbeaten": folder.table("unbeaten", rank_tables.unbeaten(standings)),
+        "pairwise": final and folder.data("pairwise.csv", as_csv(rank_tables.pairwise(standings))),
+        "final": final and _wins_and_losses(folder, final),
+    }
+
+
+def _at(league: League) -> str:
+    return f"_at_{league.budget or 'end'}"
+
+
+def _ranks(folder: _Folder, name: str, columns: Mapping[str, Ranking]) -> dict[str, Any]:
+    table = rank_tables.mean_ranks(columns)
+    return {
+        "ranks": folder.table(name, table),
+        "rows": [list(table.columns), *table.to_numpy().tolist()],
+        "notes": findings.omissions(columns),
+    }
+
+
+def _medians(folder: _Folder, league: League) -> dict[str, str] | None:
+    name = wording.column_name("evaluated" if isinstance(league.measure, int) else league.measure)
+    return folder.table(f"median_{name}{_at(league)}", rank_tables.medians(league))
+
+
+def _wins_and_losses(folder: _Folder, league: League) -> dict[str, Any]:
     papers = findings.papers_methods(league)
-    order = league.rankings["igd_plus"].mean_ranks if league.rankings else {}
+    methods = dict.fromkeys([*league.rankings[ALL].mean_ranks, *league.entrants])
     return {
         "budget": wording.budget_text(league.budget),
-        "notes": findings.ranking_notes(league),
-        "rank_rows": [list(ranks.columns), *ranks.to_numpy().tolist()] if len(ranks) else [],
-        "ranks": folder.table(f"ranks{end}", ranks),
-        "diagrams": {
-            INDICATORS[key]: folder.plot(f"ranks_{key}{end}", rank_plot(ranking, INDICATORS[key]))
-            for key, ranking in league.rankings.items()
-            if not ranking.note
-        },
+        "verdicts": {name: findings.verdict(league, name) for name in methods},
+        "wins": folder.table("wins", rank_tables.wins(league)),
         "records": {
-            name: folder.table(f"record_{stem}{end}", findings.record(league, name))
+            name: folder.table(f"record_{stem}", findings.record(league, name))
             for name, stem in zip(papers, _stems(papers), strict=True)
         },
-        "verdicts": {
-            name: findings.verdict(league, name)
-            for name in dict.fromkeys([*order, *league.entrants])
-            if league.rankings
-        },
-        "medians": {
-            measure: folder.table(f"median_{name}{end}", tables.medians(league, measure))
-            for measure, name in _MEDIANS.items()
-        },
-        "wins": folder.table(f"wins{end}", tables.wins(league)),
-        "pairwise": folder.table(f"pairwise{end}", tables.pairwise(league)),
-        "targets": folder.data(f"targets{end}", tables.targets(league)),
-        "ecdf": folder.plot(f"ecdf{end}", ecdf_plot(league, look)),
     }
 
 

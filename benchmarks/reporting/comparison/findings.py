@@ -1,19 +1,22 @@
 """What the standings say, in sentences. Nothing here knows a result in advance."""
 
 import math
+from collections.abc import Mapping
 
 import pandas as pd
 
 from benchmarks.analysis.comparison import Comparison
-from benchmarks.analysis.standings import INDICATORS, Contest, League
+from benchmarks.analysis.standings import Contest, League, Ranking, Standings
 from benchmarks.analysis.statistics import LEAST_SEEDS, LEVEL
 from benchmarks.reporting.comparison import wording
 from benchmarks.reporting.comparison.wording import counted, listed
 
 PAPERS_METHODS = ("nsga", "mots")
+# Our own method has seen these suites, and its rivals were not tuned to any.
+_DEVELOPED_ON = ("papers",)
 
 
-def cautions(comparison: Comparison, leagues: list[League]) -> list[str]:
+def cautions(comparison: Comparison, standings: Standings) -> list[str]:
     """What a reader must know before citing a number."""
     notes = []
     if pooled := [c.name for c in comparison.cases if c.reference and c.reference.kind == "pooled"]:
@@ -36,19 +39,30 @@ def cautions(comparison: Comparison, leagues: list[League]) -> list[str]:
     series = [one for case in comparison.cases for one in case.series]
     if lost := sum(one.statuses["failed"] + one.statuses["timeout"] for one in series):
         notes.append(f"{counted(lost, 'run')} failed or timed out. Such a run ranks last.")
-    if len(leagues) > 1:
-        notes.append("The runs have different budgets. Each budget is ranked by itself.")
+    if borrowed := sorted({one.name for one in series if not one.stored}):
+        notes.append(
+            f"Scores of {listed(borrowed)} were read from a file. Those runs are not in this"
+            " folder, so their designs are not drawn."
+        )
+    ours = [c for c in comparison.cases if any(s.runs[0].method == "hybrid" for s in c.series)]
+    if seen := [suite for suite in _DEVELOPED_ON if any(case.suite == suite for case in ours)]:
+        notes.append(
+            "hybrid is goalbench's own method. It was developed on the problems of"
+            f" {listed(seen)}, which favours it there."
+        )
+    leagues = standings.evaluated
     if any(league.budget is None and len(league.entrants) > 1 for league in leagues):
         notes.append(
             "Runs with no budget stop at their methods' own limits, so they are not compared at"
             " equal cost. Give budget=N for that."
         )
     contests = [contest for league in leagues for contest in league.contests]
-    few = [c.case.name for c in contests if any(math.isnan(p.p) for p in c.pairs["igd_plus"])]
-    if few:
+    entries = [(c.case.name, *item) for c in contests if c.pairs for item in c.series.items()]
+    if few := [(case, name) for case, name, one in entries if len(one.runs) < LEAST_SEEDS]:
+        problems, methods = (listed(list(dict.fromkeys(names))) for names in zip(*few, strict=True))
         notes.append(
-            f"Too few seeds for some or all tests on {listed(list(dict.fromkeys(few)))}: a test"
-            f" needs {LEAST_SEEDS} runs of each method."
+            f"Too few seeds of {methods} for tests on {problems}: a test needs {LEAST_SEEDS} runs"
+            " of each method."
         )
     if blunt := [contest.case.name for contest in contests if _cannot_decide(contest)]:
         notes.append(
@@ -59,34 +73,23 @@ def cautions(comparison: Comparison, leagues: list[League]) -> list[str]:
 
 
 def _cannot_decide(contest: Contest) -> bool:
-    tested = [pair for pair in contest.pairs["igd_plus"] if not math.isnan(pair.p)]
+    tested = [pair for pair in contest.pairs if not math.isnan(pair.p)]
     if not tested or any(pair.winner for pair in tested):
         return False
     m, n = sorted(len(series.runs) for series in contest.series.values())[-2:]
     return 2 * len(tested) / math.comb(m + n, m) >= LEVEL
 
 
-def ranking_notes(league: League) -> list[str]:
-    """What the mean ranks cover, and whether they differ."""
-    if not league.rankings:
-        return ["No two methods ran on the same problem, so there is nothing to rank."]
-    notes = []
-    left = [name for name in league.entrants if name not in league.methods]
-    left += [contest.case.name for contest in league.contests if contest not in league.shared]
-    if left:
-        notes.append(f"Mean ranks need every method on every problem, so they omit {listed(left)}.")
-    for indicator, ranking in league.rankings.items():
-        opening = f"By {INDICATORS[indicator]} on {counted(ranking.problems, 'problem')}:"
-        if ranking.note:
-            notes.append(f"{opening} {ranking.note}.")
-        elif ranking.p < LEVEL:
-            notes.append(
-                f"{opening} the methods differ (Friedman, {wording.p_text(ranking.p)}), and the"
-                f" critical difference is {ranking.critical_difference:.2f}."
-            )
-        else:
-            notes.append(f"{opening} no difference shows (Friedman, {wording.p_text(ranking.p)}).")
-    return notes
+def omissions(columns: Mapping[str, Ranking]) -> list[str]:
+    """What the mean ranks in these columns leave out."""
+    where: dict[str, list[str]] = {}
+    for title, ranking in columns.items():
+        if ranking.omitted:
+            where.setdefault(listed(ranking.omitted), []).append(title[0].lower() + title[1:])
+    return [
+        f"Mean ranks need every method on every problem, so those {listed(titles)} omit {names}."
+        for names, titles in where.items()
+    ]
 
 
 def papers_methods(league: League) -> list[str]:
@@ -100,7 +103,7 @@ def papers_methods(league: League) -> list[str]:
 
 
 def verdict(league: League, method: str) -> str:
-    """Where a method wins and loses, by the tests on the IGD+ of the returned points."""
+    """Where a method wins and loses, by the tests."""
     places: dict[str, list[str]] = {
         "Beats every other method on": [],
         "Beats some and loses to none on": [],
@@ -143,8 +146,8 @@ def record(league: League, method: str) -> pd.DataFrame:
                 [
                     contest.case.name,
                     f"{ranks[method]:g} of {len(ranks)}",
-                    wording.median_text(contest.series[method], "igd_plus"),
-                    f"{wording.median_text(contest.series[best[0]], 'igd_plus')} ({leader})",
+                    wording.median_text(contest.series[method], league.measure),
+                    f"{wording.median_text(contest.series[best[0]], league.measure)} ({leader})",
                     ", ".join(better) or none,
                     ", ".join(beaten) or none,
                 ]

@@ -53,7 +53,7 @@ class _View:
 
 def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figure:
     """Attainment surfaces for two or three goals, and otherwise the median run on parallel axes."""
-    fronts = sorted((series for series in case.series if series.gives_front), key=standing)
+    fronts = sorted((one for one in case.series if one.gives_front and one.stored), key=standing)
     drawn, kept = fronts[:MOST_DRAWN], _goals_to_draw(case, reference)
     goals = [case.model["goals"][goal] for goal in kept]
     single = [series for series in case.series if series.role == "one answer"][:MOST_DRAWN]
@@ -65,12 +65,13 @@ def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figu
     view = _View(goals, kept, reference.objective[:, kept], yardstick, *_limits(yardstick, nearest))
     draw_series, draw_reference, what = _KINDS.get(len(goals), _KINDS[0])
 
+    longest = max((series.budget or 0 for series in drawn), default=0)
     figure, panels = _panels(len(drawn) + 1)
     handles = draw_reference(panels[0], view, answers, looks)
     panels[0].set_title("reference" + (" and single answers" if answers else ""), fontsize=9)
     for axes, series in zip(panels[1:], drawn, strict=True):
         draw_series(axes, view, series, looks[series.name])
-        _set_title(axes, view, series)
+        _set_title(axes, view, series, (series.budget or longest) < longest)
     for axes in panels:
         _frame(axes, view)
     if len(goals) == 2 and drawn:
@@ -99,7 +100,7 @@ def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figu
 
 def _goals_to_draw(case: Case, reference: Reference) -> list[int]:
     """All of them, but for those in which no point differs from another, if two are left."""
-    fronts = [run.objective for series in case.series for run in series.runs]
+    fronts = [run.objective for series in case.series if series.stored for run in series.runs]
     varies = np.ptp(np.vstack([reference.objective, *fronts]), axis=0) > 0
     return [goal for goal in range(len(varies)) if varies[goal] or varies.sum() < 2]
 
@@ -126,9 +127,11 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
-def _set_title(axes: Axes, view: _View, series: Series) -> None:
+def _set_title(axes: Axes, view: _View, series: Series, shorter: bool) -> None:
     title = series.name + ("" if series.role == "ranked" else f" ({series.role})")
-    axes.set_title(label(title, 36), fontsize=9)
+    if shorter:
+        title += f", at {series.reach:,}"
+    axes.set_title(label(title, 30), fontsize=9, y=1)
     notes = [wording.outcomes(series)] if series.statuses["ok"] < len(series.runs) else []
     typical = series.typical.objective[:, view.kept]
     if len(typical) and not (typical <= view.high).all(axis=1).any():

@@ -7,7 +7,7 @@ from benchmarks.analysis.comparison import Comparison, natural
 from benchmarks.reporting.escaping import for_plot
 from benchmarks.reporting.style import BLACK, COLOURS, MARKERS, YELLOW
 
-MOST_DRAWN = 12  # methods in one plot
+MOST_DRAWN = 15  # methods in one plot
 
 # Yellow lines are too faint on white. Indigo, wine and olive are from Paul Tol's muted palette.
 _COLOURS = (*(colour for colour in COLOURS if colour != YELLOW), "#332288", "#882255", "#999933")

@@ -20,7 +20,7 @@ from methods.core.thinning import spread
 from problems.model import Matrix, Vector
 
 # The most designs of one run that the page may hold, from the choice that is tried first.
-DESIGN_LIMITS = (200, 150, 120, 100, 80, 65, 50, 40, 30, 20)
+DESIGN_LIMITS = (200, 150, 120, 100, 80, 65, 50, 40, 30, 20, 15, 10, 7, 5)
 
 log = logging.getLogger(__name__)
 
@@ -44,14 +44,17 @@ def problem_data(comparison: Comparison, case: Case, looks: dict[str, Look]) -> 
         | {"axis": wording.axis_text(goal)}
         for goal in case.model["goals"]
     ]
+    fronts = tables.of_problem(case)
     facts = {
         "name": case.name,
+        "suite": case.suite,
         "title": case.model["title"],
         "about": wording.reference_text(case),
         "variables": [variable["name"] for variable in case.model["variables"]],
         "choices": [variable.get("choices") for variable in case.model["variables"]],
         "goals": goals,
-        "fronts": tables.of_problem(case).to_numpy().tolist(),
+        "titles": list(fronts.columns),
+        "fronts": fronts.to_numpy().tolist(),
         "answers": tables.answers(case).to_numpy().tolist(),
         "unfit": [
             f"{series.name} is not applicable. {series.runs[0].message}"
@@ -81,7 +84,8 @@ def _method(comparison: Comparison, case: Case, series: Series, look: Look) -> d
     curve = []
     if series.role == "ranked":
         evaluations, (_, medians, _) = quartile_curves(series)
-        pairs = zip(evaluations.tolist(), medians.clip(min=FLOOR).tolist(), strict=True)
+        pairs = list(zip(evaluations.tolist(), medians.clip(min=FLOOR).tolist(), strict=True))
+        pairs = pairs[:-1:2] + pairs[-1:]
         curve = [[int(count), float(f"{v:.3g}")] for count, v in pairs if math.isfinite(v)]
     return {
         "name": series.name,
@@ -91,6 +95,7 @@ def _method(comparison: Comparison, case: Case, series: Series, look: Look) -> d
         "marker": look.marker,
         "seed": str(summary.seed),  # JavaScript would round a long one
         "points": len(summary.f),
+        "stored": series.stored,
         "designs": designs,
         "curve": curve,
     }

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.analysis.anytime import CHECKPOINTS, TARGETS, share_reached
 from benchmarks.analysis.comparison import Case, Series
-from benchmarks.analysis.standings import League
+from benchmarks.analysis.standings import Ranking
 from benchmarks.reporting.comparison.looks import MOST_DRAWN, Look, label
 from benchmarks.reporting.comparison.wording import counted
 from benchmarks.reporting.style import new_figure, tidy
@@ -29,17 +29,20 @@ def quartile_curves(series: Series) -> tuple[Vector, Matrix]:
 _QUARTILES: list[tuple[float, Any]] = [(0.25, "lower"), (0.75, "higher")]  # safe with infinities
 
 
-def anytime_plot(case: Case, looks: dict[str, Look]) -> Figure | None:
-    """None if no ranked method's median run evaluated a feasible point."""
+def has_curves(case: Case) -> bool:
+    """Whether a ranked method's median run evaluated a feasible point."""
+    return any(s.role == "ranked" and np.isfinite(s.median("evaluated")) for s in case.series)
+
+
+def anytime_plot(case: Case, looks: dict[str, Look]) -> Figure:
     ranked = [series for series in case.series if series.role == "ranked"]
     ranked.sort(key=lambda series: series.median("evaluated"))
     curves = {series: quartile_curves(series) for series in ranked[:MOST_DRAWN]}
     end = max((series.budget or counts[-1] for series, (counts, _) in curves.items()), default=1)
     start = _start(end)
     in_view = (values[1, counts >= min(start, counts[-1])] for counts, values in curves.values())
-    medians = np.concatenate([[np.inf], *in_view])
-    if not len(medians := medians[np.isfinite(medians)].clip(min=FLOOR)):
-        return None
+    medians = np.concatenate(list(in_view))
+    medians = medians[np.isfinite(medians)].clip(min=FLOOR)
     bottom, top = min(medians.min(), 0.01) / 1.5, max(medians.max(), 0.1) * 1.5
 
     figure, axes = _against_evaluations(end)
@@ -58,22 +61,22 @@ def anytime_plot(case: Case, looks: dict[str, Look]) -> Figure | None:
     return _finished(figure, axes, title, len(ranked))
 
 
-def ecdf_plot(league: League, looks: dict[str, Look]) -> Figure:
-    """Each problem has the same weight, however many seeds it has."""
-    series = {name: [contest.series[name] for contest in league.shared] for name in league.methods}
-    used = (run.evaluations for row in series.values() for one in row for run in one.runs)
-    end = league.budget or max(1, *used)
-    evaluations = np.unique(np.rint(np.geomspace(_start(end), end, 400)))
+def ecdf_plot(ranking: Ranking, looks: dict[str, Look]) -> Figure:
+    """Each problem has the same weight. A curve goes as far as its method was run on them all."""
+    series = {name: [c.series[name] for c in ranking.contests] for name in ranking.mean_ranks}
+    ends = {name: max(1, min(one.reach for one in row)) for name, row in series.items()}
+    end = max(ends.values())
+    grid = np.unique([*np.rint(np.geomspace(_start(end), end, 400)), *ends.values()])
     shares = {
-        name: np.mean([share_reached(one.values("needed"), evaluations) for one in row], axis=0)
+        name: np.mean([share_reached(s.values("needed"), grid[grid <= ends[name]]) for s in row], 0)
         for name, row in series.items()
     }
     figure, axes = _against_evaluations(end)
     for place, name in enumerate(sorted(shares, key=lambda name: -shares[name][-1])[:MOST_DRAWN]):
-        style = _line(looks[name], place, len(evaluations))
-        axes.plot(evaluations, shares[name], drawstyle="steps-post", label=label(name), **style)
+        style = _line(looks[name], place, count := len(shares[name]))
+        axes.plot(grid[:count], shares[name], drawstyle="steps-post", label=label(name), **style)
     axes.set(ylim=(0, 1.02), ylabel="share of targets reached")
-    problems = counted(len(league.shared), "problem")
+    problems = counted(len(ranking.contests), "problem")
     title = f"Everything evaluated so far: {len(TARGETS)} IGD+ targets on {problems}"
     return _finished(figure, axes, title, len(shares))
 

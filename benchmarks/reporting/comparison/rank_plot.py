@@ -12,7 +12,7 @@ from benchmarks.reporting.comparison.wording import counted, p_text
 from benchmarks.reporting.style import BLACK, BLUE, new_figure
 
 
-def rank_plot(ranking: Ranking, indicator: str) -> Figure:
+def rank_plot(ranking: Ranking, budget: str) -> Figure:
     """A bar joins methods that the test cannot tell apart. Heights are in lines of text."""
     names, ranks = list(ranking.mean_ranks), np.array(list(ranking.mean_ranks.values()))
     count, difference = len(names), ranking.critical_difference
@@ -46,8 +46,8 @@ def rank_plot(ranking: Ranking, indicator: str) -> Figure:
         span = ranks[list(ends)] + np.array([-margin, margin]) / 8
         axes.plot(span, [0.5 + 0.4 * level] * 2, color=BLUE, linewidth=3, solid_capstyle="butt")
     figure.suptitle(
-        f"Mean rank by {indicator} of the returned points on"
-        f" {counted(ranking.problems, 'problem')} (Friedman, {p_text(ranking.p)})",
+        f"Mean rank by everything evaluated, at {budget}, on"
+        f" {counted(len(ranking.contests), 'problem')} (Friedman, {p_text(ranking.p)})",
         fontsize=10.5,
     )
     return figure

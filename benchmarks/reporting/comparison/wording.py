@@ -8,6 +8,7 @@ import numpy as np
 
 from benchmarks.analysis.anytime import MAIN_TARGET
 from benchmarks.analysis.comparison import Case, Measure, Series
+from benchmarks.analysis.standings import ALL
 from benchmarks.analysis.statistics import median_interval
 
 _STATUSES = {
@@ -16,6 +17,12 @@ _STATUSES = {
     "not_applicable": "not applicable",
     "failed": "failed",
     "timeout": "timed out",
+}
+_COLUMNS = {
+    "evaluated": "igd_plus_evaluated",
+    "thinned": "igd_plus_thinned",
+    "thinned_hypervolume": "hypervolume_thinned",
+    "thinned_epsilon": "epsilon_thinned",
 }
 
 
@@ -41,7 +48,7 @@ def score_text(value: float, measure: Measure) -> str:
         return "not computed"
     if math.isinf(value):
         return "no point"
-    if measure == "hypervolume":
+    if measure == "thinned_hypervolume":
         return f"{value:.4f}"
     # Scores are compared to six decimals, and more would show only rounding noise.
     value = round(value, 6) + 0.0
@@ -68,6 +75,8 @@ def unscored(series: Series) -> str | None:
 
 
 def median_text(series: Series, measure: Measure, interval: bool = False) -> str:
+    if not series.has(measure):
+        return "–"
     if reason := unscored(series):
         return reason
     median = series.median(measure)
@@ -89,6 +98,20 @@ def needed_text(series: Series) -> str:
 
 def budget_text(budget: int | None) -> str:
     return counted(budget, "evaluation") if budget else "each method's own limit"
+
+
+def budget_title(budget: int | None) -> str:
+    return f"At {budget:,}" if budget else "At own limits"
+
+
+def suite_text(suite: str) -> str:
+    return {ALL: "all problems", "others": "other problems"}.get(suite, f"the suite {suite}")
+
+
+def column_name(measure: Measure) -> str:
+    if isinstance(measure, int):
+        return f"igd_plus_at_{measure}"
+    return _COLUMNS.get(measure, measure)
 
 
 def reference_text(case: Case) -> str:

@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks.analysis.comparison import compare
 from benchmarks.analysis.pooling import POOLED_POINTS
-from benchmarks.analysis.standings import leagues
-from benchmarks.reporting.comparison import findings, tables
+from benchmarks.analysis.standings import ALL, standings
+from benchmarks.reporting.comparison import findings, rank_tables, tables
 
 POINT = [(0.5, 0.5)]
 
@@ -19,7 +19,7 @@ def names(store):
 
 def cautions(store):
     comparison = compare(store.folder)
-    return " ".join(findings.cautions(comparison, leagues(comparison)))
+    return " ".join(findings.cautions(comparison, standings(comparison)))
 
 
 def add_population(store, problem, population, tuned=False, method="nsga"):
@@ -97,9 +97,7 @@ def test_a_certified_score_does_not_depend_on_other_runs(store):
     assert "pooled" not in cautions(store)
 
 
-@pytest.mark.parametrize("memory", [0, 10**6])
-def test_the_pooled_best_stands_in_and_is_said(store, memory, monkeypatch):
-    monkeypatch.setattr("benchmarks.analysis.comparison._HELD_BYTES", memory)
+def test_the_pooled_best_stands_in_and_is_said(store):
     store.add("a", [(0, 10), (3, 1)])
     store.add("b", [(2, 0)])
     runs = tables.every_run(compare(store.folder))
@@ -127,8 +125,9 @@ def test_a_run_with_no_point_ranks_last_and_stays_in_the_median(store, status):
     assert tables.summary(comparison).igd_plus.tolist() == pytest.approx(
         [math.inf, math.hypot(1, 6)]
     )
-    for ranking in leagues(comparison)[0].rankings.values():
-        assert ranking.mean_ranks == {"steady": 1, "lucky": 2}
+    ranked = standings(comparison)
+    for league in ranked.evaluated + ranked.returned:
+        assert league.rankings[ALL].mean_ranks == {"steady": 1, "lucky": 2}
     scores = tables.every_run(comparison).loc[2, ["igd_plus", "hypervolume", "epsilon"]].tolist()
     expected = [math.inf, 0, math.inf] if status == "infeasible" else [math.nan] * 3
     assert scores == pytest.approx(expected, nan_ok=True)
@@ -144,7 +143,7 @@ def test_only_front_methods_that_use_evaluations_alone_are_ranked(store):
     comparison = compare(store.folder)
     roles = ["reads formulas", "ranked", "one answer", "not applicable", "reads formulas"]
     assert tables.summary(comparison).role.tolist() == roles
-    assert leagues(comparison)[0].entrants == ["searcher"]
+    assert standings(comparison).widest.entrants == ["searcher"]
     answer = ["single", "1 ok", "0.500", "cost = 0.3, mass = 1.4"]
     assert tables.answers(comparison.cases[0]).to_numpy().tolist() == [answer]
     assert tables.troubles(comparison).iloc[0, 2:].tolist() == [
@@ -153,15 +152,56 @@ def test_only_front_methods_that_use_evaluations_alone_are_ranked(store):
     ]
 
 
-def test_methods_with_different_budgets_never_meet(store):
-    store.add_behind("rich", [0.1] * 6, budget=1000)
-    store.add_behind("poor", [0.2] * 5, budget=10)
-    found = leagues(compare(store.folder))
-    assert [(league.budget, league.entrants) for league in found] == [
-        (1000, ["rich"]),
-        (10, ["poor"]),
-    ]
-    assert "different budgets" in cautions(store)
+def test_each_budget_ranks_the_methods_that_ran_that_far_by_what_they_had_evaluated(store):
+    store.certify()
+    late, early = {60: (0.4, 1), 61: (1, 0.4), 900: (0, 1), 901: (1, 0)}, {5: (0.3, 1), 6: (1, 0.3)}
+    store.add("late", [(9, 9)], trace=late, budget=1000)
+    store.add("early", [(9, 9)], trace=early, budget=2000)
+    store.add("brief", [(0, 0)], trace={100: (0.1, 1), 101: (1, 0.1)}, budget=300)
+    ranked = standings(compare(store.folder))
+    assert {league.budget: league.contests[0].medians for league in ranked.evaluated} == {
+        50: {"brief": math.inf, "early": 0.3, "late": math.inf},
+        100: {"brief": pytest.approx(0.55), "early": 0.3, "late": 0.4},
+        300: {"brief": 0.1, "early": 0.3, "late": 0.4},
+        1000: {"early": 0.3, "late": 0},
+        2000: {"early": 0.3},
+    }
+    assert not any(league.rankings for league in ranked.returned)
+    runs = tables.every_run(compare(store.folder)).set_index("method")
+    assert runs.igd_plus_evaluated.to_dict() == {"brief": 0.1, "early": 0.3, "late": 0}
+    assert runs.igd_plus_at_1000.isna().tolist() == [True, False, False]
+
+
+def test_returning_more_points_earns_nothing(store):
+    line = np.linspace(0, 1, 1001)
+    front = np.column_stack([line, 1 - line])
+    store.certify(front)
+    store.add("many", front, trace=dict(enumerate(front, 1)), budget=3000)
+    store.add(
+        "few",
+        front[np.rint(np.linspace(0, 1000, 100)).astype(int)],
+        trace=dict(enumerate(front, 1)),
+        budget=3000,
+    )
+    comparison = compare(store.folder)
+    few, many = tables.every_run(comparison).itertuples()
+    assert many.igd_plus == 0 < few.igd_plus == few.igd_plus_thinned <= many.igd_plus_thinned
+    # No 100 points do better than even steps, which leave a quarter of a step on average.
+    assert 0.25 / 101 < few.igd_plus_thinned < many.igd_plus_thinned < 0.3 / 100
+    for league in standings(comparison).evaluated:
+        assert league.rankings[ALL].mean_ranks == {"few": 1.5, "many": 1.5}
+
+
+def test_each_suite_is_ranked_by_itself_and_then_all_together(store):
+    store.certify()
+    for problem, gaps in {"p1": (1, 2), "p2": (1, 2), "wfg4": (2, 1), "mw3": (2, 1)}.items():
+        for method, gap in zip(("hybrid", "other"), gaps, strict=True):
+            store.add_behind(method, [gap / 10], problem=problem, builtin=problem != "mw3")
+    ranked = standings(compare(store.folder))
+    assert ranked.suites == ["papers", "rugged", "others", ALL]
+    ranks = [ranked.final.rankings[suite].mean_ranks["hybrid"] for suite in ranked.suites]
+    assert ranks == [1, 2, 2, 1.5]
+    assert "It was developed on the problems of papers" in cautions(store)
 
 
 def test_mean_ranks_cover_a_complete_block_and_name_what_is_left_out(store):
@@ -171,15 +211,15 @@ def test_mean_ranks_cover_a_complete_block_and_name_what_is_left_out(store):
             store.add_behind(method, [gap / 10], problem=problem)
     store.add_behind("guest", [0], problem="p")
     store.add_behind("a", [0], problem="extra")
-    (league,) = leagues(compare(store.folder))
-    ranking = league.rankings["igd_plus"]
+    ranked = standings(compare(store.folder))
+    ranking = ranked.final.rankings[ALL]
     assert ranking.mean_ranks == pytest.approx({"a": 4 / 3, "b": 2, "c": 8 / 3})
     assert math.isnan(ranking.p)
     assert "too few seeds" in ranking.note
-    assert "omit guest and extra" in findings.ranking_notes(league)[0]
-    assert tables.pairwise(league).p.isna().all()
-    assert tables.pairwise(league).note.str.contains("too few seeds").all()
-    assert tables.medians(league, "igd_plus").guest.tolist() == [
+    assert "omit guest and extra" in findings.omissions(rank_tables.by_budget(ranked, ALL))[0]
+    assert rank_tables.pairwise(ranked).p.isna().all()
+    assert rank_tables.pairwise(ranked).note.str.contains("too few seeds").all()
+    assert rank_tables.medians(ranked.final).guest.tolist() == [
         "not run",
         "0",
         "not run",
@@ -201,10 +241,11 @@ def test_evaluations_to_the_target_use_the_trace_and_count_runs_that_never_arriv
         for seed, arrival in enumerate(arrivals):
             trace = {2: (0, 1)} | ({arrival: (1, 0.019)} if arrival else {})
             store.add(method, POINT, seed=seed, trace=trace, evaluations=50)
-    (league,) = leagues(compare(store.folder))
-    assert tables.medians(league, "needed").iloc[0].tolist() == ["line", "43 (2/3)", "never (1/3)"]
-    assert tables.medians(league, "evaluated").often[0] == "0.00950"
-    assert tables.medians(league, "igd_plus").often[0] == "0.500"
+    ranked = standings(compare(store.folder))
+    needed = rank_tables.medians(ranked.widest, "needed")
+    assert needed.iloc[0].tolist() == ["line", "43 (2/3)", "never (1/3)"]
+    assert rank_tables.medians(ranked.final).often[0] == "0.00950"
+    assert rank_tables.medians(ranked.returned[0]).often[0] == "0.500"
 
 
 def test_a_damaged_run_is_named_and_left_out(store, caplog):

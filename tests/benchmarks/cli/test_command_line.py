@@ -12,8 +12,9 @@ from matplotlib.image import imread
 
 from benchmarks import load_fronts, load_runs
 from benchmarks.cli.request import read_request
+from benchmarks.planning import plugins
 from benchmarks.planning.catalogue import configs
-from problems.library.registry import builtin_models
+from problems.library.registry import builtin_models, builtin_suites
 from tests.paper_formulas import paper_values
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -135,14 +136,39 @@ def test_the_papers_settings_are_for_the_papers_problems_only(tmp_path):
     assert (ours.setup.options["population"], theirs.setup.options["population"]) == (50, 100)
 
 
-def test_the_comparison_has_every_method_on_the_main_problems():
+def test_the_comparison_has_every_method_on_the_main_problems_and_the_suites_experiments():
     tasks = read_request(["+experiment=comparison"]).tasks
-    main = {name for name in builtin_models() if not name.endswith("_printed")}
-    pairs = {(task.setup.method, task.setup.problem.name) for task in tasks}
-    methods = set(configs("method", None)) - {"exact_front"}  # most of them are not linear
+    main = {name for name in builtin_suites()["papers"] if not name.endswith("_printed")}
+    papers = [task for task in tasks if task.setup.problem.name in main]
+    methods = set(configs("method", None)) - {"exact_front", "optuna_gp"}
+    pairs = {(task.setup.method, task.setup.problem.name) for task in papers}
     assert pairs == {(method, name) for method in methods for name in main}
-    budgeted = [task for task in tasks if task.setup.budget == 10_000]
-    assert len(budgeted) == 9 * 15 * 31
+    assert sum(task.setup.budget == 10_000 for task in papers) == 9 * 15 * 31
+    for suite in ("engineering", "planning", "rugged"):
+        papers += read_request([f"experiment={suite}"]).tasks
+    assert {task.run_id for task in tasks} == {task.run_id for task in papers}
+
+
+def test_a_suite_stands_for_its_problems(goalbench):
+    tasks = read_request(["-m", "method=mots", "problem=p1,Suite:Engineering-Targets"]).tasks
+    assert len({task.setup.problem.name for task in tasks}) == 1 + 8
+    assert "Add -m" in goalbench("method=mots", "problem=suite:rugged")[2]
+    assert '"rugged"' in goalbench("-m", "method=mots", "problem=suite:ruged")[2]
+
+
+def test_a_missing_extra_is_refused_by_name_and_left_out_of_an_experiment(
+    goalbench, monkeypatch, caplog
+):
+    monkeypatch.setitem(sys.modules, "PyNomad", None)
+    for module in ("nomad", "nomad_process"):
+        monkeypatch.delitem(sys.modules, f"methods.baselines.{module}", raising=False)
+        monkeypatch.delattr(f"methods.baselines.{module}", raising=False)
+    plugins.load.cache_clear()
+    status, _, errors = goalbench("method=nomad", "problem=p1")
+    assert status == 2 and 'pip install ".[rivals]"' in errors
+    methods = {task.setup.method for task in read_request(["experiment=rugged"]).tasks}
+    assert "optuna_tpe" in methods and "nomad" not in methods
+    assert "Left out: nomad needs PyNomad" in caplog.text
 
 
 def test_the_command_line_narrows_an_experiment():

@@ -74,6 +74,7 @@ def made(module_store):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(building, "save_figure", keep)
+        patch.setattr("benchmarks.execution.sharing.cores", lambda: 1)
         output = report(store, reports)
     readme = (reports / "comparison/README.md").read_text()
     return SimpleNamespace(reports=reports, output=output, figures=figures, readme=readme)
@@ -103,11 +104,15 @@ def test_the_readme_says_where_methods_win_and_lose(made):
     expected = "Beats some and loses to others on p and q. Loses to every other method on r."
     assert f"Where the papers' mots wins and loses\n\n{expected}" in made.readme
     assert "| p | 3 of 3 | 0.230 | 0.0300 (best) | best, mots | none |" in made.readme
+    assert "| mots | 2.33 | 2.33 |\n" in made.readme  # at 50 and 100
     assert "| mots | 2.33 | 2.33 | 2.33 |" in made.readme
-    assert r"| best | 7 ok | 100 | 2 | 0.0300 \[0, 0.0600\] |" in made.readme
+    assert "| best | 3 of 3 | 3 of 3 |" in made.readme
+    assert r"| best | 7 ok | 100 | 0.0300 | 0.0300 | 0.0300 \[0, 0.0600\] | 2 |" in made.readme
     wins = pd.read_csv(made.reports / "comparison/tables/wins.csv", dtype=str, index_col=0)
     assert wins.loc["mots", ["best", "nsga"]].tolist() == ["0", "2"]
-    medians = pd.read_csv(made.reports / "comparison/tables/median_igd_plus.csv", dtype=str)
+    medians = pd.read_csv(
+        made.reports / "comparison/tables/median_igd_plus_evaluated_at_100.csv", dtype=str
+    )
     assert medians.set_index("Problem").loc["p", ["best", "mots"]].tolist() == ["0.0300*", "0.130"]
 
 
@@ -118,7 +123,10 @@ def test_the_readme_names_every_file_and_links_only_to_those_worth_committing(ma
     stems = re.findall(r"`(tables/\S+)\.\{csv,md,tex\}`", made.readme)
     named = {f"{stem}.{form}" for stem in stems for form in ("csv", "md", "tex")}
     written = {path.relative_to(folder).as_posix() for path in folder.glob("*/*")}
-    assert links | named | {"tables/targets.csv"} == written
+    assert (
+        links | named | {f"tables/{n}" for n in ("targets.csv", "pairwise.csv", "scores.parquet")}
+        == written
+    )
 
 
 def test_the_plots_draw_the_medians_and_say_what_they_use(made):
@@ -132,9 +140,7 @@ def test_the_plots_draw_the_medians_and_say_what_they_use(made):
     assert ends == pytest.approx({"best": 0.03, "mots": 0.13, "nsga": 0.23})
     # The runs of best reach 16 targets, then 11, 9, 8, 7, 7 and 7.
     assert made.figures["ecdf"].axes[0].lines[0].get_ydata()[-1] == pytest.approx(65 / 112)
-    assert "nsga (2.67)" in [
-        text.get_text() for text in made.figures["ranks_igd_plus"].axes[0].texts
-    ]
+    assert "nsga (2.67)" in [text.get_text() for text in made.figures["ranks_at_100"].axes[0].texts]
 
 
 def test_a_goal_that_never_varies_is_not_drawn(store):
@@ -158,7 +164,7 @@ def test_odd_names_stay_text_in_spreadsheets(made):
 
 
 def test_odd_names_stay_text_in_latex_and_markdown(made):
-    latex = (made.reports / "comparison/tables/median_igd_plus.tex").read_text()
+    latex = (made.reports / "comparison/tables/median_igd_plus_evaluated_at_100.tex").read_text()
     for name in (r"\textless{}script\textgreater{}", r"a\_b \& 5\%", r"\$x\textasciicircum{}\$"):
         assert f"\n{name} & " in latex
     assert not re.search(r"<script|<img|(?<!\\)\$|\x1b", made.readme)
@@ -185,9 +191,9 @@ def test_real_runs_and_a_second_report_that_clears_what_is_stale(store, tmp_path
         solve("narayan_media", method, budget=200, results=store.folder)
     assert "Too few seeds" in report(store, reports)
     runs = pd.read_csv(reports / "comparison.csv")
-    assert runs.status.tolist() == ["infeasible", "ok", "ok"]
-    assert runs.igd_plus[0] == np.inf
-    assert runs.igd_plus[1:].between(0, 1).all()
+    assert runs.status.tolist() == ["ok", "ok", "infeasible"]
+    assert runs.igd_plus[2] == np.inf
+    assert runs.igd_plus[:2].between(0, 1).all()
     assert (reports / "comparison/tables/ranks_for_my_paper.tex").exists()
     assert not list(reports.glob("comparison/*/*gone*"))
     assert "p = " not in (reports / "comparison/README.md").read_text()

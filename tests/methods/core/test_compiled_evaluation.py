@@ -64,7 +64,7 @@ def test_any_formula_has_the_value_of_its_tree(formulas, goal, relation):
 
 
 @pytest.mark.parametrize("name", builtin_models())
-def test_both_evaluations_agree_on_the_papers_problems(name):
+def test_both_evaluations_agree_on_the_built_in_problems(name):
     problem = load_problem(name)
     lower = np.array([max(v.lower, -50) for v in problem.variables])
     upper = np.array([min(v.upper, 5000) for v in problem.variables])

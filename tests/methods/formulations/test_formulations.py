@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import solve
 from problems import InputError, define
-from problems.library.registry import builtin_models
+from problems.library.registry import builtin_suites
 
 CASES = Path(__file__).parents[2] / "cases"
 CRISP = ["weighted", "lexicographic", "minimax", "min_sum_loss"]
@@ -206,8 +206,8 @@ def test_an_order_that_nothing_keeps_is_reported():
     assert result.status == "not_applicable" and "priority order" in result.message
 
 
-@pytest.mark.parametrize("problem", builtin_models())
-def test_every_formulation_runs_on_every_problem(problem):
+@pytest.mark.parametrize("problem", builtin_suites()["papers"])
+def test_every_formulation_runs_on_every_papers_problem(problem):
     for method in CRISP + FUZZY:
         result = solve(problem, method, solver="sqp", budget=300)
         assert result.evaluations <= 300

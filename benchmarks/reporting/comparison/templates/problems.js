@@ -50,9 +50,10 @@ function drawDesigns() {
   pointAt(-1);
 
   const returned = shown.reduce((sum, method) => sum + method.points, 0);
-  const empty = shown.filter((method) => !method.points);
+  const empty = shown.filter((method) => method.stored && !method.points);
   byId("omitted").textContent = [
     notDrawn(empty, "the median run returned no design"),
+    notDrawn(shown.filter((method) => !method.stored), "only scores are at hand"),
     all.length < returned ? `An even spread of ${all.length} of the ${returned} designs is shown.` : "",
     plotted.length < all.length ? `Outside the view: ${all.length - plotted.length}.` : "",
   ].join(" ");
@@ -120,7 +121,8 @@ function drawCurves() {
 }
 
 function fillTables() {
-  const { methods, fronts, answers } = problem();
+  const { methods, titles, fronts, answers } = problem();
+  byId("fronts").tHead.rows[0].replaceChildren(...titles.map((title) => html("th", title)));
   for (const [id, rows, first] of [["fronts", fronts, 0], ["answers", answers, fronts.length]]) {
     const shown = rows.filter((_, index) => isOn(methods[first + index]));
     byId(id).tBodies[0].replaceChildren(...shown.map(tableRow));
@@ -168,7 +170,10 @@ function showProblem() {
   }
 }
 
-byId("problem").append(...data.problems.map(({ name }) => new Option(name)));
+for (const label of new Set(data.problems.map(({ suite }) => suite))) {
+  const options = data.problems.filter(({ suite }) => suite === label).map(({ name }) => new Option(name));
+  byId("problem").append(Object.assign(html("optgroup", ...options), { label }));
+}
 byId("problem").onchange = showProblem;
 for (const id of ["across", "up", "zoom"]) byId(id).onchange = drawDesigns;
 byId("all").onclick = () => {

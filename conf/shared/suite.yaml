@@ -1,0 +1,10 @@
+# @package _global_
+# What the standard comparison runs on a suite other than the papers'
+against: standard
+sweeps:
+  - method: [nsga, mots, hybrid, pymoo_nsga2, pymoo_sms_emoa, pymoo_spea2, deap_nsga2, deap_nsga3,
+      random_search]
+    runs: 15
+    budget: 10000
+  - {method: [pymoo_nsga2_20, pymoo_sms_emoa_20], runs: 15, budget: 3000}
+  - {method: [optuna_tpe, nomad], runs: 7, budget: 300}

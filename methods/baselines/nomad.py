@@ -1,0 +1,129 @@
+"""NOMAD's DMulti-MADS (Bigeon, Le Digabel and Salomon, 2021), with a progressive barrier."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from annotated_types import Ge, Le
+from numpy.random import Generator
+
+from methods.baselines import nomad_process
+from methods.baselines.margins import margins
+from methods.core.evaluator import Evaluator
+from methods.errors import NotApplicable
+from methods.space.box import Space
+from problems.model import Matrix
+from problems.points import Points
+
+_MOST_GOALS = 5  # NOMAD's own limit
+
+
+@dataclass(frozen=True)
+class Options:
+    evaluations: Annotated[int, Ge(1)]
+    starts: Annotated[int, Ge(1), Le(1000)]
+
+
+def nomad(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
+    """A search that ends before the budget is followed by another, from new designs."""
+    if len(evaluate.goals) > _MOST_GOALS:
+        raise NotApplicable(f"NOMAD takes {_MOST_GOALS} goals at most. Use method=hybrid.")
+    evaluate.default_budget(options.evaluations)
+    inputs = _Inputs(evaluate.space)
+    if not len(inputs.upper):
+        return evaluate(evaluate.space.sample(1, rng))
+    found: list[Points] = []
+    searches = 0
+    while evaluate.remaining:
+        starts = inputs.of(evaluate.space.sample(options.starts, rng), rng)
+        found += _search(evaluate, inputs, starts, int(rng.integers(1, 2**16)))
+        searches += 1
+    evaluate.note(searches=searches)
+    return Points.join(found)
+
+
+class _Inputs:
+    """What NOMAD varies, each from 0: a share of a range, or the steps of a discrete variable.
+
+    It knows no unordered values, so each named choice gets a share, and the largest is taken.
+    """
+
+    def __init__(self, space: Space) -> None:
+        width = space.upper - space.lower
+        self._space = space
+        self._plain = np.flatnonzero((width > 0) & ~space.unordered)
+        self._unit = np.where(space.discrete, 1.0, width)[self._plain]
+        ends = len(self._plain) + np.cumsum((width + 1) * space.unordered).astype(int)
+        self._shares = {
+            place: slice(ends[place] - int(width[place]) - 1, ends[place])
+            for place in np.flatnonzero(space.unordered).tolist()
+        }
+        named = int(ends[-1]) - len(self._plain)
+        self.upper = np.append(width[self._plain] / self._unit, np.ones(named))
+        whole = np.append(space.discrete[self._plain], np.zeros(named, dtype=bool))
+        self.kinds = np.where(whole, np.where(self.upper == 1, "B", "I"), "R")
+
+    def of(self, designs: Matrix, rng: Generator) -> Matrix:
+        codes = self._space.encode(designs)
+        inputs = rng.random((len(codes), len(self.upper))) / 2
+        inputs[:, : len(self._plain)] = (codes - self._space.lower)[:, self._plain] / self._unit
+        for place, shares in self._shares.items():
+            inputs[np.arange(len(codes)), shares.start + codes[:, place].astype(int)] += 0.5
+        return inputs.clip(0, self.upper)
+
+    def design(self, inputs: list[float]) -> Matrix:
+        code = self._space.lower.copy()
+        code[self._plain] += self._unit * inputs[: len(self._plain)]
+        for place, shares in self._shares.items():
+            code[place] = np.argmax(inputs[shares])
+        return self._space.decode(code[None])
+
+
+def _settings(evaluate: Evaluator, inputs: _Inputs, starts: Matrix) -> list[str]:
+    outputs = ["OBJ"] * len(evaluate.goals) + ["PB"] * len(evaluate.constraints)
+    distinct = dict.fromkeys(" ".join(map(repr, start)) for start in starts.tolist())
+    settings = [
+        f"DIMENSION {len(inputs.upper)}",
+        f"BB_INPUT_TYPE ( {' '.join(inputs.kinds)} )",
+        f"BB_OUTPUT_TYPE {' '.join(outputs)}",
+        "DISPLAY_DEGREE 0",
+        *(f"X0 {place} ( {start} )" for place, start in enumerate(distinct)),
+    ]
+    if len(evaluate.goals) > 1:
+        settings += ["DMULTIMADS_OPTIMIZATION yes", "DIRECTION_TYPE ORTHO N+1 NEG"]
+    return settings
+
+
+def _search(evaluate: Evaluator, inputs: _Inputs, starts: Matrix, seed: int) -> Iterator[Points]:
+    command = [sys.executable, "-P", nomad_process.__file__]
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    with (
+        tempfile.TemporaryFile() as printed,
+        subprocess.Popen(command, stderr=printed, **pipes) as process,
+    ):
+        assert process.stdin and process.stdout
+
+        def send(message: object) -> None:
+            with suppress(BrokenPipeError):  # the search has ended
+                process.stdin.write(f"{json.dumps(message)}\n".encode())  # type: ignore[union-attr]
+
+        asked = False
+        try:
+            lower, upper = [0.0] * len(inputs.upper), inputs.upper.tolist()
+            send([lower, upper, seed, _settings(evaluate, inputs, starts)])
+            while evaluate.remaining and (line := process.stdout.readline()):
+                asked, point = True, evaluate(inputs.design(json.loads(line)))
+                yield point
+                outputs = np.append(point.objective, margins(evaluate, point))
+                send(outputs.tolist() if np.isfinite(outputs).all() else None)
+        finally:
+            process.kill()
+        if not asked:
+            printed.seek(0)
+            raise RuntimeError(f"NOMAD did not start: {printed.read().decode(errors='replace')}")

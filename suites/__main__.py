@@ -1,0 +1,63 @@
+"""Make again what the suites ship.
+
+python -m suites fronts [NAME ...]    the tables and fronts, of all or of these suites or problems
+python -m suites scores RESULTS       the standard scores, from the runs in a results folder
+"""
+
+import sys
+import time
+from pathlib import Path
+
+from benchmarks.analysis.comparison import compare, own_scores
+from benchmarks.analysis.score_files import STANDARD, as_parquet
+from benchmarks.files import write_file
+from methods.fronts.certify import certify
+from problems import load_problem
+from problems.library.reference import SHIPPED, from_text, to_text
+from problems.library.registry import builtin_suites
+from suites import data, engineering, rugged
+
+_SECONDS = 4  # for each program
+_FRONTS = {  # how they are made, and with how many points
+    "engineering": (engineering.front, 200),
+    "engineering_targets": (certify, 100),
+    "planning": (certify, 10_000),
+    "rugged": (rugged.front, 300),
+}
+
+
+def remake(suite: str, name: str) -> None:
+    model = SHIPPED / suite / f"{name}.yaml"
+    if name in data.WITH_TABLES:
+        for file, table in data.tables(name).items():
+            table.to_csv(model.with_name(file), index=False, lineterminator="\n")
+    start, (method, points) = time.process_time(), _FRONTS[suite]
+    front = method(load_problem(model), points, _SECONDS)
+    model.with_suffix(".json").write_text(text := to_text(front), encoding="utf-8")
+    if suite == "engineering":
+        variant = engineering.with_targets(model.read_text("utf-8"), from_text(text, name))
+        (SHIPPED / "engineering_targets" / f"{name}_targets.yaml").write_text(variant, "utf-8")
+    print(
+        f"{name}: {front.proved.sum()} of {len(front)} points proved"
+        f"{', complete' * front.complete}, in {time.process_time() - start:.0f} s",
+        flush=True,
+    )
+
+
+def write_scores(results: Path) -> None:
+    for case in compare(results).cases:
+        if scores := own_scores([case]):
+            write_file(STANDARD / f"{case.name}.parquet", as_parquet(scores))
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case ["fronts", *names]:
+            for suite in _FRONTS:
+                for name in builtin_suites()[suite]:
+                    if not names or {suite, name}.intersection(names):
+                        remake(suite, name)
+        case ["scores", results]:
+            write_scores(Path(results))
+        case _:
+            sys.exit(__doc__)
