@@ -1,5 +1,6 @@
 """The methods' own time, on the welded beam."""
 
+import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -21,6 +22,11 @@ from speed.timing import Race, Row
 _GENERATIONS = 500
 _BUDGET = peers.SIZE * (_GENERATIONS + 1)
 _ROUNDS = 11
+_PLANE = define(
+    variables={name: [0, 1] for name in "abc"},
+    goals={"a": "minimize a", "b": "minimize b", "rest": "minimize 2 - a - b + c/100"},
+    name="a plane front",
+)
 
 
 def _ours(method: str, seed: int, **settings: Any) -> Run:
@@ -37,7 +43,7 @@ def _quality(fronts: list[Matrix]) -> str:
 
 def method_costs(scratch: Path) -> Iterator[Row]:
     runs = [_ours("nsga", seed) for seed in range(_ROUNDS + 1)]
-    counts: dict[str, list[int]] = {"mots": [], "fuzzy": [], "hybrid": []}
+    counts: dict[str, list[int]] = {"mots": [], "fuzzy": []}
 
     def counted(method: str, seed: int) -> Matrix:
         run = _ours(method, seed)
@@ -80,10 +86,31 @@ def method_costs(scratch: Path) -> Iterator[Row]:
         yield Row(
             f"{name} over pymoo's NSGA-II, for each evaluation",
             race.ratios(method, "plain pymoo") * _BUDGET / np.array(own[1:]),
-            "" if method == "hybrid" else "at most 1",
+            "at most 1",
             "one answer" if method == "fuzzy" else f"IGD+ {_quality(race.results[method])}",
         )
     yield Row("Storing that nsga run over making it", race.ratios("store", "nsga"), "at most 1")
+
+
+def hybrid_costs(scratch: Path) -> Iterator[Row]:
+    """In processor time. The evaluations of these models cost next to nothing."""
+    for name in ("welded_beam", "side_impact", "wfg4"):
+
+        def run(method: str, budget: int, seed: int, name: str = name) -> Run:
+            return solve(name, method, seed=seed, budget=budget)
+
+        rivals = {
+            "short": partial(run, "hybrid", 300),
+            "long": partial(run, "hybrid", 10_000),
+            "pymoo": partial(run, "pymoo_nsga2", 10_000),
+        }
+        race = Race(rivals, 3, time.process_time)
+        milliseconds = race.seconds["short"] / 300 * 1000
+        yield Row(f"hybrid on {name}, ms for each of 300 evaluations", milliseconds, "at most 30")
+        measure = f"hybrid on {name} over pymoo's NSGA-II, 10,000 evaluations"
+        yield Row(measure, race.ratios("long", "pymoo"), "at most 5")
+    yield _growth(peers.BEAM, "hybrid")
+    yield _growth(_PLANE, "hybrid")
 
 
 def budget_growth(scratch: Path) -> Iterator[Row]:
@@ -91,15 +118,10 @@ def budget_growth(scratch: Path) -> Iterator[Row]:
 
     MOTS stops by itself on the beam.
     """
-    plane = define(
-        variables={name: [0, 1] for name in "abc"},
-        goals={"a": "minimize a", "b": "minimize b", "rest": "minimize 2 - a - b + c/100"},
-        name="a plane front",
-    )
-    for method in ("nsga", "hybrid", "pymoo_nsga2", "deap_nsga2", "random_search", "fuzzy"):
+    for method in ("nsga", "pymoo_nsga2", "deap_nsga2", "random_search", "fuzzy"):
         yield _growth(peers.BEAM, method)
-    for method in ("nsga", "mots", "hybrid", "random_search"):
-        yield _growth(plane, method)
+    for method in ("nsga", "mots", "random_search"):
+        yield _growth(_PLANE, method)
 
 
 def _growth(problem: Problem, method: str) -> Row:

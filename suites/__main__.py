@@ -1,7 +1,10 @@
-"""Make again what the suites ship.
+"""Make again what the suites ship, and try hybrid.
 
 python -m suites fronts [NAME ...]    the tables and fronts, of all or of these suites or problems
 python -m suites scores RESULTS       the standard scores, from the runs in a results folder
+python -m suites rivals               the rivals' scores on the generated problems
+python -m suites trial [fresh]        hybrid against the best rival; fresh is for tuning it
+python -m suites parts SEEDS          hybrid with each of its parts switched off
 """
 
 import sys
@@ -15,9 +18,10 @@ from methods.fronts.certify import certify
 from problems import load_problem
 from problems.library.reference import SHIPPED, from_text, to_text
 from problems.library.registry import builtin_suites
-from suites import data, engineering, rugged
+from suites import data, engineering, rugged, trial
 
 _SECONDS = 4  # for each program
+_TRIAL_SEEDS = 5
 _FRONTS = {  # how they are made, and with how many points
     "engineering": (engineering.front, 200),
     "engineering_targets": (certify, 100),
@@ -59,5 +63,11 @@ if __name__ == "__main__":
                         remake(suite, name)
         case ["scores", results]:
             write_scores(Path(results))
+        case ["rivals"]:
+            trial.run_rivals()
+        case ["trial", *fresh] if fresh in ([], ["fresh"]):
+            trial.against_rivals(_TRIAL_SEEDS, bool(fresh))
+        case ["parts", seeds]:
+            trial.parts(int(seeds))
         case _:
             sys.exit(__doc__)

@@ -79,6 +79,7 @@ class RunSummary:
     f: Matrix
     first_objectives: Matrix  # the start of its trace, before the search has closed in
     stored: bool = True  # if not, only its scores are at hand, and those three are empty
+    linear_constraints: bool = False  # it kept to them, with no evaluation
 
     @staticmethod
     def of(run: Run) -> "RunSummary":
@@ -104,6 +105,7 @@ class RunSummary:
             objective=run.objective,
             f=run.f,
             first_objectives=run.trace_objective[:_FIRST_POINTS].copy(),
+            linear_constraints=bool(run.details.get("linear_constraints")),
         )
 
     @property

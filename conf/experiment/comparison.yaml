@@ -11,10 +11,12 @@ sweeps:
       sakawa_yano, sakawa_yauchi, narayan_media, narayan_srn, narayan_osy]
     runs: 31
     budget: 10000
+    method.linear: false  # for hybrid, since its rivals are not given the linear constraints
   - method: *all
     problem: &more ["suite:engineering", "suite:planning", "suite:rugged"]
     runs: 15
     budget: 10000
+    method.linear: false
   - {method: &small [pymoo_nsga2_20, pymoo_sms_emoa_20], problem: *main, runs: 31, budget: 3000}
   - {method: *small, problem: *more, runs: 15, budget: 3000}
   - {method: &slow [optuna_tpe, nomad], problem: *main, runs: 7, budget: 300}

@@ -8,5 +8,6 @@ sweeps:
     problem: &few [p1, p4, welded_beam, i_beam, narayan_srn]
     runs: 7
     budget: 2000
+    method.linear: false  # for hybrid, since its rivals are not given the linear constraints
   - method: [weighted, minimax]
     problem: *few

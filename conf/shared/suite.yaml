@@ -6,5 +6,6 @@ sweeps:
       random_search]
     runs: 15
     budget: 10000
+    method.linear: false  # for hybrid, since its rivals are not given the linear constraints
   - {method: [pymoo_nsga2_20, pymoo_sms_emoa_20], runs: 15, budget: 3000}
   - {method: [optuna_tpe, nomad], runs: 7, budget: 300}

@@ -1,155 +1,151 @@
-"""What a run knows: its front, the scale of each objective, and a population to breed from."""
+"""What a run knows: its front, the scale of each objective, and its recent designs."""
 
-from collections.abc import Sequence
-
-import moocore
 import numpy as np
+from numpy.random import Generator
 
-from methods.hybrid.spacing import lags, spread
-from problems.model import Mask, Matrix, Vector
+from methods.compiling import kernel
+from methods.core.compiled_thinning import ONE_SIDED, distances, farthest
+from methods.hybrid import tuning
+from problems.model import Indices, Mask, Matrix, Vector
 from problems.points import Points, nondominated
 
-_POPULATION = 60
 _ROUNDING = 1e-10  # a difference below this share of a value, or of a range, is not a trade-off
-_MOST_RANKED_GOALS = 255  # moocore's limit
-_SLIGHT_LAG, _CLEAR_LEAD = 1e-3, 1e-2  # as shares of the front's range
-_MOST_SOLVED = 200
 
 
 class Archive:
-    def __init__(self, sample: Points, capacity: int, remembered: int) -> None:
-        """It thins the front to `capacity` points, and knows up to `remembered` designs again."""
-        self.front = sample[:0]  # feasible, and distinct in objective
-        self.population = sample[:0]
-        self.solved = sample[:0]  # where local solves ended, on or near the front
-        self._capacity, self._remembered = capacity, remembered
-        self._seen: set[int] = set()
+    def __init__(self, known: Points, capacity: int, rng: Generator) -> None:
+        self.front = known[:0]  # feasible, and distinct in objective
+        self.nearest = known[:0]  # while there is no front, the point of least violation
+        self.recent = known[:0]
+        self.added = 0  # how many have gone through `recent`
+        self.gained = 0.0  # the sum of all that the front has moved by, or the violation fallen
         # How much each criterion varies over the box: its scale while the front has no range.
-        self._usual: Vector = np.ones(sample.f.shape[1])
-        defined = sample.f[np.isfinite(sample.violation)]
-        if len(defined):
-            deviation = np.median(abs(defined - np.median(defined, axis=0)), axis=0)
-            self._usual = np.where(deviation > 0, deviation, 1.0)
-        self.ideal: Vector = np.zeros_like(self._usual)
-        self.scale = self._usual
-        self.add([sample], [sample])
+        self.usual: Vector = np.ones(known.f.shape[1])
+        self.ideal: Vector = np.zeros_like(self.usual)
+        self.scale = self.usual
+        self._capacity, self._rng = capacity, rng
+        self._guides: Points | None = None
+        self.add(known)
 
     def levels(self, objective: Matrix) -> Matrix:
         """Objectives on the scale where the front runs from 0 to 1."""
         levels: Matrix = (objective - self.ideal) / self.scale
         return levels
 
-    def add(self, evaluated: Sequence[Points], breeders: Sequence[Points]) -> None:
-        """Take new points. Only `breeders` may join the population, which probes would flood."""
-        known = Points.join([self.front, *evaluated])
-        if known.feasible.any():
-            self._set_front(known[known.feasible])
-        if breeders:
-            self._set_population(Points.join([self.population, *breeders]))
-        if len(self.front) == 1:
-            self.scale = self._usual * self._zoom()
+    @property
+    def guides(self) -> Points:
+        if self._guides is None:
+            self._guides = self.best(tuning.GUIDES)
+        return self._guides
 
-    def step(self, wanted: float) -> float:
-        """The share of a variable's size for finite differences, given the one that is wanted.
-
-        It is less where the front is a speck in the box, and more where a criterion is so large
-        beside its changes that rounding would swamp them. Both take the criteria for parabolas.
-        """
-        speck = np.sqrt((self.scale / self._usual).min())
-        rounding = np.finfo(float).eps * abs(self.front.f).max(axis=0, initial=0.0) / self._usual
-        return float(max(wanted * np.clip(1e3 * speck, 1e-4, 1), min(rounding.max() ** 0.5, 1e-3)))
-
-    def add_solved(self, points: Points) -> int:
-        """Take feasible ends of local solves, and say how many of them the front does not beat."""
-        known = Points.join([self.solved, points])
-        kept = np.flatnonzero(self._lags(known) < _SLIGHT_LAG)[-_MOST_SOLVED:]
-        new = int((kept >= len(self.solved)).sum())
-        self.solved = known[kept]
-        return new
-
-    def gain_on(self, earlier: Points) -> float:
-        """The mean margin by which the front beats an earlier one."""
-        if not len(earlier):
-            return 0.0
-        return float(np.minimum(self._lags(earlier[:: len(earlier) // 50 + 1]), 1.0).mean())
-
-    def leader(self) -> Points:
-        """The point that beats a solved one by most, if any does so clearly."""
-        solved = self.solved[:: len(self.solved) // 50 + 1]
-        leads = lags(-self.levels(self.front.objective), -self.levels(solved.objective))
-        return self.front[[int(leads.argmax())] if leads.max(initial=0.0) > _CLEAR_LEAD else []]
-
-    def unseen(self, designs: Matrix) -> list[int]:
-        """The rows that have not been through here before."""
-        if len(self._seen) > self._remembered:
-            self._seen.clear()
-        rows = []
-        for row, design in enumerate(designs + 0.0):
-            key = hash(design.tobytes())
-            if key not in self._seen:
-                self._seen.add(key)
-                rows.append(row)
-        return rows
-
-    def best(self, count: int, closest: float = 0.0) -> Points:
+    def best(self, count: int) -> Points:
         """Up to `count` well-spread points of the front. With no front, the least violation."""
         if not len(self.front):
-            return self.population[:1]
-        return self.front[spread(self.levels(self.front.objective), count, closest)]
+            return self.nearest
+        return self.front[spread(self.levels(self.front.objective), count)]
+
+    def add(self, points: Points, probes: bool = False) -> None:
+        if not len(points):
+            return
+        if not probes:
+            self.recent = Points.join([self.recent[-tuning.RECENT :], points])
+            self.added += len(points)
+            if self.added - len(points) < tuning.USUAL_FROM:
+                self._set_usual(self.recent.f[np.isfinite(self.recent.violation)])
+        if points.feasible.any():
+            self._extend_front(points[points.feasible])
+        elif not len(self.front):
+            both = Points.join([self.nearest, points])
+            self.nearest, self._guides = both[[int(both.violation.argmin())]], None
+            fall = 1 - self.nearest.violation[0] / both.violation[0]
+            self.gained += tuning.MOST_GAIN * fall if fall > 0 else 0.0
+
+    def _set_usual(self, f: Matrix) -> None:
+        if len(f):
+            deviation = np.median(abs(f - np.median(f, axis=0)), axis=0)
+            self.usual = np.where(deviation > 0, deviation, 1.0)
+
+    def _extend_front(self, feasible: Points) -> None:
+        before = self.front
+        if len(before):
+            feasible = feasible[_uncovered(feasible.objective, before.objective)]
+            if not len(feasible):
+                return
+        both = Points.join([before, feasible])
+        rows = np.flatnonzero(nondominated(both.objective))
+        rows = rows[np.lexsort(both.objective[rows].T)]
+        rows = rows[np.append(True, np.diff(both.objective[rows], axis=0).any(axis=1))]
+        self.front, self._guides = both[rows[self._trade_offs(both[rows])]], None
+        self.ideal = self.front.objective.min(axis=0)
+        span = self.front.objective.max(axis=0) - self.ideal
+        real = span > _ROUNDING * abs(self.front.f).max(axis=0)
+        self.scale = np.where(real, span, self.usual * self._zoom())
+        self.gained += self._gain(before, feasible) if len(before) else tuning.MOST_GAIN
+        if len(self.front) > 2 * self._capacity:
+            self.front = self.best(self._capacity)
+
+    def _gain(self, before: Points, new: Points) -> float:
+        """How far the front has moved, on average over random lines along which all goals fall."""
+        levels = self.levels(self.front.objective)
+        places = levels[self._rng.integers(len(levels), size=tuning.GAIN_PLACES)]
+        places += self._rng.normal(0, tuning.GAIN_SCATTER, places.shape)
+        old, now = (reached(places, self.levels(one.objective)) for one in (before, new))
+        # On a front that has shrunk to a speck, any step would look large.
+        size = np.exp(np.log(self.scale / self.usual).mean()).clip(tuning.LEAST_FRONT, 1)
+        return float(np.maximum(old - now, 0).mean() * size)
 
     def _zoom(self) -> float:
         """How near the runners-up are to a front of one point, beside the criteria's usual changes.
 
         Without this, solves in a wide box would stop long before the front could open out.
         """
-        rivals = self.population.objective[self.population.feasible]
-        behind = ((rivals - self.ideal) / self._usual).max(axis=1)
-        least = max(_ROUNDING * (abs(self.front.f) / self._usual).max(), _ROUNDING**2)
+        if len(self.front) > 1:
+            return 1.0
+        behind = ((self.recent.objective[self.recent.feasible] - self.ideal) / self.usual).max(
+            axis=1
+        )
+        least = max(_ROUNDING * (abs(self.front.f) / self.usual).max(), _ROUNDING**2)
         return float(np.sort(np.append(behind[behind > least], [1.0] * 2))[1])
 
-    def _lags(self, points: Points) -> Vector:
-        return lags(self.levels(points.objective), self.levels(self.front.objective))
+    def _trade_offs(self, front: Points) -> Mask:
+        """Not the points that are best in a goal by a rounding error, and would stretch the scales.
 
-    def _set_front(self, feasible: Points) -> None:
-        front = feasible[nondominated(feasible.objective)]
-        front = front[np.lexsort(front.objective.T)]
-        front = front[np.append(True, np.diff(front.objective, axis=0).any(axis=1))]
-        # A point that is best in one goal by a rounding error would stretch the others' scales.
-        # Either yardstick alone can mislead: the range is set by outliers, the median by clusters.
+        Either yardstick alone can mislead: the range is set by outliers, the median by clusters.
+        """
         above = front.objective - front.objective.min(axis=0)
         span = above.max(axis=0)
         real = span > _ROUNDING * abs(front.f).max(axis=0)
-        kept = _trade_off(above / np.where(real, span, self._usual))
-        if not kept.all():
-            middle = np.median(above, axis=0)
-            kept |= _trade_off(
-                above / np.where(real, np.where(middle > 0, middle, span), self._usual)
-            )
-        self.front = front[kept]
 
-        self.ideal = self.front.objective.min(axis=0)
-        span = self.front.objective.max(axis=0) - self.ideal
-        self.scale = np.where(span > _ROUNDING * abs(self.front.f).max(axis=0), span, self._usual)
-        if len(self.front) > 2 * self._capacity:
-            self.front = self.best(self._capacity)
+        def stay(scale: Vector) -> Mask:
+            levels = above / np.where(real, np.where(scale > 0, scale, span), self.usual)
+            return nondominated(levels + _ROUNDING * levels.sum(axis=1, keepdims=True))
 
-    def _set_population(self, points: Points) -> None:
-        """Feasible points by their rank of dominance, and then the others by violation."""
-        feasible, others = points[points.feasible], points[~points.feasible]
-        if len(feasible) > _POPULATION:
-            levels = self.levels(feasible.objective)
-            ranks = moocore.pareto_rank(levels[:, :_MOST_RANKED_GOALS])
-            last = np.sort(ranks)[_POPULATION - 1]
-            sure, tied = np.flatnonzero(ranks < last), np.flatnonzero(ranks == last)
-            # Of equal points the newest is chosen, so that the population drifts over a plateau.
-            tied = tied[::-1]
-            feasible = feasible[
-                np.append(sure, tied[spread(levels[tied], _POPULATION - len(sure))])
-            ]
-        least = np.argsort(others.violation, kind="stable")[: _POPULATION - len(feasible)]
-        self.population = Points.join([feasible, others[least]])
+        return kept if (kept := stay(span)).all() else kept | stay(np.median(above, axis=0))
 
 
-def _trade_off(levels: Matrix) -> Mask:
-    """Which rows are still non-dominated when each objective takes on a trace of the others."""
-    return nondominated(levels + _ROUNDING * levels.sum(axis=1, keepdims=True))
+def spread(levels: Matrix, count: int) -> Indices:
+    """Up to `count` rows that stand for them all: the best for each goal, and then the farthest."""
+    ends = np.unique(levels.argmin(axis=0))[:count]
+    away = distances(levels, levels[ends], ONE_SIDED)
+    return np.append(ends, farthest(levels, away, count - len(ends), 0.0, ONE_SIDED))
+
+
+@kernel("f8[::1](f8[:, :], f8[:, :])")
+def reached(places: Matrix, levels: Matrix) -> Vector:
+    """For each place, the least that a point is above it in its worst goal."""
+    columns, worst = np.ascontiguousarray(places.T), np.empty(len(places))
+    least = np.full(len(places), np.inf)
+    for row in range(len(levels)):
+        worst[:] = -np.inf
+        for goal in range(len(columns)):
+            value = levels[row, goal]
+            for place in range(len(worst)):
+                worst[place] = max(worst[place], value - columns[goal, place])
+        for place in range(len(worst)):
+            least[place] = min(least[place], worst[place])
+    return least
+
+
+def _uncovered(new: Matrix, front: Matrix) -> Mask:
+    """Which rows no point of the front is as good as."""
+    return reached(new, front) > 0

@@ -1,218 +1,188 @@
-"""A local solve: sequential quadratic programming in a trust region, with cuts for kinks."""
+"""Local solves by sequential quadratic programming, on slopes from finite differences."""
 
-from dataclasses import dataclass
+from collections.abc import Generator, Iterator
 
 import numpy as np
-from numpy.random import Generator
 
-from methods.hybrid.derivatives import Differences, Tangent, learn_curvature
-from methods.hybrid.edges import edge_near
-from methods.hybrid.lockstep import Job
-from methods.hybrid.repair import repair
-from methods.hybrid.subproblem import Step, Subproblem
-from methods.hybrid.tasks import Task
+from methods.hybrid import tuning
+from methods.hybrid.subproblem import Aim, Planes, Step, best_step
+from methods.hybrid.tasks import Task, Tasks
+from methods.hybrid.trials import Trials
+from problems.goals import sides_of
 from problems.model import Indices, Matrix, Vector
 from problems.points import Points
 
-_MOST_TRIALS = 40
-_MOST_CUTS = 12
-_CORRECTIONS = 2
-_POOR, _FAIR, _GOOD = 0.05, 0.25, 0.7  # shares of a step's promised gain that come true
+_SLIGHT = 1e-6  # of a step, or of a miss
+_PAST_TARGET = 1e-7  # of an objective's scale, so that a step to a target ends on its met side
+_CLEAR_OF_ROUNDING = 64  # floats between a value and its probe
+_SPECK, _SHORTEST = 1e-3, 1e-4  # a front's width in the box, and the least share of the option
+_LONGEST_FOR_ROUNDING = 1e-3
+_NEARLY = 1e-3  # feasible, or no nearer to it than before
+_DAMPING = 0.2  # Powell's
 
 
-@dataclass(frozen=True)
-class Solved:
-    point: Points  # one row
-    tangent: Tangent  # the last that was measured
-    gain: float  # by which it beats the aim's centre
+class Descent:
+    """A turn is one step. Each solve hands the curvature that it has learnt on to the next."""
 
+    def __init__(self, trials: Trials, step: float) -> None:
+        self._trials, self._archive, self._box = trials, trials.archive, trials.box
+        self._rng, self._step, goals = trials.rng, step, trials.evaluate.goals
+        # A miss has a kink at its target. Its sides, each a sign times a difference, have none.
+        sides = [(place, *side) for place, goal in enumerate(goals) for side in sides_of(goal)]
+        for place, equal in enumerate(trials.equal, len(goals)):
+            sides += [(place, sign, 0.0) for sign in (1, -1)[: 1 + equal]]
+        owners, self._signs, self._zeros = np.array(sides).T
+        self._owners, self._tasks = owners.astype(np.intp), Tasks(trials)
+        self._hessian: Matrix | None = None  # in shares of the variables' ranges
+        self._hessian_scale = self._archive.scale
+        self._steps = self._solves()
 
-def descend(
-    task: Task, tolerance: float, differences: Differences, rng: Generator
-) -> Job[Solved | None]:
-    """Minimise the task's aim. Gives None for a start from which no step can help."""
-    columns = task.columns
-    start = task.start if isinstance(task.start, Points) else (yield task.start)
-    if start.violation[0] == np.inf:
-        return None
-    here = yield from differences.tangent(start, columns)
-    stuck = differences.sides.hard & (here.values > 0) & ~here.slopes.any(axis=1)
-    if task.must_beat_centre and start.violation[0] > 0 and stuck.any():
-        return None
-
-    solve = _Solve(task, tolerance * task.precision, differences, here)
-    failures = 0
-    for _ in range(_MOST_TRIALS):
-        step = solve.plan()
-        if step is not None and solve.hessians is None and not solve.is_done(step):
-            solve.hessians = yield from differences.curvatures(solve.here)
-            step = solve.plan()
-        if step is None or solve.is_done(step):
-            break
-        trial, success = yield from solve.attempt(step)
-        length = float(abs(step.z).max())
-        failures = 0 if success > _POOR else failures + 1
-        if not failures:
-            there = yield from differences.tangent(trial, columns, rng if solve.cuts else None)
-            solve.learn(there)
-            if solve.cuts or (success < _GOOD and not solve.here.joins_smoothly(there)):
-                solve.cut(solve.here)
-            solve.here, solve.edge = there, None
-            growth = 2.5 if success > _GOOD else 1.0 if success > _FAIR else 0.5
-            solve.radius = min(solve.radius * max(growth * length, 0.5), 1.0)
-        elif trial.violation[0] == np.inf and solve.edge is None:
-            solve.edge = yield from edge_near(solve.here.point, columns, 2 * solve.reach, solve.box)
-            failures = 0
-            if not solve.edge.any():
-                solve.radius *= 0.3 * length
-        elif (failures > 1 or solve.cuts) and trial.violation[0] < np.inf:
-            # A smooth model is right over a shorter step. One that fails again may have met a kink.
-            there = yield from differences.tangent(trial, columns, rng)
-            if solve.cuts:
-                solve.cut(there)
-            elif solve.here.joins_smoothly(there):
-                solve.learn(there)
-            else:
-                solve.here = yield from differences.tangent(solve.here.point, columns, rng)
-                solve.cut(there)
-            solve.radius *= (0.7 if solve.cuts else 0.5) * length
-        else:
-            solve.radius *= 0.3 * length
-        if solve.radius < differences.step:
-            break
-
-    end = solve.here.point
-    if solve.miss < 0.1:
-        end = yield from repair(end, solve.here, differences)
-    gain = -task.aim(end.objective[0]) if end.violation[0] == 0 else 0.0
-    return Solved(end, solve.here, max(gain, 0.0))
-
-
-class _Solve:
-    """Where a solve stands, and what it has learnt of the sides nearby."""
-
-    def __init__(
-        self, task: Task, tolerance: float, differences: Differences, here: Tangent
-    ) -> None:
-        self.task, self.tolerance, self.here, self.radius = task, tolerance, here, task.radius
-        self.box, self.sides = differences.box, differences.sides
-        self.lower, self.upper = self.box.lower[here.columns], self.box.upper[here.columns]
-        self.origin = min(task.aim(here.point.objective[0]), 0.0)
-        self.hessians: Matrix | None = None  # measured only once a step looks worth taking
-        self.multipliers: Vector = np.zeros(len(here.values))
-        self.cuts: list[Tangent] = []  # from the other faces of kinks
-        self.edge: Vector | None = None  # of the region with values, once a step from here left it
-
-    def plan(self) -> Step | None:
-        """Set up the subproblem for the present point and radius, and solve it."""
-        here = self.here
-        self.x = here.point.x[0, here.columns]
-        size = self.box.size(here.point.x[0])[here.columns]
-        self.reach = self.radius * np.minimum(self.upper - self.lower, 3 * size)  # of z = 1
-        self.side, self.values, slopes = self._planes()
-        self.slopes = slopes * self.reach
-        low = np.maximum((self.lower - self.x) / self.reach, -1.0)
-        high = np.minimum((self.upper - self.x) / self.reach, 1.0)
-        objective, owner = here.point.objective[0], self.sides.owner[self.side]
-        self.program = Subproblem(
-            self.task.aim, objective, self.sides.floor, owner, self.slopes, (low, high)
-        )
-        if self.edge is not None:
-            self.program.fence(self.edge * self.reach)
-        self.miss = self.program.miss(self.values)
-        # The curvature rests on the multipliers, so solve again if they have changed much.
-        for _ in range(2):
-            before = self.multipliers
-            if self.hessians is None:
-                self.program.bend(None)
-            else:
-                self.program.bend((self.hessians.T @ before) * self.reach * self.reach[:, None])
-            step = self.program.solve(self.values)
-            if step is None:
-                return None
-            self.multipliers = step.multipliers.reshape(-1, len(before)).sum(axis=0)
-            if self.hessians is None:
+    def __call__(self, count: int) -> None:
+        stop = self._trials.evaluate.count + count
+        for _ in range(count if len(self._box.continuous) else 0):
+            next(self._steps)
+            if self._trials.evaluate.count >= stop:
                 break
-            move = step.z * self.reach
-            bends = self.hessians @ move @ move
-            if abs(bends @ (self.multipliers - before)) <= 0.3 * abs(bends @ before):
-                break
-        return step
 
-    def is_done(self, step: Step) -> bool:
-        if step.miss > 1e-6:  # The constraints are out of this step's reach.
-            return self.miss - step.miss < 1e-3 * min(self.miss, 1.0)
-        value = self.task.aim(self.here.point.objective[0])
-        tolerance = self.tolerance * max(self.origin - value, 1.0)
-        if self.task.must_beat_centre:
-            tolerance = max(tolerance, 0.03 * value)
-        if abs(step.z).max() > 0.99 and self.edge is None:  # A longer step may gain more.
-            tolerance *= max(self.radius, 0.01)
-        close = self.here.point.violation[0] == 0 or self.miss * self.radius < 1e-3
-        return bool(close and abs(step.gain) + step.price * self.miss < tolerance)
+    def _solves(self) -> Iterator[None]:
+        while True:
+            columns = self._box.continuous
+            if len(columns) > tuning.MOST_SOLVED_VARIABLES:
+                columns = self._rng.choice(columns, tuning.MOST_SOLVED_VARIABLES, replace=False)
+                self._hessian = None
+            if np.isfinite((task := self._tasks.next()).start.violation).any():
+                end = yield from self._solve(task, columns)
+                self._trials.repair(end)
+                self._tasks.finish(task, end)
+            yield
 
-    def attempt(self, step: Step) -> Job[tuple[Points, float]]:
-        """Take a step. Gives the point, and the share of the promised gain that came true.
-
-        If curvature spoils it, shift the planes to the values that were found and solve again:
-        this second-order correction costs one evaluation, where new slopes cost one a variable.
-        """
-        aim = self.task.aim
-        penalty = max(2 * step.price, abs(step.gain))
-        before = aim(self.here.point.objective[0]) + penalty * self.miss
-        promised = max(step.gain + penalty * (self.miss - step.miss), 1e-300)
-        best, z, sides = None, step.z, len(self.multipliers)
-        values = self.values.copy()
-        for corrections_left in range(_CORRECTIONS, -1, -1):
-            design = self.here.point.x.copy()
-            design[0, self.here.columns] = np.minimum(
-                np.maximum(self.x + z * self.reach, self.lower), self.upper
+    def _solve(self, task: Task, columns: Indices) -> Generator[None, None, Points]:
+        here, aim = task.start, task.aim
+        box, radius, failures = self._box, tuning.FIRST_RADIUS, 0
+        lower, upper, span = box.lower[columns], box.upper[columns], box.span[columns]
+        if self._hessian is not None:
+            self._hessian *= np.median(self._hessian_scale / aim.scale)
+        self._hessian_scale, fresh = aim.scale, True
+        slopes = self._slopes(here, columns)
+        for _ in range(tuning.MOST_STEPS):
+            x = here.x[0, columns]
+            size, inside = box.size(here.x[0])[columns], (lower < x) & (x < upper)
+            if inside.any():  # A value on its bound says nothing of its size.
+                size = np.maximum(size, ~inside * span * np.median((size / span)[inside]))
+            reach = np.minimum(span, radius * size)
+            room = (np.array([lower - x, upper - x]) / reach).clip(-1, 1)
+            hessian = np.outer(reach / span, reach / span) * (
+                0 if self._hessian is None else self._hessian
             )
-            trial = yield design
-            if not np.isfinite(trial.violation[0]):
-                if best or self.edge is None or not self.edge.any() or not corrections_left:
-                    return best or (trial, -np.inf)
-                # The edge may curve inwards from its plane.
-                inner = self.program.solve(values, retreat=0.4 / corrections_left**2)
-                if inner is None or inner.gain <= 0:
-                    return trial, -np.inf
-                z = inner.z
+            planes = Planes(self._sides(here)[0], slopes * reach, self._owners)
+            floor = self._tasks.floor - _PAST_TARGET * aim.scale
+            step = best_step(aim, here.objective[0], floor, planes, hessian, room)
+            if step is None or self._is_done(here, task, step, radius, fresh):
+                break
+            there = self._line_search(here, aim, step, columns, step.z * reach)
+            if there is None:
+                radius *= tuning.STEP_LENGTHS[-1] ** 2 * abs(step.z).max()
+                if (failures := failures + 1) > tuning.MOST_FAILURES or not radius > 0:
+                    break
                 continue
-            found = self.sides(trial)[0]
-            after = aim(trial.objective[0]) + penalty * self.program.miss(found[self.side])
-            success = (before - after) / promised
-            if best is not None and success <= best[1]:
-                break
-            best = trial, success
-            if success > (_FAIR if self.cuts else _GOOD) or not corrections_left:
-                break
-            values[:sides] = found - self.slopes[:sides] @ z
-            corrected = self.program.solve(values)
-            if corrected is None or not 1e-9 < abs(corrected.z - z).max() < abs(step.z).max():
-                break
-            z = corrected.z
-        assert best is not None
-        return best
+            move, before = there.x[0, columns] - x, slopes
+            radius = min(radius, (reach / size).max())
+            radius *= max(tuning.GROWTH * abs(move / reach).max(), 1 / tuning.GROWTH)
+            yield
+            here, slopes = there, self._slopes(there, columns)
+            self._learn(move / span, step.multipliers @ (slopes - before) * span, fresh)
+            fresh, failures = False, 0
+        return here
 
-    def learn(self, there: Tangent) -> None:
-        here = self.here
-        if self.hessians is not None:
-            move = there.point.x[0, here.columns] - self.x
-            learn_curvature(self.hessians, move, there.slopes - here.slopes, self.reach)
+    def _is_done(self, here: Points, task: Task, step: Step, radius: float, fresh: bool) -> bool:
+        miss = self._misses(here, step)[0]
+        if step.miss > _SLIGHT:  # The constraints are out of this step's reach.
+            return bool(miss - step.miss < _NEARLY * min(miss, 1.0))
+        value = task.aim(here.objective)[0]
+        tolerance = task.precision * tuning.PRECISION / self._trials.evaluate.count * max(-value, 1)
+        tolerance = max(tolerance, tuning.HOPELESS * value)
+        if abs(step.z).max() > 1 - _SLIGHT:  # A longer step may gain more.
+            tolerance *= min(radius, 1)
+        if fresh:
+            tolerance *= tuning.FIRST_PRECISION
+        tolerance += 2 * _PAST_TARGET * task.aim.weights[np.isfinite(self._tasks.floor)].sum()
+        close = here.violation[0] == 0 or miss * radius < _NEARLY
+        return bool(close and abs(step.gain) + step.price * miss < tolerance)
 
-    def cut(self, tangent: Tangent) -> None:
-        self.cuts = [*self.cuts, tangent][-_MOST_CUTS:]
+    def _line_search(
+        self, here: Points, aim: Aim, step: Step, columns: Indices, move: Vector
+    ) -> Points | None:
+        """The best of a few lengths, by the aim plus a price on the miss. None if none gains."""
+        designs = here.x.repeat(len(tuning.STEP_LENGTHS), axis=0)
+        moved = designs[:, columns] + np.outer(tuning.STEP_LENGTHS, move)
+        designs[:, columns] = moved.clip(self._box.lower[columns], self._box.upper[columns])
+        tried = Points.join([here, self._trials.new(designs)])
 
-    def _planes(self) -> tuple[Indices, Vector, Matrix]:
-        """Each plane's side, its value here and its slopes: the tangent's, and then the cuts'.
+        def best(points: Points) -> int:
+            price = max(2 * step.price, abs(step.gain))
+            merits = aim(points.objective) + price * self._misses(points, step)
+            return int(np.where(np.isfinite(points.violation), merits, np.inf).argmin())
 
-        As in a bundle method, a cut that passes above the value here is mirrored to lie below.
+        if best(tried) != 1:  # Curved constraints may have spoilt the full step.
+            tried = Points.join([tried, self._trials.repair(tried[1:2], most=1)])
+        return tried[[row]] if (row := best(tried)) else None
+
+    def _learn(self, move: Vector, change: Vector, fresh: bool) -> None:
+        """A damped BFGS update. At a solve's start, too much curvature is first scaled down."""
+        seen = move @ change
+        if self._hessian is None:
+            self._hessian = np.eye(len(move)) * abs(seen) / (move @ move)
+        expected = self._hessian @ move
+        if fresh and 0 < seen < _DAMPING * (move @ expected):
+            self._hessian *= seen / (move @ expected) / _DAMPING
+            expected = self._hessian @ move
+        foreseen = move @ expected
+        if seen < _DAMPING * foreseen:
+            share = (1 - _DAMPING) * foreseen / (foreseen - seen)
+            change = share * change + (1 - share) * expected
+        self._hessian += np.outer(change, change / (move @ change))
+        self._hessian -= np.outer(expected, expected / foreseen)
+        if not np.isfinite(self._hessian).all():
+            self._hessian = None
+
+    def _sides(self, points: Points) -> Matrix:
+        table = np.hstack([points.f, points.residual])
+        return np.asarray((table[:, self._owners] - self._zeros) * self._signs)
+
+    def _misses(self, points: Points, step: Step) -> Vector:
+        return np.asarray((self._sides(points) / step.norms).max(axis=1, initial=0.0))
+
+    def _slopes(self, here: Points, columns: Indices) -> Matrix:
+        """Of each side. Probes look back where a bound or a linear constraint is in the way."""
+        trials, x = self._trials, here.x[0]
+        moves = np.maximum(
+            self._share() * self._box.size(x), _CLEAR_OF_ROUNDING * np.spacing(abs(x))
+        )[columns]
+        designs = here.x.repeat(2 * len(columns), axis=0)
+        moved = x[columns] + np.vstack([np.diag(moves), -np.diag(moves)])
+        designs[:, columns] = moved.clip(self._box.lower[columns], self._box.upper[columns])
+        ahead, behind = np.split(trials.allowed(designs, here.x), 2)
+        forward, backward = (abs((one - x)[:, columns].diagonal()) for one in (ahead, behind))
+        designs = np.where((forward >= backward / 2)[:, None], ahead, behind)
+        probes = trials.each(designs, probes=True)
+        outputs = np.hstack([probes.f - here.f, probes.residual - here.residual])
+        outputs[~np.isfinite(probes.violation)] = 0.0
+        steps = (designs - x)[:, columns] / moves
+        slopes = np.linalg.lstsq(steps, outputs, rcond=_SLIGHT)[0].T / moves
+        goals = len(self._tasks.floor)
+        if trials.polytope:  # No probe leaves these constraints, so none shows their slopes.
+            slopes[goals + trials.polytope.places] = trials.polytope.slopes[:, columns].toarray()
+        trials.tangents.append((self._box.unit(here.x)[0], (columns, slopes[goals:])))
+        return np.asarray(slopes[self._owners] * self._signs[:, None])
+
+    def _share(self) -> float:
+        """Of a variable's size, for a probe. It takes the criteria for parabolas.
+
+        It is less than the option where the front is a speck in the box, and more where a
+        criterion is so large beside its changes that rounding would swamp them.
         """
-        here = self.here
-        values, slopes = [here.values], [here.slopes]
-        for cut in self.cuts:
-            reached = cut.values + cut.slopes @ (self.x - cut.point.x[0, here.columns])
-            values.append(here.values - abs(here.values - reached))
-            slopes.append(cut.slopes)
-        side = np.arange(len(values) * len(here.values)) % len(here.values)
-        return side, np.concatenate(values), np.concatenate(slopes)
+        archive = self._archive
+        speck = np.sqrt((archive.scale / archive.usual).min()) / _SPECK
+        rounding = np.finfo(float).eps * abs(archive.front.f).max(axis=0, initial=0) / archive.usual
+        least = min(np.sqrt(rounding.max()), _LONGEST_FOR_ROUNDING)
+        return float(max(self._step * np.clip(speck, _SHORTEST, 1), least))

@@ -1,90 +1,86 @@
 """Scans of one variable at a time, for the better valleys that no slope points to."""
 
 import numpy as np
-from numpy.random import Generator
 
-from methods.hybrid.archive import Archive
-from methods.hybrid.box import Box
-from methods.hybrid.lockstep import Job
-from problems.model import Indices, Matrix, Vector
+from methods.hybrid import tuning
+from methods.hybrid.trials import Trials
+from problems.model import Vector
 from problems.points import Points
-
-_COARSE, _FINE = 12, 36  # samples of a line: at first, and more if it has several valleys
-_FOLLOWED = (10, 6, 4, 2, 1)  # the valleys that get another sample, in each turn
-_GUIDES = 20
-_NOTABLE = 1e-3  # as a share of the front's range
 
 
 class Scans:
     """A variable whose scans find nothing better is scanned ever more rarely."""
 
-    def __init__(self, archive: Archive, box: Box, rng: Generator) -> None:
-        self._archive, self._box, self._rng = archive, box, rng
+    def __init__(self, trials: Trials) -> None:
+        self._trials, self._archive, self._box = trials, trials.archive, trials.box
+        box = trials.box
         # Mutation soon tries all values of a variable that has only a few. Names lie on no line.
-        many = box.span > _COARSE * box.space.discrete
-        self._columns = np.flatnonzero(many & ~box.space.unordered)
-        self._rugged = np.zeros(len(box.span), dtype=bool)
-        self._due = np.zeros(len(box.span))  # the count of evaluations at which to scan again
+        many = (box.span > tuning.COARSE_SAMPLES * box.space.discrete) & ~box.space.unordered
+        self._rugged = np.zeros(len(many), dtype=bool)
+        self._due = np.where(many, trials.rng.random(len(many)), np.inf)  # in evaluations
+        self._best = trials.archive.front[:0]  # where the last scan that gained anything ended
 
-    def due(self, count: int, credit: float) -> Indices:
-        """The variables to scan after `count` evaluations, those that waited longest first."""
-        columns = self._columns[self._due[self._columns] <= count]
-        columns = columns[np.argsort(self._due[columns], kind="stable")]
-        costs = np.where(self._rugged[columns], _COARSE + _FINE + sum(_FOLLOWED), _COARSE)
-        return columns[costs.cumsum() <= credit]
+    def __call__(self, count: int) -> None:
+        """It goes on from one variable to the next while it finds better valleys."""
+        credit = 1.0
+        while credit > 0 and len(self._archive.front):
+            if self._due[column := int(self._due.argmin())] > self._trials.evaluate.count:
+                return
+            credit += (tuning.SCAN_REWARD if self._improve(column) else 0) - 1
 
-    def base(self) -> Points:
-        """A random one of some well-spread points of the front."""
-        guides = self._archive.best(_GUIDES)
-        return guides[[int(self._rng.integers(len(guides)))]]
+    def _improve(self, column: int) -> bool:
+        base, now = self._base(), self._trials.evaluate.count
+        line = self._scan(base, column)
+        margins = self._archive.levels(line.objective) - self._archive.levels(base.objective)
+        gains = np.where(line.feasible & (margins.max(axis=1) <= 0), -margins.sum(axis=1), 0.0)
+        if gains.max() > 0:
+            self._best, self._due[column] = line[[int(gains.argmax())]], now
+            others = self._archive.best(tuning.COPIES).x
+            designs = others.copy()
+            designs[:, column] = self._best.x[0, column]
+            self._trials.new(designs, others)
+        else:
+            self._due[column] = now * tuning.SCAN_WAITS[not self._rugged[column]]
+        return bool(self._rugged[column] and gains.max() > tuning.NOTABLE_VALLEY)
 
-    def scan(self, base: Points, column: int, count: int) -> Job[Points]:
-        """Sample the line through `base`, and follow its deepest valleys.
+    def _base(self) -> Points:
+        """The guide that is nearest to the last gain, so that the gains add up in one design."""
+        guides = self._archive.guides
+        if not len(self._best):
+            return guides[[int(self._trials.rng.integers(len(guides)))]]
+        above = (guides.objective - self._best.objective) / self._archive.scale
+        return guides[[int(above.max(axis=1).argmin())]]
 
-        Gives the point that dominates `base` by most, or no rows if none does.
-        """
-        box, rng = self._box, self._rng
+    def _scan(self, base: Points, column: int) -> Points:
+        """Sample the line through `base`, and follow its deepest valleys."""
+        box, rng = self._box, self._trials.rng
         code = box.space.encode(base.x)[0, column]
         low, high = box.lower[column], box.upper[column]
         if self._rugged[column]:  # Ripples may be too fine for a scan of the whole range.
-            reach = box.span[column] * 10 ** rng.uniform(-1.3, 0)
+            reach = box.span[column] * tuning.NARROWEST_SCAN ** rng.random()
             low, high = max(low, code - reach), min(high, code + reach)
-        places = np.linspace(low, high, _COARSE + _FINE, endpoint=False)
-        places += rng.random() * (high - low) / len(places)
+        count = tuning.COARSE_SAMPLES + tuning.FINE_SAMPLES
+        places = low + (np.arange(count) + rng.random()) * (high - low) / count
         # Evenly spaced samples could keep step with the ripples, and so miss them.
-        group = len(places) // _COARSE
-        coarse = group * np.arange(_COARSE) + rng.integers(group, size=_COARSE)
-
-        line = yield from self._extend(base, column, places[coarse])
-        if len(self._valleys(line, column, code)):
+        coarse = np.arange(0, count, group := count // tuning.COARSE_SAMPLES)
+        coarse += rng.integers(group, size=len(coarse))
+        line = self._extended(base, base, column, places[coarse])
+        if len(self._valleys(line, column)) > 1:
             self._rugged[column] = True
-            line = yield from self._extend(line, column, np.delete(places, coarse))
-            for most in _FOLLOWED:
-                bottoms = self._valleys(line, column, code)[:most]
-                line = yield from self._extend(line, column, bottoms)
+            line = self._extended(line, base, column, np.delete(places, coarse))
+            for most in tuning.FOLLOWED_VALLEYS:
+                line = self._extended(line, base, column, self._valleys(line, column)[:most])
+        return line
 
-        margins = self._archive.levels(line.objective) - self._archive.levels(base.objective)
-        gains = np.where(line.feasible & (margins.max(axis=1) <= 0), -margins.sum(axis=1), 0.0)
-        if gains.max() > _NOTABLE:
-            self._due[column] = count
-        else:
-            self._due[column] = count * (1.3 if len(line) > _COARSE + 1 else 4.0)
-        return line[[int(gains.argmax())]] if gains.max() > 0 else line[:0]
-
-    def _extend(self, line: Points, column: int, places: Vector) -> Job[Points]:
+    def _extended(self, line: Points, base: Points, column: int, places: Vector) -> Points:
         """The line with designs at these places too, in order along it."""
-        space = self._box.space
-        codes = space.encode(line.x[:1]).repeat(len(places), axis=0)
+        codes = self._box.space.encode(base.x).repeat(len(places), axis=0)
         codes[:, column] = places
-        designs = space.decode(codes)
-        designs = designs[~np.isin(designs[:, column], line.x[:, column])]
-        if not (new := self._archive.unseen(designs)):
-            return line
-        line = Points.join([line, (yield designs[new])])
-        return line[line.x[:, column].argsort()]
+        line = Points.join([line, self._trials.new(self._box.space.decode(codes), base.x)])
+        return line[np.unique(line.x[:, column], return_index=True)[1]]
 
-    def _valleys(self, line: Points, column: int, own: float) -> Vector:
-        """Where a parabola puts the bottom of each valley but the base's own, deepest first."""
+    def _valleys(self, line: Points, column: int) -> Vector:
+        """Where a parabola puts the bottom of each valley, deepest first."""
         places = self._box.space.encode(line.x)[:, column]
         heights = self._archive.levels(line.objective).sum(axis=1)
         heights[~line.feasible] = np.inf
@@ -94,17 +90,5 @@ class Scans:
         moves = -(slopes[:-1] / bends + widths[:-1]) / 2
         depths = heights[1:-1] - bends * moves**2
         valley = (slopes[:-1] < 0) & (slopes[1:] > 0) & np.isfinite(depths)
-        valley &= (own < places[:-2]) | (own > places[2:])
         bottoms: Vector = (places[1:-1] + moves)[valley][depths[valley].argsort()]
         return bottoms
-
-
-def combined(base: Points, bests: list[Points]) -> Matrix:
-    """One design with all the scans' improvements on `base`. No rows unless there are several."""
-    designs = np.concatenate([base.x[:0], *(best.x for best in bests)])
-    if len(designs) < 2:
-        return designs[:0]
-    rows, columns = np.nonzero(designs != base.x)
-    design = base.x.copy()
-    design[0, columns] = designs[rows, columns]
-    return design

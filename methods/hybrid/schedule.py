@@ -1,63 +1,76 @@
 """How the evaluations are shared among the kinds of work."""
 
+import math
 from collections import Counter
-from typing import Literal, TypeAlias
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeAlias
 
-Work: TypeAlias = Literal["sample", "ends", "gaps", "polish", "scans", "restarts", "evolution"]
+from methods.hybrid import tuning
+from methods.hybrid.trials import Trials
 
-_ROUND = 0.2  # of the evaluations so far, within the limits below
-_LEAST_ROUND, _MOST_ROUND = 30, 1000
-_MEMORY = 0.7  # of a round's gain and cost, in the round after
-_RIVALS: tuple[Work, ...] = ("polish", "scans", "restarts", "evolution")
-_NOTABLE_GAIN = 1e-3  # per round, as a share of the front's range
+Work: TypeAlias = Callable[[int], None]  # takes one turn, of about so many evaluations
 
 
 class Schedule:
-    """An account for each kind of work, paid into every round.
+    """Each work has a least share, and the rest goes by what each has lately gained for its cost.
 
     It does not look at the budget, so a short run is the start of a long one.
     """
 
-    def __init__(self, solve_cost: int) -> None:
-        self.solve_cost = solve_cost  # the evaluations that a local solve usually takes
-        self.spent: Counter[Work] = Counter()
-        self.credit: dict[Work, float] = dict.fromkeys(("ends", "gaps", *_RIVALS), 0.0)
-        self.credit["ends"] = 10.0 * solve_cost
-        self._gains = dict.fromkeys(_RIVALS, 0.0)
-        self._costs = dict.fromkeys(_RIVALS, 0.0)
+    def __init__(self, trials: Trials) -> None:
+        self.spent: Counter[str] = Counter()
+        self._trials = trials
+        self._credit = dict.fromkeys(tuning.OPENS_AT, 0.0)
+        self._gains = dict.fromkeys(tuning.OPENS_AT, 0.0)
+        self._costs = dict.fromkeys(tuning.OPENS_AT, 0.0)
+        self._idle_turns = 0
+        self._clock = 0  # the evaluations, and a batch for each turn that found no new design
 
-    def open_round(self, shortfall: float) -> None:
-        """Early rounds follow the front that is known. Later ones look more for a better one."""
-        count = self.spent.total()
-        allowance = min(max(_ROUND * count, _LEAST_ROUND), _MOST_ROUND)
-        late = count / (count + 300)
-        shares: dict[Work, float] = {
-            "ends": 0.15,
-            "gaps": 0.5 - 0.35 * late,
-            "polish": (0.5 - 0.4 * late) * min(0.25 + shortfall / _NOTABLE_GAIN, 1),
-            "scans": 0.3 * late**2,
-            "restarts": 0.1 + 0.35 * late,
-            "evolution": 0.05 + 0.25 * late,
-        }
-        # Work that has lately moved the front gets more, by its gain for each evaluation.
+    @property
+    def exhausted(self) -> bool:
+        return self._idle_turns >= tuning.IDLE_TURNS
+
+    @property
+    def batch(self) -> int:
+        wanted = min(tuning.BATCH_SHARE * self._clock, tuning.MOST_BATCH)
+        return tuning.LEAST_BATCH * max(1, int(wanted / tuning.LEAST_BATCH))
+
+    def next_work(self) -> str:
+        return max(self._shares(), key=self._credit.__getitem__)
+
+    @contextmanager
+    def turn(self, work: str) -> Iterator[None]:
+        archive, evaluate = self._trials.archive, self._trials.evaluate
+        count, gained = evaluate.count, archive.gained
+        try:
+            yield
+        finally:
+            self.spent[work] += (spent := evaluate.count - count)
+        self._idle_turns = 0 if spent else self._idle_turns + 1
+        cost = max(spent, self.batch)
+        if work in self._credit:
+            kept = math.exp(-cost / (tuning.MEMORY * self._clock))
+            for name, share in self._shares().items():
+                self._credit[name] += share * cost
+                self._gains[name] *= kept
+                self._costs[name] *= kept
+            self._credit[work] -= cost
+            self._gains[work] += min(archive.gained - gained, tuning.MOST_GAIN)
+            self._costs[work] += cost if spent else 0
+        self._clock += cost
+
+    def _shares(self) -> dict[str, float]:
         rates = {
-            work: self._gains[work] / (self._costs[work] + self.solve_cost) for work in _RIVALS
+            name: self._gains[name] / (self._costs[name] + tuning.LEAST_BATCH)
+            for name, opening in tuning.OPENS_AT.items()
+            if opening <= self._clock
         }
-        for work, rate in rates.items():
-            shares[work] += 0.6 * late * rate / (sum(rates.values()) + _NOTABLE_GAIN / allowance)
-            self._gains[work] *= _MEMORY
-            self._costs[work] *= _MEMORY
-        # What solves leave unspent goes to evolution.
-        spare = sum(max(self.credit[w] - 2 * self.solve_cost, 0) for w in ("polish", "restarts"))
-        for work, share in shares.items():
-            most_saved = (10 if work in ("ends", "scans") else 2) * self.solve_cost
-            self.credit[work] = min(self.credit[work], most_saved) + allowance * share
-        self.credit["evolution"] += spare
-
-    def charge(self, work: Work, evaluations: int, gain: float = 0.0) -> None:
-        self.spent[work] += evaluations
-        if work in self.credit:
-            self.credit[work] -= evaluations
-        if work in _RIVALS:
-            self._gains[work] += gain
-            self._costs[work] += evaluations
+        total, spare = (
+            sum(rates.values()) or 1.0,
+            1 - sum(map(tuning.LEAST_SHARES.__getitem__, rates)),
+        )
+        shares = {n: tuning.LEAST_SHARES[n] + spare * rate / total for n, rate in rates.items()}
+        if "models" in shares:
+            shares["models"] *= min(1, tuning.MODELS_FADE_FROM / self._clock)
+        return {name: share / sum(shares.values()) for name, share in shares.items()}

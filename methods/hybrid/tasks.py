@@ -1,144 +1,98 @@
-"""Which local solves to run: for the ends of the front, for its middle, and from afar."""
+"""Which local solve comes next: for an end of the front or for its middle, from near or afar."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.random import Generator
 
-from methods.core.compiled_thinning import PLAIN, distances, farthest
-from methods.hybrid.aims import Aim, beyond, count_ends, end_weights, weighted
-from methods.hybrid.archive import Archive
-from methods.hybrid.box import Box
-from methods.hybrid.spacing import neighbours
-from problems.model import Indices, Matrix, Vector
+from methods.core.compiled_thinning import PLAIN, distances
+from methods.hybrid import tuning
+from methods.hybrid.subproblem import Aim
+from methods.hybrid.trials import Trials
+from problems.goals import objective_limits
+from problems.model import Mask, Matrix, Vector
 from problems.points import Points
 
-MOST_SOLVED_VARIABLES = 100  # Where there are more, each solve takes a random choice.
-# For an end's first solve, its second and its last: the other goals' weight, and the precision.
-_END_STAGES = ((1e-2, 1e-1), (1e-4, 1e-3), (1e-6, 1e-7))
-_GUIDES = 200  # the most points of the front to choose from
-_MOST_POLISHED = 1000
+_MET = 1e-6  # of an objective's scale
 
 
 @dataclass(frozen=True)
 class Task:
-    start: Points | Matrix  # one row: a known point, or a design to evaluate first
-    columns: Indices  # the variables that may change
+    start: Points  # one row, or none if no new design was found
     aim: Aim
-    radius: float  # of the first trust region: 1 lets each variable change by thrice its size
     precision: float = 1.0  # its tolerance, relative to the run's
-    must_beat_centre: bool = False  # if so, it ends as soon as that looks hopeless
+    end: int | None = None  # the end that it starts at
 
 
 class Tasks:
-    def __init__(self, archive: Archive, box: Box, floor: Vector, rng: Generator) -> None:
-        self._archive, self._box, self._floor, self._rng = archive, box, floor, rng
-        self._goals = len(floor)
-        self._end_solves = np.zeros(count_ends(self._goals), dtype=int)
-        self._end_objectives = np.full((len(self._end_solves), self._goals), np.inf)
-        self._polished: Matrix = np.empty((0, self._goals))
+    def __init__(self, trials: Trials) -> None:
+        self._trials, self._archive, self._rng = trials, trials.archive, trials.rng
+        self.floor = objective_limits(trials.evaluate.goals)[2]
+        # An end favours one goal or, among three or more, gives up just one.
+        alone = np.eye(len(self.floor), dtype=bool)
+        self._favoured = np.vstack([alone, ~alone]) if len(alone) > 2 else alone
+        self._ends = np.full(self._favoured.shape, np.inf)  # where each was when last solved for
+        self._fine = np.arange(len(self._favoured)) >= len(alone)  # solved finely, or needing none
+        self._solved: Matrix = np.empty((0, len(alone)))  # where solves ended
 
-    def ends(self, most: int, refine: bool) -> list[Task]:
-        """A solve for each end that has moved since its last one, or that can be refined."""
-        archive = self._archive
-        tasks: list[Task] = []
-        for end in np.argsort(self._end_solves, kind="stable").tolist():
-            if len(tasks) >= most or not len(archive.front):
-                break
-            present = weighted(end_weights(end, self._goals), archive)[0].centre
-            if (abs(present - self._end_objectives[end]) > 0.1 * archive.scale).any():
-                self._end_solves[end] = 0
-            if (stage := self._end_solves[end]) < (len(_END_STAGES) if refine else 1):
-                others, precision = _END_STAGES[stage]
-                self._end_solves[end] += 1
-                self._end_objectives[end] = present
-                aim, row = weighted(end_weights(end, self._goals, others), archive)
-                start = archive.front[[row]]
-                tasks.append(Task(start, self._columns(), aim, 0.3, precision))
-                if stage == 1 and end < self._goals:
-                    # The end's own branch may hold more of the front than has been found.
-                    aim = self._past_end((end + 1) % self._goals)
-                    tasks.append(Task(start, self._columns(), aim, 0.1))
-        return tasks
-
-    def polishes(self, count: int) -> list[Task]:
-        """Solves for the places along the front that lie farthest from any earlier solve.
-
-        A place is a point, or lies in a gap that interpolation has left open. A solve for that
-        starts on the far side, whose branch of the front may run on across the gap.
-        """
-        archive = self._archive
+    def next(self) -> Task:
+        archive, rng = self._archive, self._rng
         if not len(archive.front):
-            return [self._to_feasibility(archive.best(1))]
-        guides = archive.best(_GUIDES, closest=1e-3)
-        levels = archive.levels(guides.objective)
-        pairs = neighbours(levels, min(2 * self._goals, 10))
-        lengths = np.linalg.norm(levels[pairs[:, 0]] - levels[pairs[:, 1]], axis=1)
-        wide = pairs[lengths > 5 * np.median(lengths)] if len(pairs) else pairs
-        far, near = np.vstack([wide, wide[:, ::-1]]).T
-        starts = np.append(np.arange(len(guides)), far)
-        places = np.vstack(
-            [guides.objective, (guides.objective[far] + 2 * guides.objective[near]) / 3]
-        )
+            start = self._random() if len(self._solved) and rng.random() < 0.5 else archive.nearest
+            return Task(
+                start, self._weighted(archive.ideal, np.full(len(self.floor), tuning.TIE_WEIGHT))
+            )
+        ends = archive.guides[self._end_rows()]
+        moved = (abs(ends.objective - self._ends) > tuning.END_MOVED * archive.scale).any(axis=1)
+        cost = len(self._trials.box.continuous) + len(tuning.STEP_LENGTHS)  # of a step
+        ripe = self._trials.evaluate.count > tuning.FINE_AFTER * cost**2
+        due = np.flatnonzero(moved | (ripe & ~self._fine))
+        share = 1.0 if ripe and not self._fine.all() else tuning.END_SOLVES[not len(due)]
+        if not (ripe or len(self._solved)) or rng.random() > share:
+            return self._middle()
+        end = int(rng.choice(due if len(due) else len(ends)))
+        fine = bool(ripe and not self._fine[end])
+        weights = np.where(self._favoured[end], 1.0, tuning.FINE_END if fine else tuning.TIE_WEIGHT)
+        if self._met(ends.objective[end])[self._favoured[end]].all():
+            weights = np.where(self._favoured[end], tuning.MET_WEIGHT / tuning.MIDDLE_WEIGHT, 1.0)
+        aim = self._weighted(ends.objective[end], weights)
+        if not len(due):
+            return Task(self._leap(ends[[end]]) if rng.random() < 0.5 else self._random(), aim)
+        self._fine[end] = fine or end >= len(self.floor)  # after a coarse solve, a fine one is due
+        return Task(ends[[end]], aim, tuning.FINE_END if fine else 1.0, end)
 
-        levels = archive.levels(places)
-        known = archive.levels(np.vstack([self._polished, self._end_objectives]))
-        away = np.minimum(distances(levels, known, PLAIN), 10)
-        away[len(guides) :] *= 2  # An open gap is the likelier place for a fault.
-        rows = farthest(levels, away, count, 1e-4, PLAIN)
-        self._polished = np.vstack([self._polished, places[rows]])[-_MOST_POLISHED:]
-        return [
-            Task(guides[[starts[row]]], self._columns(), self._beyond(places[row]), 0.1)
-            for row in rows
-        ]
+    def finish(self, task: Task, point: Points) -> None:
+        self._solved = np.vstack([self._solved, point.objective])[-tuning.GUIDES :]
+        if task.end is not None:
+            self._ends[task.end] = self._archive.guides.objective[self._end_rows()[task.end]]
 
-    def restarts(self, count: int) -> list[Task]:
-        """Solves that start away from the front's best points, and try to beat them."""
-        box, rng = self._box, self._rng
-        fresh = box.sample(count, rng)
-        if not len(self._archive.front):
-            return [self._to_feasibility(design[None]) for design in fresh]
-        # Guides come with the ends first, and then the points beside the widest gaps.
-        guides = self._archive.best(50, closest=1e-3)
-        first, second = (len(guides) * rng.random((2, count)) ** 2).astype(np.intp)
-        kicked = box.mutate(box.space.encode(guides.x[first]), 0.3, rng)
-        tasks = []
-        for row, kind in enumerate(rng.random(count)):
-            own, other = guides[[first[row]]], guides[[second[row]]]
-            columns = self._columns()
-            start: Points | Matrix
-            if kind < 0.35:
-                start, aim = fresh[[row]], self._past_end(rng.integers(len(self._end_solves)))
-            elif kind < 0.5 and first[row] != second[row]:
-                # A point's branch of the front may run on past where it has been followed.
-                start, aim = own, self._beyond(other.objective[0])
-            else:
-                start, aim = kicked[[row]], self._beyond(own.objective[0])
-                changed = columns[kicked[row, columns] != own.x[0, columns]]
-                if kind < 0.75 and len(changed):
-                    columns = changed  # This is cheap, and enough for variables that act alone.
-            tasks.append(Task(start, columns, aim, 0.2, must_beat_centre=True))
-        return tasks
+    def _end_rows(self) -> list[int]:
+        weights = np.where(self._favoured, 1.0, tuning.TIE_WEIGHT)
+        levels = self._archive.levels(self._archive.guides.objective)
+        return list((levels @ weights.T).argmin(axis=0))
 
-    def follow_ups(self, leader: Points) -> list[Task]:
-        """Solves from one point: straight on, and towards a few of the front's ends."""
-        ends = self._rng.permutation(self._goals)[:3] if self._goals > 1 else ()
-        aims = [self._beyond(leader.objective[0]), *map(self._past_end, ends)]
-        return [Task(leader, self._columns(), aim, 0.1) for aim in aims]
+    def _met(self, objective: Vector) -> Mask:
+        return objective - self.floor < _MET * self._archive.scale
 
-    def _to_feasibility(self, start: Points | Matrix) -> Task:
-        level = np.zeros(self._goals)
-        aim = Aim(level, self._archive.scale, level + 1, level > 0)
-        return Task(start, self._columns(), aim, 0.3, precision=10.0)
+    def _weighted(self, centre: Vector, weights: Vector) -> Aim:
+        return Aim(centre, self._archive.scale, weights, np.zeros(len(weights), dtype=bool))
 
-    def _beyond(self, centre: Vector) -> Aim:
-        return beyond(centre, self._floor, self._archive)
+    def _middle(self) -> Task:
+        """Improve on a guide far from earlier solves: in all goals alike, but those it meets."""
+        archive, guides = self._archive, self._archive.guides
+        away = distances(archive.levels(guides.objective), archive.levels(self._solved), PLAIN)
+        guide = guides[[int(np.argmax(away.clip(max=1) * self._rng.uniform(0.5, 1, len(away))))]]
+        met = self._met(guide.objective[0])
+        weights = np.where(met, tuning.MET_WEIGHT, tuning.MIDDLE_WEIGHT)
+        restart = len(self._solved) and self._rng.random() < tuning.RESTARTS
+        start = self._random() if restart else guide
+        return Task(start, Aim(guide.objective[0], archive.scale, weights, ~met))
 
-    def _past_end(self, end: int | np.integer) -> Aim:
-        return weighted(end_weights(int(end), self._goals), self._archive)[0]
+    def _leap(self, end: Points) -> Points:
+        """On past an end, where the front may go on beyond a gap."""
+        space, guides = self._trials.box.space, self._archive.guides
+        own, other = space.encode(np.vstack([end.x, self._rng.choice(guides.x)]))
+        step = self._rng.uniform(*tuning.LEAPS) * (own - other) * ~space.unordered
+        return self._trials.new(space.decode((own + step)[None]))
 
-    def _columns(self) -> Indices:
-        columns = self._box.continuous
-        if len(columns) <= MOST_SOLVED_VARIABLES:
-            return columns
-        return self._rng.choice(columns, MOST_SOLVED_VARIABLES, replace=False)
+    def _random(self) -> Points:
+        return self._trials.new(self._trials.box.sample(1, self._rng))

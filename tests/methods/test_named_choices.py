@@ -8,10 +8,10 @@ import pytest
 
 from benchmarks import load_evaluations, load_fronts, solve
 from methods import Evaluator
-from methods.hybrid.archive import Archive
 from methods.hybrid.box import Box
 from methods.hybrid.evolution import offspring as hybrid_offspring
 from methods.hybrid.gaps import Gaps
+from methods.hybrid.trials import Trials
 from methods.mots import Moves
 from methods.nsga.algorithm import Options, _offspring
 from methods.solvers.genocop import operators
@@ -40,7 +40,7 @@ def children(way, evaluate, parents, rng):
     if way == "mots":
         return np.vstack([Moves(space, None).draw(x[None], 5000, rng) for x in parents.x])
     if way == "hybrid":
-        return hybrid_offspring(parents, len(many), Box(space), rng)
+        return space.decode(hybrid_offspring(parents, len(many), Box(space), rng)[0])
     region, lots = (
         Region(space.variables, evaluate.linear),
         operators.draw_operators(len(many), rng),
@@ -59,9 +59,9 @@ def test_a_child_has_a_parents_name_or_any_other_with_equal_chance(way):
 
 
 def test_a_gap_between_two_names_is_not_filled_with_a_third():
-    evaluate = evaluator()
-    archive = Archive(evaluate([[0.1, 3], [0.9, 9]]), 100, 100)
-    designs = Gaps(archive, Box(evaluate.space), np.random.default_rng(0)).widest(20, 0.0)
+    trials = Trials(evaluator(), np.random.default_rng(0), 100, linear=False)
+    trials.new(np.array([[0.1, 3], [0.9, 9]]))
+    designs = Gaps(trials).widest(20)
     assert set(designs[:, 1]) == {3, 9}
 
 

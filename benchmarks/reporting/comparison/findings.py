@@ -13,7 +13,7 @@ from benchmarks.reporting.comparison.wording import counted, listed
 
 PAPERS_METHODS = ("nsga", "mots")
 # Our own method has seen these suites, and its rivals were not tuned to any.
-_DEVELOPED_ON = ("papers",)
+_DEVELOPED_ON = ("papers", "engineering", "planning", "rugged")
 
 
 def cautions(comparison: Comparison, standings: Standings) -> list[str]:
@@ -49,6 +49,11 @@ def cautions(comparison: Comparison, standings: Standings) -> list[str]:
         notes.append(
             "hybrid is goalbench's own method. It was developed on the problems of"
             f" {listed(seen)}, which favours it there."
+        )
+    if helped := [c.name for c in ours if any(s.runs[0].linear_constraints for s in c.series)]:
+        notes.append(
+            f"hybrid was given the linear constraints of {listed(helped)}. For equal terms with"
+            " methods that are not, give method.linear=false."
         )
     leagues = standings.evaluated
     if any(league.budget is None and len(league.entrants) > 1 for league in leagues):

@@ -202,6 +202,9 @@ def test_each_suite_is_ranked_by_itself_and_then_all_together(store):
     ranks = [ranked.final.rankings[suite].mean_ranks["hybrid"] for suite in ranked.suites]
     assert ranks == [1, 2, 2, 1.5]
     assert "It was developed on the problems of papers" in cautions(store)
+    assert "linear constraints" not in cautions(store)
+    store.add("hybrid", POINT, details={"linear_constraints": 2})
+    assert "hybrid was given the linear constraints of line" in cautions(store)
 
 
 def test_mean_ranks_cover_a_complete_block_and_name_what_is_left_out(store):

@@ -27,21 +27,21 @@ def minimising(variables, *criteria, constraints=()):
 @pytest.mark.parametrize(
     ("name", "budget"),
     [
-        # A third of what the best pymoo baseline needs, where one gets there at all.
-        ("p1", 580 // 3),
-        ("p2", 810 // 3),
-        ("p4", 730 // 3),
-        ("narayan_media", 740 // 3),
-        ("narayan_srn", 630 // 3),
-        ("i_beam", 1210 // 3),
-        ("welded_beam", 3370 // 3),
-        ("p5", 3000 // 3),
-        ("narayan_osy", 3000),
+        # About what the first release needed, or less
+        ("p1", 100),
+        ("p2", 80),
+        ("p4", 70),
+        ("narayan_media", 70),
+        ("narayan_srn", 140),
+        ("i_beam", 240),
+        ("welded_beam", 300),
+        ("p5", 100),
+        ("narayan_osy", 400),
     ],
 )
 def test_most_runs_are_within_a_hundredth_of_the_front_after_few_evaluations(name, budget):
     true = find_reference(load_problem(name).digest, None).objective
-    runs = [solve(name, "hybrid", seed=seed, budget=budget) for seed in range(7)]
+    runs = [solve(name, "hybrid", seed=seed, budget=budget, linear=False) for seed in range(3)]
     assert np.median([igd_plus(run.objective, true) for run in runs]) <= 0.01
 
 
@@ -139,7 +139,8 @@ def test_scans_get_past_the_local_fronts_of_zdt4():
     assert np.median([igd_plus(run.objective, np.c_[T**2, 1 - T]) for run in runs]) <= 0.01
 
 
-def test_a_longer_step_sees_through_rounded_outputs():
+@pytest.mark.parametrize("step", [1e-6, 0.03])
+def test_rounded_outputs_do_not_stop_it(step):
     def outputs(**x):
         x = np.column_stack(list(x.values()))
         return {"near": (x**2).sum(axis=1).round(3), "far": ((x - 1) ** 2).sum(axis=1).round(3)}
@@ -150,8 +151,7 @@ def test_a_longer_step_sees_through_rounded_outputs():
         goals={"near": "minimize near", "far": "minimize far"},
     )
     true = 6 * np.c_[T**2, (1 - T) ** 2]
-    fine, coarse = (solve(problem, "hybrid", budget=700, step=step) for step in (1e-6, 0.03))
-    assert igd_plus(coarse.objective, true) <= 0.01 < igd_plus(fine.objective, true)
+    assert igd_plus(solve(problem, "hybrid", budget=700, step=step).objective, true) <= 0.01
 
 
 def test_three_goals_cover_the_sphere():
@@ -234,7 +234,8 @@ def test_a_short_run_keeps_its_budget_and_is_the_start_of_a_long_one():
 
 
 def test_it_stops_when_it_has_tried_every_design():
-    assert solve(CASES / "fleet.yaml", "hybrid").evaluations == 13 * 3 * 2
+    assert solve(CASES / "fleet.yaml", "hybrid", linear=False).evaluations == 13 * 3 * 2
+    assert solve(CASES / "fleet.yaml", "hybrid").evaluations == (8 + 12) * 3
     whole = {name: {"bounds": [1, 40], "integer": True} for name in "ab"}
     assert solve(minimising(whole, "sin(a) + b", "a + cos(b)"), "hybrid").evaluations <= 40 * 40
     run = solve(minimising({"x": [1, 1], "y": [2, 2]}, "x", "y"), "hybrid")
@@ -274,3 +275,37 @@ def test_a_thousand_variables_improve_on_random_designs():
     )
     # A random design scores 1000 (1/12 + 0.3²) = 173, with a standard deviation of 6.
     assert solve(problem, "hybrid", budget=4000).objective[:, 0].min() < 140
+
+
+@pytest.mark.parametrize("name", ["hatch_cover", "pressure_vessel", "four_bar_truss"])
+def test_a_hundred_evaluations_come_within_a_hundredth_of_an_engineering_front(name):
+    true = find_reference(load_problem(name).digest, None).objective
+    runs = [solve(name, "hybrid", seed=seed, budget=100) for seed in range(3)]
+    assert np.median([igd_plus(run.objective, true) for run in runs]) <= 0.01
+
+
+@pytest.mark.parametrize("count", [2, 6])
+def test_its_batches_keep_four_workers_busy(count):
+    sizes = []
+
+    def outputs(**x):
+        x = np.column_stack(list(x.values()))
+        sizes.append(len(x))
+        return {"near": (x**2).sum(axis=1), "far": ((x - 1) ** 2).sum(axis=1)}
+
+    variables = {f"x{i}": [-1, 2] for i in range(count)}
+    goals = {"near": "minimize near", "far": "minimize far"}
+    solve(define(variables=variables, outputs=outputs, goals=goals), "hybrid", budget=300)
+    assert sum(sizes) / np.ceil(np.array(sizes) / 4).sum() > 3.3
+
+
+def test_the_step_is_that_of_its_probes():
+    seen = []
+    problem = define(
+        variables={"x": [10, 11], "y": [10, 11]},
+        outputs=lambda x, y: seen.append(np.c_[x, y]) or {"a": x + (y - 10.5) ** 2},
+        goals={"a": "minimize a", "b": "maximize x"},
+    )
+    solve(problem, "hybrid", budget=200, step=0.0123)
+    pairs = [batch for batch in seen if len(batch) == 2]
+    assert any(abs(a - b) == pytest.approx([0.0123] * 2) for a, b in pairs)

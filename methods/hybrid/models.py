@@ -1,0 +1,178 @@
+"""The main step: model each output, search the models, and try the designs that promise most."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from methods.compiling import kernel
+from methods.core.compiled_thinning import distances
+from methods.hybrid import tuning
+from methods.hybrid.archive import spread
+from methods.hybrid.evolution import offspring, survivors
+from methods.hybrid.process import Process
+from methods.hybrid.trials import Trials
+from problems.goals import objective_function, objective_limits, sides_of
+from problems.model import Indices, Matrix, Vector
+from problems.points import Points, nondominated
+
+_EXACT = 1e-9  # a linear fit's error, as a share of the output's range
+_SPARE_POINTS = 2  # beyond those that any linear fit passes through
+
+
+class Models:
+    def __init__(self, trials: Trials) -> None:
+        self._trials, self._archive, self._box = trials, trials.archive, trials.box
+        self._rng, self._goals = trials.rng, len(trials.evaluate.goals)
+        self._objective = objective_function(trials.evaluate.goals)
+        self._floor = objective_limits(trials.evaluate.goals)[2]
+        # 1 where a goal wants its criterion low, -1 where high, and 0 where it has two sides
+        self._better = np.array([sum(s for s, _ in sides_of(g)) for g in trials.evaluate.goals])
+        self._processes: dict[int, Process] = {}  # by output
+        self._errors = np.zeros(len(trials.equal))  # of each constraint's model, lately
+
+    def __call__(self, count: int) -> None:
+        if not 0 < len(self._box.movable) <= tuning.MOST_MODELLED_VARIABLES:
+            return
+        if (self._archive.front.objective == self._floor).all(axis=1).any():
+            return  # one design meets every goal
+        focus, known = self._neighbourhood()
+        if np.isfinite(known.violation).sum() <= _SPARE_POINTS:
+            self._trials.new(self._box.sample(count, self._rng))
+            return
+        predict = self._fitted(known)
+        count = min(count, tuning.MOST_MODEL_BATCH)
+        found = self._search(predict, known)
+        chosen = self._promising(found, count - self._rng.binomial(count, tuning.RANDOM_STEPS))
+        steps = self._random_steps(focus, known, count - len(chosen))
+        tried = self._trials.new(np.vstack([chosen, steps]))
+        if len(self._errors) and len(defined := tried[np.isfinite(tried.violation)]):
+            errors = np.median(abs(predict(defined.x).residual - defined.residual), axis=0)
+            self._errors = np.minimum((self._errors + errors) / 2, 2 * errors)
+        if self._trials.equal.any():  # next to no design meets an equality unaided
+            self._trials.repair(tried)
+
+    def _neighbourhood(self) -> tuple[Points, Points]:
+        """Some of the front, and the designs to model it by: dense near it, and sparse afar."""
+        guides, recent = self._archive.guides, self._archive.recent
+        if self._archive.added <= tuning.MODEL_POINTS:
+            return guides, recent
+        if self._rng.random() > tuning.WIDE_FOCUS and len(self._archive.front):
+            levels = self._archive.levels(guides.objective)
+            away = ((levels - self._rng.choice(levels)) ** 2).sum(axis=1)
+            guides = guides[away.argsort()[: int(len(guides) ** self._rng.random())]]
+        known = Points.join([guides, recent])
+        places = self._box.unit(known.x)
+        away = cdist(places, places[: len(guides)], "sqeuclidean").min(axis=1)
+        nearest = np.sort(away[away > 0])[: tuning.NEAR_POINTS + len(self._box.movable)]
+        away /= nearest.max(initial=np.finfo(float).tiny)
+        weights = np.where(away < tuning.FARTHEST**2, (1 + away / 2) ** -tuning.LOCALITY, 0.0)
+        return guides, known[_scattered(places, weights, tuning.MODEL_POINTS)]
+
+    def _fitted(self, known: Points) -> Callable[[Matrix], Points]:
+        """A function from designs to what the models say of them."""
+        everywhere = self._box.unit(known.x)
+        centre = everywhere.mean(axis=0)
+        radius = np.sqrt(everywhere.var(axis=0).sum()) or 1.0
+        everywhere, defined = (everywhere - centre) / radius, np.isfinite(known.violation)
+        places, outputs = everywhere[defined], np.hstack([known.f, known.residual])[defined]
+
+        terms, least = np.column_stack([places, np.ones(len(places))]), outputs.min(axis=0)
+        planes, _, rank, _ = np.linalg.lstsq(terms, outputs - least, rcond=_EXACT)
+        errors = abs(terms @ planes + least - outputs).max(axis=0)
+        curved = errors > _EXACT * np.ptp(outputs, axis=0)
+        curved |= (len(places) < rank + _SPARE_POINTS) & (np.ptp(outputs, axis=0) > 0)
+        broken = ((known.residual[defined] > 0) | self._trials.equal).sum(axis=0)
+        if polytope := self._trials.polytope:
+            broken[polytope.places] = 0
+        order = self._goals + np.argsort(-broken, kind="stable")[: np.count_nonzero(broken)]
+        limits = order[curved[order]][: tuning.MOST_MODELLED_CONSTRAINTS]
+        modelled = [*np.flatnonzero(curved[: self._goals]), *limits]
+        optimism = np.zeros(outputs.shape[1])
+        optimism[: self._goals] = self._rng.choice(tuning.OPTIMISM) * self._better
+        for output in modelled:
+            process = self._processes.setdefault(output, Process(len(centre)))
+            process.fit(places, outputs[:, output])
+        ignored = np.flatnonzero(curved[self._goals :] & (broken == 0))
+
+        def predict(designs: Matrix) -> Points:
+            at = (self._box.unit(designs) - centre) / radius
+            values = at @ planes[:-1] + planes[-1] + least
+            for output in modelled:
+                values[:, output] = self._processes[output](at, optimism[output])
+            f, residual = np.hsplit(np.nan_to_num(values), [self._goals])
+            margins = tuning.MARGIN * self._errors
+            if polytope:
+                residual[:, polytope.places] = polytope.residuals(designs)
+                margins[polytope.places] = tuning.ROUGHLY * self._trials.equal[polytope.places]
+            misses = np.where(self._trials.equal, abs(residual) - margins, residual + margins)
+            misses[:, ignored] = 0
+            violation = misses.sum(axis=1, where=misses > _EXACT)
+            if not defined.all():
+                violation[~defined[cdist(at, everywhere).argmin(axis=1)]] = np.inf
+            return Points(designs, f, self._objective(f), residual, violation)
+
+        return predict
+
+    def _search(self, predict: Callable[[Matrix], Points], known: Points) -> Points:
+        """Evolve on the models, near the designs that they rest on. Gives the last generations."""
+        space, size, polytope = self._box.space, tuning.INNER_POPULATION, self._trials.polytope
+        codes = space.encode(known.x)
+        reach = tuning.REACH * np.ptp(codes, axis=0) + space.discrete * self._box.span
+        low, high = codes.min(axis=0) - reach, codes.max(axis=0) + reach
+        generations = [found := predict(known.x)]
+        for _ in range(tuning.INNER_GENERATIONS):
+            parents = found[survivors(found, size)]
+            children = offspring(parents, size, self._box, self._rng)[0].clip(low, high)
+            designs = space.decode(children)
+            generations.append(predict(polytope.roughly(designs) if polytope else designs))
+            found = Points.join([parents, generations[-1]])
+        found = Points.join([found, *generations[len(generations) // 2 : -1]])
+        return found[self._trials.unseen(found.x)]
+
+    def _promising(self, found: Points, count: int) -> Matrix:
+        """Each time the design that most lowers the IGD+ of the front against the predicted one."""
+        if not found.feasible.any():
+            return found.x[found.violation.argsort(kind="stable")[: (count + 1) // 2]]
+        found, front = found[found.feasible], self._archive.front.objective
+        both = np.vstack([found.objective, front])
+        best = nondominated(both)
+        if not len(found := found[best[: len(found)]]):
+            return found.x
+        scale = np.ptp(both[best], axis=0)
+        scale = np.where(scale > _EXACT * self._archive.scale, scale, self._archive.scale)
+        found = found[spread(found.objective / scale, tuning.GUIDES)]
+        levels = found.objective / scale
+        shortfalls = np.linalg.norm(np.maximum(levels[:, None] - levels, 0), axis=2)
+        present = distances(levels, front / scale, 0.0).clip(max=shortfalls.max() + 1)
+        chosen: list[int] = []
+        while len(chosen) < count and (gains := np.maximum(present - shortfalls, 0).sum(1)).any():
+            chosen.append(row := int(gains.argmax()))
+            present = np.minimum(present, shortfalls[row])
+        return found.x[chosen]
+
+    def _random_steps(self, focus: Points, known: Points, count: int) -> Matrix:
+        space = self._box.space
+        codes = space.encode(focus.x[self._rng.integers(len(focus), size=count)])
+        reach = tuning.RANDOM_REACH * space.encode(known.x).std(axis=0) * ~space.unordered
+        codes += self._rng.normal(0, reach, codes.shape) * self._rng.random((count, 1))
+        return space.decode(self._box.mutate(codes, self._rng))
+
+
+@kernel("intp[::1](f8[:, :], f8[:], intp)")
+def _scattered(places: Matrix, weights: Vector, count: int) -> Indices:
+    """From the first row on, each time the one whose weighted square from the chosen is largest."""
+    columns, work = np.ascontiguousarray(places.T), np.empty(len(places))
+    squares, chosen = np.full(len(places), np.inf), np.zeros(count, dtype=np.intp)
+    for turn in range(1, count):
+        work[:] = 0.0
+        for column in range(len(columns)):
+            value = columns[column, chosen[turn - 1]]
+            for row in range(len(work)):
+                work[row] += (columns[column, row] - value) ** 2
+        for row in range(len(work)):
+            squares[row] = min(squares[row], work[row] * weights[row])
+        chosen[turn] = squares.argmax()
+        if not squares[chosen[turn]] > 0:
+            return chosen[:turn]
+    return chosen

@@ -1,0 +1,149 @@
+"""Move designs as little as will meet a model file's linear constraints."""
+
+import highspy
+import numpy as np
+from numpy.random import Generator
+from scipy import sparse
+
+from methods.core.evaluator import Evaluator
+from methods.hybrid.box import Box
+from problems.model import Mask, Matrix, Vector
+
+_ROUNDING = 1e-13  # of the sizes of a row's terms
+_PASSES = 4  # each leaves a solver's tolerance of the miss before it
+_KEPT = 10.0  # how much dearer it is to undo a change that the design was made for
+_MOST_NODES = 2000
+_FAR = 1e9
+
+
+class Polytope:
+    """Each move is the least in the sum of its changes, each as a share of its variable's range."""
+
+    @staticmethod
+    def of(evaluate: Evaluator, box: Box, rng: Generator) -> "Polytope | None":
+        """None if the model has no linear constraints, or no design is found that meets them."""
+        if not (evaluate.has_formulas and evaluate.constraints and len(evaluate.linear.places)):
+            return None
+        polytope = Polytope(evaluate, box, rng)
+        if (first := polytope._moved(box.sample(1, rng)[0], None)) is None:
+            return None
+        polytope._last = first
+        evaluate.note(linear_constraints=len(polytope.places))
+        return polytope
+
+    def __init__(self, evaluate: Evaluator, box: Box, rng: Generator) -> None:
+        self._linear, self._box, self._rng = evaluate.linear, box, rng
+        self.places = self._linear.places
+        sizes = np.array([evaluate.constraints[place].size for place in self.places])
+        self.slopes = sparse.csr_array(sparse.diags_array(1 / sizes) @ self._linear.rows)
+        self._offsets, self._sizes = self._linear.bound / sizes, abs(self.slopes)
+        self._lower = np.array([min(v.values or [v.lower]) for v in box.space.variables])
+        self._upper = np.array([max(v.values or [v.upper]) for v in box.space.variables])
+        self._span = np.where(self._upper > self._lower, self._upper - self._lower, 1.0)
+        self._unit = np.where(box.space.discrete, 1.0, self._span)
+        self._norms = (self._sizes * self._unit).max(axis=1).toarray().ravel()
+        self._norms[self._norms == 0] = 1.0
+        used = self._sizes.sum(axis=0) > 0
+        self._stages = [used & ~box.space.discrete] + [used] * bool(box.space.discrete[used].any())
+        self._stages = [free for free in self._stages if free.any()]
+        self._solvers = [self._solver(free) for free in self._stages]
+        self._last: Vector
+        level = self.slopes[self._linear.equality].toarray() * box.span * ~box.space.discrete
+        self._back = np.linalg.pinv(level).T * box.span  # from equalities' misses to a move
+
+    def residuals(self, designs: Matrix) -> Matrix:
+        return np.asarray((self.slopes @ designs.T).T - self._offsets)
+
+    def roughly(self, designs: Matrix) -> Matrix:
+        """Moved towards the equalities: far cheaper than `nearest`, and not exact."""
+        for _ in range(_PASSES if self._back.any() else 0):
+            moves = self.residuals(designs)[:, self._linear.equality] @ self._back
+            designs = (designs - moves).clip(self._lower, self._upper)
+        return designs
+
+    def nearest(self, designs: Matrix, origins: Matrix | None) -> Matrix:
+        """Where the solver finds no move, the last design that it found stands in."""
+        designs = designs.copy()
+        for row in np.flatnonzero(self.breaks(designs)):
+            origin = None if origins is None else origins[row % len(origins)]
+            if (moved := self._moved(designs[row], origin)) is not None:
+                self._last = moved
+            designs[row] = self._last
+        return designs
+
+    def breaks(self, designs: Matrix) -> Mask:
+        misses = self.residuals(designs)
+        misses = np.where(self._linear.equality, abs(misses), misses)
+        terms = (self._sizes @ abs(designs).T).T + abs(self._offsets)
+        return np.asarray((misses > _ROUNDING * terms).any(axis=1))
+
+    def _moved(self, x: Vector, origin: Vector | None) -> Vector | None:
+        """By the continuous variables alone, or failing that by all."""
+        costs = self._rng.uniform(1, 2, len(x)) * self._unit / self._span
+        if origin is not None:
+            costs[x != origin] *= _KEPT
+        for _ in range(_PASSES):
+            if not self.breaks(x[None])[0]:
+                return x
+            moves = (self._solve(stage, x, costs) for stage in range(len(self._stages)))
+            if (moved := next((one for one in moves if one is not None), None)) is None:
+                return None
+            x = moved
+        return None
+
+    def _solver(self, free: Mask) -> highspy.Highs:
+        """Its columns are each variable's rise and fall, and a binary for each listed value."""
+        variables = [self._box.space.variables[column] for column in np.flatnonzero(free)]
+        rows = sparse.diags_array(1 / self._norms) @ (self.slopes * self._unit).tocsc()[:, free]
+        blocks = [[rows, -rows]]
+        if listed := [place for place, variable in enumerate(variables) if variable.values]:
+            lists = [np.array([variables[place].values]) for place in listed]
+            own = sparse.eye_array(len(variables), format="csr")[listed]
+            blocks = [
+                [rows, -rows, None],
+                [own, -own, -sparse.block_diag(lists)],
+                [None, None, sparse.block_diag([np.ones_like(values) for values in lists])],
+            ]
+        matrix = sparse.block_array(blocks, format="csr")
+        (height, width), solver = matrix.shape, highspy.Highs()
+        for option, value in _OPTIONS.items():
+            solver.setOptionValue(option, value)
+        solver.addVars(width, np.zeros(width), np.ones(width))
+        ones = np.ones(height)
+        solver.addRows(height, ones, ones, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
+        whole = np.ones(width, dtype=np.uint8)
+        whole[: 2 * len(variables)] = [v.kind in ("integer", "binary") for v in variables] * 2
+        if whole.any():
+            solver.changeColsIntegrality(width, np.arange(width, dtype=np.int32), whole)
+        return solver
+
+    def _solve(self, stage: int, x: Vector, costs: Vector) -> Vector | None:
+        free, solver, equal = self._stages[stage], self._solvers[stage], self._linear.equality
+        room = -self.residuals(x[None])[0] / self._norms
+        # A continuous move is measured in units of the miss, so that tolerances shrink with it.
+        zoom = (
+            1.0 if self._box.space.discrete[free].any() else np.where(equal, abs(room), -room).max()
+        )
+        unit, room = zoom * self._unit[free], (room / zoom).clip(max=_FAR)
+        ranges = np.array([self._upper - x, x - self._lower])[:, free] / unit
+        columns = np.arange(ranges.size, dtype=np.int32)
+        solver.changeColsBounds(len(columns), columns, 0.0 * columns, ranges.ravel().clip(0, _FAR))
+        solver.changeColsCost(len(columns), columns, np.tile(costs[free], 2))
+        held = [-x[c] for c in np.flatnonzero(free) if self._box.space.variables[c].values]
+        low, high = np.append(np.where(equal, room, -np.inf), held), np.append(room, held)
+        solver.changeRowsBounds(len(low), np.arange(len(low), dtype=np.int32), low, high)
+        solver.run()
+        if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            return None
+        rise, fall = np.reshape(solver.getSolution().col_value[: ranges.size], (2, -1))
+        moved = x.copy()
+        moved[free] += (rise - fall) * unit
+        return self._box.nearest(moved)
+
+
+_OPTIONS = {
+    "output_flag": False,
+    "mip_rel_gap": 0.3,
+    "mip_max_nodes": _MOST_NODES,
+    "mip_heuristic_run_feasibility_jump": False,
+}
