@@ -17,6 +17,7 @@ class Archive:
         self.front = known[:0]  # feasible, and distinct in objective
         self.nearest = known[:0]  # while there is no front, the point of least violation
         self.recent = known[:0]
+        self.solved = known[:0]  # where local solves have lately ended
         self.added = 0  # how many have gone through `recent`
         self.gained = 0.0  # the sum of all that the front has moved by, or the violation fallen
         # How much each criterion varies over the box: its scale while the front has no range.

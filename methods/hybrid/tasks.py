@@ -9,7 +9,7 @@ from methods.hybrid import tuning
 from methods.hybrid.subproblem import Aim
 from methods.hybrid.trials import Trials
 from problems.goals import objective_limits
-from problems.model import Mask, Matrix, Vector
+from problems.model import Mask, Vector
 from problems.points import Points
 
 _MET = 1e-6  # of an objective's scale
@@ -32,12 +32,13 @@ class Tasks:
         self._favoured = np.vstack([alone, ~alone]) if len(alone) > 2 else alone
         self._ends = np.full(self._favoured.shape, np.inf)  # where each was when last solved for
         self._fine = np.arange(len(self._favoured)) >= len(alone)  # solved finely, or needing none
-        self._solved: Matrix = np.empty((0, len(alone)))  # where solves ended
 
     def next(self) -> Task:
         archive, rng = self._archive, self._rng
         if not len(archive.front):
-            start = self._random() if len(self._solved) and rng.random() < 0.5 else archive.nearest
+            start = (
+                self._random() if len(archive.solved) and rng.random() < 0.5 else archive.nearest
+            )
             return Task(
                 start, self._weighted(archive.ideal, np.full(len(self.floor), tuning.TIE_WEIGHT))
             )
@@ -47,13 +48,13 @@ class Tasks:
         ripe = self._trials.evaluate.count > tuning.FINE_AFTER * cost**2
         due = np.flatnonzero(moved | (ripe & ~self._fine))
         share = 1.0 if ripe and not self._fine.all() else tuning.END_SOLVES[not len(due)]
-        if not (ripe or len(self._solved)) or rng.random() > share:
+        if not (ripe or len(archive.solved)) or rng.random() > share:
             return self._middle()
         end = int(rng.choice(due if len(due) else len(ends)))
         fine = bool(ripe and not self._fine[end])
         weights = np.where(self._favoured[end], 1.0, tuning.FINE_END if fine else tuning.TIE_WEIGHT)
         if self._met(ends.objective[end])[self._favoured[end]].all():
-            weights = np.where(self._favoured[end], tuning.MET_WEIGHT / tuning.MIDDLE_WEIGHT, 1.0)
+            weights = np.where(self._favoured[end], tuning.MET_END_WEIGHT, 1.0)
         aim = self._weighted(ends.objective[end], weights)
         if not len(due):
             return Task(self._leap(ends[[end]]) if rng.random() < 0.5 else self._random(), aim)
@@ -61,7 +62,7 @@ class Tasks:
         return Task(ends[[end]], aim, tuning.FINE_END if fine else 1.0, end)
 
     def finish(self, task: Task, point: Points) -> None:
-        self._solved = np.vstack([self._solved, point.objective])[-tuning.GUIDES :]
+        self._archive.solved = Points.join([self._archive.solved, point])[-tuning.GUIDES :]
         if task.end is not None:
             self._ends[task.end] = self._archive.guides.objective[self._end_rows()[task.end]]
 
@@ -79,11 +80,16 @@ class Tasks:
     def _middle(self) -> Task:
         """Improve on a guide far from earlier solves: in all goals alike, but those it meets."""
         archive, guides = self._archive, self._archive.guides
-        away = distances(archive.levels(guides.objective), archive.levels(self._solved), PLAIN)
+        away = distances(
+            *(archive.levels(one.objective) for one in (guides, archive.solved)), PLAIN
+        )
         guide = guides[[int(np.argmax(away.clip(max=1) * self._rng.uniform(0.5, 1, len(away))))]]
         met = self._met(guide.objective[0])
-        weights = np.where(met, tuning.MET_WEIGHT, tuning.MIDDLE_WEIGHT)
-        restart = len(self._solved) and self._rng.random() < tuning.RESTARTS
+        early = len(archive.solved) < tuning.EARLY_SOLVES
+        weights = np.where(
+            met, tuning.MET_WEIGHT, tuning.EARLY_WEIGHT if early else tuning.TIE_WEIGHT
+        )
+        restart = len(archive.solved) and self._rng.random() < tuning.RESTARTS
         start = self._random() if restart else guide
         return Task(start, Aim(guide.objective[0], archive.scale, weights, ~met))
 

@@ -62,6 +62,7 @@ MORE_MUTATIONS = 0.3  # the chance of each further one
 # Gaps
 NARROWEST_GAP = 1e-5
 MOST_MISSES = 1000
+SOLVED_PAIRS = 1.5  # the chance to go between solved points, when they are as many as the guides
 
 # Descent
 MOST_SOLVED_VARIABLES = 250  # where there are more, each solve takes a random choice
@@ -79,8 +80,9 @@ LEAPS = (0.3, 3.0)  # past an end, in lengths of the front
 FINE_END = 1e-5  # the precision of an end's last solve, and the other goals' weight in it
 FINE_AFTER = 6  # evaluations, times the square of a step's cost, before any such solve
 TIE_WEIGHT = 1e-3  # of each goal beside the worst, so that no result is weakly dominated
-MIDDLE_WEIGHT = 0.05  # the same, in a solve for the middle of the front
+EARLY_SOLVES, EARLY_WEIGHT = 8, 0.05  # the first take this instead, and so shun the flat parts
 MET_WEIGHT = 10.0  # of a goal that is met and should stay so
+MET_END_WEIGHT = 200.0  # the same at its own end, where the others weigh 1
 REPAIRS, OVERSHOOT = 4, 0.05  # the most steps, and how far inside each aims, as a share of the miss
 TANGENTS = 100  # kept for repairs
 
