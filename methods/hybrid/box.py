@@ -22,7 +22,9 @@ class Box:
         self.continuous: Indices = np.flatnonzero((self.span > 0) & ~space.discrete)
         off_zero = (self.lower > 0) | (self.upper < 0)
         self._least = np.minimum(self.span, 1.0) * np.where(off_zero, _FINEST_OFF_ZERO, 1.0)
-        self._divisors = np.where(self.span > 0, self.span, 1.0)
+        # The same in the variables' own values, which for a listed one are not its codes
+        self.lowest, self.highest = space.decode(np.array([self.lower, self.upper]))
+        self.widths: Vector = np.where(self.span > 0, self.highest - self.lowest, 1.0)
         self._lists = [(i, np.array(v.values)) for i, v in enumerate(space.variables) if v.values]
 
     def size(self, x: Matrix) -> Matrix:
@@ -32,9 +34,8 @@ class Box:
 
     def unit(self, x: Matrix) -> Matrix:
         """Designs in the unit box, for measuring distances."""
-        codes = self.space.encode(x)
-        unit: Matrix = (codes - self.lower) / self._divisors
-        return self.space.places(codes, unit) if self.space.any_unordered else unit
+        unit: Matrix = (x - self.lowest) / self.widths
+        return self.space.places(self.space.encode(x), unit) if self.space.any_unordered else unit
 
     def nearest(self, x: Vector) -> Vector:
         """The design that is nearest to any values."""

@@ -17,7 +17,7 @@ _PAST_TARGET = 1e-7  # of an objective's scale, so that a step to a target ends 
 _CLEAR_OF_ROUNDING = 64  # floats between a value and its probe
 _SPECK, _SHORTEST = 1e-3, 1e-4  # a front's width in the box, and the least share of the option
 _LONGEST_FOR_ROUNDING = 1e-3
-_NEARLY = 1e-3  # feasible, or no nearer to it than before
+_NEARLY = 1e-3  # nothing, as a share of a miss or of a probe
 _DAMPING = 0.2  # Powell's
 
 
@@ -164,11 +164,13 @@ class Descent:
         ahead, behind = np.split(trials.allowed(designs, here.x), 2)
         forward, backward = (abs((one - x)[:, columns].diagonal()) for one in (ahead, behind))
         designs = np.where((forward >= backward / 2)[:, None], ahead, behind)
-        probes = trials.each(designs, probes=True)
+        steps = (designs - x)[:, columns] / moves
+        lengths = abs(steps).max(axis=1)
+        useful = (lengths > _NEARLY) & (lengths < 1 / _NEARLY)  # or linear constraints forbid it
+        probes = trials.each(designs[useful], probes=True)
         outputs = np.hstack([probes.f - here.f, probes.residual - here.residual])
         outputs[~np.isfinite(probes.violation)] = 0.0
-        steps = (designs - x)[:, columns] / moves
-        slopes = np.linalg.lstsq(steps, outputs, rcond=_SLIGHT)[0].T / moves
+        slopes = np.linalg.lstsq(steps[useful], outputs, rcond=_SLIGHT)[0].T / moves
         goals = len(self._tasks.floor)
         if trials.polytope:  # No probe leaves these constraints, so none shows their slopes.
             slopes[goals + trials.polytope.places] = trials.polytope.slopes[:, columns].toarray()

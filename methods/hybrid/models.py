@@ -84,7 +84,7 @@ class Models:
         curved |= (len(places) < rank + _SPARE_POINTS) & (np.ptp(outputs, axis=0) > 0)
         broken = ((known.residual[defined] > 0) | self._trials.equal).sum(axis=0)
         if polytope := self._trials.polytope:
-            broken[polytope.places] = 0
+            curved[self._goals + polytope.places] = False  # these are known, and need no model
         order = self._goals + np.argsort(-broken, kind="stable")[: np.count_nonzero(broken)]
         limits = order[curved[order]][: tuning.MOST_MODELLED_CONSTRAINTS]
         modelled = [*np.flatnonzero(curved[: self._goals]), *limits]

@@ -11,6 +11,7 @@ from problems.model import Mask, Matrix, Vector
 
 _ROUNDING = 1e-13  # of the sizes of a row's terms
 _PASSES = 4  # each leaves a solver's tolerance of the miss before it
+_CLEARLY_INSIDE = 1e-5  # where whole values have hidden a miss in that tolerance
 _KEPT = 10.0  # how much dearer it is to undo a change that the design was made for
 _MOST_NODES = 2000
 _FAR = 1e9
@@ -37,10 +38,7 @@ class Polytope:
         sizes = np.array([evaluate.constraints[place].size for place in self.places])
         self.slopes = sparse.csr_array(sparse.diags_array(1 / sizes) @ self._linear.rows)
         self._offsets, self._sizes = self._linear.bound / sizes, abs(self.slopes)
-        self._lower = np.array([min(v.values or [v.lower]) for v in box.space.variables])
-        self._upper = np.array([max(v.values or [v.upper]) for v in box.space.variables])
-        self._span = np.where(self._upper > self._lower, self._upper - self._lower, 1.0)
-        self._unit = np.where(box.space.discrete, 1.0, self._span)
+        self._unit = np.where(box.space.discrete, 1.0, box.widths)
         self._norms = (self._sizes * self._unit).max(axis=1).toarray().ravel()
         self._norms[self._norms == 0] = 1.0
         used = self._sizes.sum(axis=0) > 0
@@ -58,7 +56,7 @@ class Polytope:
         """Moved towards the equalities: far cheaper than `nearest`, and not exact."""
         for _ in range(_PASSES if self._back.any() else 0):
             moves = self.residuals(designs)[:, self._linear.equality] @ self._back
-            designs = (designs - moves).clip(self._lower, self._upper)
+            designs = (designs - moves).clip(self._box.lowest, self._box.highest)
         return designs
 
     def nearest(self, designs: Matrix, origins: Matrix | None) -> Matrix:
@@ -79,13 +77,13 @@ class Polytope:
 
     def _moved(self, x: Vector, origin: Vector | None) -> Vector | None:
         """By the continuous variables alone, or failing that by all."""
-        costs = self._rng.uniform(1, 2, len(x)) * self._unit / self._span
+        costs = self._rng.uniform(1, 2, len(x)) * self._unit / self._box.widths
         if origin is not None:
             costs[x != origin] *= _KEPT
-        for _ in range(_PASSES):
+        for turn in range(_PASSES):
             if not self.breaks(x[None])[0]:
                 return x
-            moves = (self._solve(stage, x, costs) for stage in range(len(self._stages)))
+            moves = (self._solve(stage, x, costs, turn > 0) for stage in range(len(self._stages)))
             if (moved := next((one for one in moves if one is not None), None)) is None:
                 return None
             x = moved
@@ -117,15 +115,15 @@ class Polytope:
             solver.changeColsIntegrality(width, np.arange(width, dtype=np.int32), whole)
         return solver
 
-    def _solve(self, stage: int, x: Vector, costs: Vector) -> Vector | None:
+    def _solve(self, stage: int, x: Vector, costs: Vector, again: bool) -> Vector | None:
         free, solver, equal = self._stages[stage], self._solvers[stage], self._linear.equality
         room = -self.residuals(x[None])[0] / self._norms
         # A continuous move is measured in units of the miss, so that tolerances shrink with it.
-        zoom = (
-            1.0 if self._box.space.discrete[free].any() else np.where(equal, abs(room), -room).max()
-        )
+        zoom = np.where(equal, abs(room), -room).max()
+        if self._box.space.discrete[free].any():
+            zoom, room = 1.0, room - _CLEARLY_INSIDE * (again & ~equal & (room < 0))
         unit, room = zoom * self._unit[free], (room / zoom).clip(max=_FAR)
-        ranges = np.array([self._upper - x, x - self._lower])[:, free] / unit
+        ranges = np.array([self._box.highest - x, x - self._box.lowest])[:, free] / unit
         columns = np.arange(ranges.size, dtype=np.int32)
         solver.changeColsBounds(len(columns), columns, 0.0 * columns, ranges.ravel().clip(0, _FAR))
         solver.changeColsCost(len(columns), columns, np.tile(costs[free], 2))

@@ -16,6 +16,8 @@ from methods.hybrid.subproblem import shortest
 from problems.model import Indices, Matrix, Vector
 from problems.points import Points
 
+_MOVED_DECIMALS = 11
+
 _Slopes: TypeAlias = tuple[
     Indices, Matrix
 ]  # some variables, and the constraints' slopes along them
@@ -33,7 +35,7 @@ class Trials:
         self.archive = Archive(evaluate.take_known(), max(points, tuning.FRONT_POINTS), rng)
         # Each with its place in the unit box
         self.tangents: deque[tuple[Vector, _Slopes]] = deque(maxlen=tuning.TANGENTS)
-        self._seen = set(_keys(self.archive.recent.x))
+        self._seen = set(self._keys(self.archive.recent.x))
 
     def allowed(self, designs: Matrix, origins: Matrix | None = None) -> Matrix:
         """The designs, moved to meet the linear constraints. Changes from `origins` rather stay."""
@@ -55,14 +57,19 @@ class Trials:
         designs = designs[self.unseen(designs)]
         if len(self._seen) > tuning.REMEMBERED // (1 + len(self.box.continuous)):
             self._seen.clear()
-        self._seen.update(_keys(np.vstack([proposed, designs])))
+        self._seen.update(self._keys(np.vstack([proposed, designs])))
         return self.each(designs) if len(designs) else self.archive.front[:0]
 
     def unseen(self, designs: Matrix) -> Indices:
         """The rows that are neither tried nor repeats of an earlier row."""
-        keys = _keys(designs)
+        keys = self._keys(designs)
         first = {key: row for row, key in reversed(list(enumerate(keys))) if key not in self._seen}
         return np.array(sorted(first.values()), dtype=np.intp)
+
+    def _keys(self, designs: Matrix) -> list[int]:
+        if self.polytope:  # Two moves to one design differ by rounding.
+            designs = np.round((designs - self.box.lowest) / self.box.widths, _MOVED_DECIMALS)
+        return [hash(design.tobytes()) for design in designs + 0.0]
 
     def repair(self, points: Points, most: int = tuning.REPAIRS) -> Points:
         """The shortest Newton steps towards the constraints, on slopes that were measured nearby.
@@ -106,7 +113,3 @@ class Trials:
         columns, slopes = known
         move, weights = move[columns], move[columns] / self.box.span[columns] ** 2
         return columns, slopes + np.outer(change - slopes @ move, weights / (weights @ move))
-
-
-def _keys(designs: Matrix) -> list[int]:
-    return [hash(design.tobytes()) for design in designs + 0.0]

@@ -1,5 +1,8 @@
 """On a model file, every design that hybrid tries meets the linear constraints."""
 
+import itertools
+
+import moocore
 import numpy as np
 import pytest
 
@@ -102,3 +105,37 @@ def test_rows_that_cannot_be_met_leave_an_ordinary_search():
     )
     outcome, x = tried(problem, 60)
     assert (outcome.status, x.max()) == ("infeasible", 1) and '"far" by 1.' in outcome.message
+
+
+def test_a_miss_within_the_solvers_tolerance_is_still_mended():
+    problem = define(
+        variables={name: {"bounds": [0, 50], "integer": True} for name in "xyz"},
+        goals={"a": "minimize x*y + z", "b": "maximize x + y"},
+        constraints=["0.333333333333*(x + y + z) <= 9.99999999"],
+    )
+    assert tried(problem, 60)[1].sum(axis=1).max() == 29
+
+
+def test_it_ends_when_an_equality_leaves_no_other_design():
+    problem = define(
+        variables={"n": {"bounds": [0, 5], "integer": True}, "x": [0, 10]},
+        goals={"a": "minimize x^2", "b": "minimize n"},
+        constraints=["x + n == 7"],
+    )
+    outcome = tried(problem, 150)[0]
+    assert outcome.evaluations == 6
+    assert outcome.front.x.round(9).tolist() == [[n, 7 - n] for n in range(5, -1, -1)]
+
+
+def test_the_models_search_within_the_rows_and_are_exact_in_listed_values():
+    values, gains = [0, 1, 2, 5, 10, 20], np.array([[5, 4, 3, 2, 1, 1], [1, 1, 2, 3, 4, 6]])
+    names, weights = list("abcdef"), [3, 2, 2, 2, 3, 4]
+    problem = define(
+        variables={name: {"values": values} for name in names},
+        goals={f"g{i}": f"maximize {total(row, names)}" for i, row in enumerate(gains)},
+        constraints=[f"{total(weights, names)} <= 47"],
+    )
+    every = np.array(list(itertools.product(values, repeat=6)))
+    true = moocore.filter_dominated(-every[every @ weights <= 47] @ gains.T)
+    found = tried(problem, 50)[0].front.objective
+    assert moocore.igd_plus(found, true) < 0.01 * np.ptp(true, axis=0).min()
