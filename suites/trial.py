@@ -66,7 +66,7 @@ def _scores(runs: Iterable[tuple[str, str, int, int]], **options: Any) -> pd.Dat
 
 
 def _kept() -> pd.DataFrame:
-    return pd.read_csv(_KEPT, header=0, names=[*_KEYS, *BUDGETS])  # type: ignore[arg-type]
+    return pd.read_csv(_KEPT, header=0, names=[*_KEYS, *BUDGETS])
 
 
 def _rival_runs() -> Iterator[tuple[str, str, int, int]]:
@@ -158,6 +158,6 @@ def parts(seeds: int) -> None:
         with patch.multiple(tuning, **change):
             ratios = _ratios(_hybrid(names, seeds), whole)
         worst = ratios.max(axis=1).idxmax()
-        rows.append([part, *_mean(ratios), f"{ratios.loc[worst].max():.0f} on {worst}"])
+        rows.append([part, *_mean(ratios), f"{ratios.to_numpy().max():.0f} on {worst}"])
         print(*rows[-1], flush=True)
     print(as_markdown(pd.DataFrame(rows, columns=["Without", *map(str, BUDGETS), "At the most"])))

@@ -116,6 +116,7 @@ class Comparison:
     superseded: int  # runs left out for a newer one that differs only in source code
     outdated: Counter[str]  # by method, the runs kept although its code has changed since
     damaged: int
+    unmatched: list[str]  # the problems on which the files of scores have none
 
 
 def compare(results: Path, against: Sequence[Path] = ()) -> Comparison:
@@ -163,9 +164,9 @@ def compare(results: Path, against: Sequence[Path] = ()) -> Comparison:
 
     fronts = {key: one.yardstick.digest if one else None for key, one in references.items()}
     own = {summary.setup for summary in kept}
-    borrowed = [
-        pair for file in against for pair in read_scores(file, fronts) if pair[0].setup not in own
-    ]
+    offered = [pair for file in against for pair in read_scores(file, fronts)]
+    borrowed = [pair for pair in offered if pair[0].setup not in own]
+    unmatched = {name for name, _ in fronts if against} - {run.problem for run, _ in offered}
     scores |= {summary.run_id: theirs for summary, theirs in borrowed}
     everything = kept + [summary for summary, _ in borrowed]
 
@@ -176,7 +177,8 @@ def compare(results: Path, against: Sequence[Path] = ()) -> Comparison:
     ]
     cases.sort(key=lambda case: SUITES.index(case.suite))
     damaged = len(run_ids) - len(summaries)
-    return Comparison(results, cases, len(summaries) - len(kept), _outdated(kept, results), damaged)
+    superseded, outdated = len(summaries) - len(kept), _outdated(kept, results)
+    return Comparison(results, cases, superseded, outdated, damaged, sorted(unmatched))
 
 
 def own_scores(cases: Iterable[Case]) -> list[tuple[RunSummary, Scores, str]]:

@@ -31,17 +31,24 @@ _FACTS = (
     "points",
     "builtin",
     "source",
+    "linear_constraints",
 )
 _CURVE_DIGITS = 3  # it is only drawn
 
 
-def score_files(against: str) -> list[Path]:
+def score_files(against: str, reports: Path | None = None) -> list[Path]:
+    """A report into `reports` must not replace them."""
     if against.casefold() in ("none", "null"):
         return []
     if against.casefold() == "standard":
         return sorted(STANDARD.glob("*.parquet"))
     if not (path := user_path(against)).is_file():
         raise InputError(f"against={against}: it must be standard, none or a file of scores.")
+    if reports and (reports / "comparison").resolve() in path.resolve().parents:
+        raise InputError(
+            f"against={against}: this report would replace that file. Copy it elsewhere, or give"
+            " another folder as reports=."
+        )
     _rows(path)
     return [path]
 

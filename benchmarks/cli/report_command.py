@@ -36,7 +36,7 @@ def main(arguments: list[str]) -> int:
     from benchmarks.cli.terminal import print_table, say
     from benchmarks.reporting.comparison import building, findings, rank_tables, wording
 
-    comparison = compare(results, score_files(settings["against"]))
+    comparison = compare(results, score_files(settings["against"], reports))
     ranked = standings(comparison)
     building.write_report(comparison, ranked, reports)
     for suite in ranked.suites:

@@ -50,7 +50,7 @@ def _sweep(request: Request) -> int:
         from benchmarks.analysis.score_files import score_files
 
         report_command.check_reports(request.reports)
-        score_files(request.against)
+        score_files(request.against, request.reports)
     tasks = _wanted(request)
     print(f"Runs: {len(request.tasks):,}, of which {len(tasks):,} are yet to be made.", flush=True)
     if any(task.setup.is_users_simulation for task in set(request.tasks) - set(tasks)):

@@ -35,6 +35,7 @@ class Descent:
         self._owners, self._tasks = owners.astype(np.intp), Tasks(trials)
         self._hessian: Matrix | None = None  # in shares of the variables' ranges
         self._hessian_scale = self._archive.scale
+        self._starts: dict[bytes, Matrix] = {}  # the slopes where solves ended, and may start
         self._steps = self._solves()
 
     def __call__(self, count: int) -> None:
@@ -63,7 +64,8 @@ class Descent:
         if self._hessian is not None:
             self._hessian *= np.median(self._hessian_scale / aim.scale)
         self._hessian_scale, fresh = aim.scale, True
-        slopes = self._slopes(here, columns)
+        slopes = self._starts.get(here.x.tobytes())
+        slopes = self._slopes(here, columns) if slopes is None else slopes
         for _ in range(tuning.MOST_STEPS):
             x = here.x[0, columns]
             size, inside = box.size(here.x[0])[columns], (lower < x) & (x < upper)
@@ -92,6 +94,10 @@ class Descent:
             here, slopes = there, self._slopes(there, columns)
             self._learn(move / span, step.multipliers @ (slopes - before) * span, fresh)
             fresh, failures = False, 0
+        if len(columns) == len(box.continuous):
+            self._starts = dict(
+                [*self._starts.items(), (here.x.tobytes(), slopes)][-tuning.TANGENTS :]
+            )
         return here
 
     def _is_done(self, here: Points, task: Task, step: Step, radius: float, fresh: bool) -> bool:

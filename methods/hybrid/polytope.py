@@ -26,7 +26,9 @@ class Polytope:
         if not (evaluate.has_formulas and evaluate.constraints and len(evaluate.linear.places)):
             return None
         polytope = Polytope(evaluate, box, rng)
-        if (first := polytope._moved(box.sample(1, rng)[0], None)) is None:
+        moves = (polytope._moved(start, None) for start in box.sample(_PASSES, rng))
+        if (first := next((one for one in moves if one is not None), None)) is None:
+            evaluate.note(linear_constraints=0)
             return None
         polytope._last = first
         evaluate.note(linear_constraints=len(polytope.places))

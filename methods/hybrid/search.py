@@ -28,6 +28,7 @@ class Options:
     linear: bool = True
 
 
+@np.errstate(all="ignore")  # Undefined points are infinite, and each step checks its result.
 def hybrid(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
     evaluate.default_budget(options.evaluations)
     trials = Trials(evaluate, rng, options.points, options.linear)
@@ -39,8 +40,7 @@ def hybrid(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
         "scans": Scans(trials),  # of one variable at a time, for other valleys
     }
     schedule = Schedule(trials)
-    # Undefined points are infinite, and every step that could meet one checks its result.
-    with np.errstate(all="ignore"), suppress(Spent):
+    with suppress(Spent):
         with schedule.turn("sample"):
             trials.new(trials.box.sample(tuning.SAMPLE, rng))
         while not schedule.exhausted:

@@ -81,7 +81,7 @@ class Tasks:
         """Improve on a guide far from earlier solves: in all goals alike, but those it meets."""
         archive, guides = self._archive, self._archive.guides
         away = distances(
-            *(archive.levels(one.objective) for one in (guides, archive.solved)), PLAIN
+            archive.levels(guides.objective), archive.levels(archive.solved.objective), PLAIN
         )
         guide = guides[[int(np.argmax(away.clip(max=1) * self._rng.uniform(0.5, 1, len(away))))]]
         met = self._met(guide.objective[0])

@@ -44,6 +44,8 @@ def cautions(comparison: Comparison, standings: Standings) -> list[str]:
             f"Scores of {listed(borrowed)} were read from a file. Those runs are not in this"
             " folder, so their designs are not drawn."
         )
+    if comparison.unmatched:
+        notes.append(f"The scores given as against have none on {listed(comparison.unmatched)}.")
     ours = [c for c in comparison.cases if any(s.runs[0].method == "hybrid" for s in c.series)]
     if seen := [suite for suite in _DEVELOPED_ON if any(case.suite == suite for case in ours)]:
         notes.append(

@@ -7,7 +7,7 @@ import pytest
 from benchmarks.analysis.comparison import compare, own_scores
 from benchmarks.analysis.score_files import as_parquet, score_files
 from benchmarks.analysis.standings import ALL, standings
-from benchmarks.reporting.comparison import rank_tables, tables
+from benchmarks.reporting.comparison import findings, rank_tables, tables
 from problems import InputError
 
 
@@ -68,3 +68,25 @@ def test_a_file_that_is_not_whole_is_refused(theirs):
             score_files(str(file))
     with pytest.raises(InputError, match="standard, none or a file"):
         score_files("standrad")
+
+
+def test_a_report_does_not_replace_the_scores_that_it_reads(goalbench, tmp_path, theirs):
+    (kept := tmp_path / "reports/comparison/tables/scores.parquet").parent.mkdir(parents=True)
+    kept.write_bytes(theirs[0].read_bytes())
+    for command in ("report", "experiment=quick"):
+        status, _, errors = goalbench(command, f"against={kept}")
+        assert status == 2 and "would replace that file" in errors
+
+
+def test_what_the_scores_lack_or_were_given_is_said(store, tmp_path):
+    store.certify()
+    store.add("hybrid", [(0, 1)], details={"linear_constraints": 1})
+    file = tmp_path / "scores.parquet"
+    file.write_bytes(as_parquet(own_scores(compare(store.folder).cases)))
+    store.folder = tmp_path / "mine"
+    store.certify()
+    for problem in ("line", "new"):
+        store.add("mine", [(0, 1)], problem=problem)
+    comparison = compare(store.folder, [file])
+    notes = " ".join(findings.cautions(comparison, standings(comparison)))
+    assert "have none on new." in notes and "given the linear constraints of line" in notes
