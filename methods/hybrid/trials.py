@@ -71,7 +71,7 @@ class Trials:
             designs = np.round((designs - self.box.lowest) / self.box.widths, _MOVED_DECIMALS)
         return [hash(design.tobytes()) for design in designs + 0.0]
 
-    def repair(self, points: Points, most: int = tuning.REPAIRS) -> Points:
+    def repair(self, points: Points, most: int | None = None) -> Points:
         """The shortest Newton steps towards the constraints, on slopes that were measured nearby.
 
         Gives all that it evaluated. A design is given up once a step does not halve its violation.
@@ -83,7 +83,7 @@ class Trials:
         places = np.array([place for place, _ in self.tangents])
         nearest = cdist(self.box.unit(points.x), places, "sqeuclidean").argmin(axis=1)
         slopes = [self.tangents[near][1] for near in nearest]
-        for _ in range(most):
+        for _ in range(most or tuning.REPAIRS[bool(self.equal.any())]):
             pairs = zip(points.x, points.residual, slopes, strict=True)
             designs = np.array([self._corrected(x, miss, *own) for x, miss, own in pairs])
             if not len(rows := np.flatnonzero((designs != points.x).any(axis=1))):

@@ -83,7 +83,8 @@ TIE_WEIGHT = 1e-3  # of each goal beside the worst, so that no result is weakly 
 EARLY_SOLVES, EARLY_WEIGHT = 8, 0.05  # the first take this instead, and so shun the flat parts
 MET_WEIGHT = 10.0  # of a goal that is met and should stay so
 MET_END_WEIGHT = 200.0  # the same at its own end, where the others weigh 1
-REPAIRS, OVERSHOOT = 4, 0.05  # the most steps, and how far inside each aims, as a share of the miss
+REPAIRS = (4, 9)  # the most steps of one: for inequalities, and where there are equalities
+OVERSHOOT = 0.05  # how far inside an inequality each aims, as a share of the miss
 TANGENTS = 100  # kept for repairs
 
 # Scans
