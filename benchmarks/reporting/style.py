@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -20,6 +21,18 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<", ">")
 def new_figure(width: float = 6.4, height: float = 4.6) -> Figure:
     """An empty figure, with its size in inches."""
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def set_margins(figure: Figure, left: float, bottom: float, right: float, top: float) -> None:
+    """In inches. They replace the automatic layout, which takes as long as the drawing."""
+    width, height = figure.get_size_inches()
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height)
+
+
+def lines_high(texts: Iterable[str]) -> float:
+    """The inches that the tallest of these labels takes."""
+    return 0.17 * max((text.count("\n") + 1 for text in texts), default=0)
 
 
 def tidy(axes: Axes) -> None:

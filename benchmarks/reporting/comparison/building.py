@@ -84,7 +84,8 @@ def write_report(comparison: Comparison, standings: Standings, reports: Path) ->
     write_file(reports / "comparison.csv", as_csv(tables.every_run(comparison)))
     stems = _stems([case.name for case in comparison.cases])
     cases = [_case(folder, *pair, look) for pair in zip(comparison.cases, stems, strict=True)]
-    problems = [page.problem_data(comparison, case, look) for case in comparison.cases]
+    section = partial(page.problem_data, comparison, looks=look)
+    problems = on_all_cores("Choosing designs", section, comparison.cases, least=4)
     scores = own_scores(comparison.cases)
     series = [one for case in comparison.cases for one in case.series]
     seeds = sorted({len(one.runs) for one in series if one.gives_front})

@@ -22,7 +22,7 @@ from benchmarks.analysis.indicators import Yardstick
 from benchmarks.reporting.comparison import wording
 from benchmarks.reporting.comparison.looks import MOST_DRAWN, Look, label
 from benchmarks.reporting.comparison.tables import median_answer, standing
-from benchmarks.reporting.style import BLACK, GREY, new_figure, tidy
+from benchmarks.reporting.style import BLACK, GREY, lines_high, new_figure, set_margins, tidy
 from methods.core.thinning import spread
 from problems.model import Matrix, Vector
 
@@ -68,7 +68,7 @@ def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figu
     longest = max((series.budget or 0 for series in drawn), default=0)
     figure, panels = _panels(len(drawn) + 1)
     handles = draw_reference(panels[0], view, answers, looks)
-    panels[0].set_title("reference" + (" and single answers" if answers else ""), fontsize=9)
+    panels[0].set_title("reference" + (" and single answers" if answers else ""), fontsize=9, y=1)
     for axes, series in zip(panels[1:], drawn, strict=True):
         draw_series(axes, view, series, looks[series.name])
         _set_title(axes, view, series, (series.budget or longest) < longest)
@@ -81,11 +81,14 @@ def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figu
         ]
     if len(goals) == 3:
         handles.append(Patch(facecolor="white", edgecolor=GREY, label="not attained"))
-        bar = figure.colorbar(_shades(view), ax=panels, shrink=0.8, aspect=30, pad=0.015)
+        inch = 1 / figure.get_figwidth()
+        bar = figure.colorbar(
+            _shades(view), figure.add_axes((1 - 1.05 * inch, 0.3, 0.12 * inch, 0.5))
+        )
         bar.set_label(label(f"best {wording.axis_text(goals[2])}", 50), fontsize=9)
         bar.ax.tick_params(labelsize=8)
+    across = max(2, round(figure.get_figwidth() / 2.1))
     if handles:
-        across = max(2, round(figure.get_figwidth() / 2.1))
         figure.legend(
             handles=handles, loc="outside lower center", ncols=across, frameon=False, fontsize=8.5
         )
@@ -95,7 +98,21 @@ def front_plot(case: Case, reference: Reference, looks: dict[str, Look]) -> Figu
     if same := [goal["name"] for goal in case.model["goals"] if goal not in goals]:
         title += f". All points are alike in {wording.listed(same)}."
     figure.suptitle(label(title, round(12 * figure.get_figwidth())), fontsize=10.5)
+    if len(goals) in (2, 3):  # Parallel axes have labels of any length.
+        key = math.ceil(len(handles) / across) * (
+            0.03 + lines_high(str(h.get_label()) for h in handles)
+        )
+        _arrange(figure, panels, key, 1.2 if len(goals) == 3 else 0.15)
     return figure
+
+
+def _arrange(figure: Figure, panels: list[Axes], below: float, beside: float) -> None:
+    """With so many inches for the key and the colour bar."""
+    titles = lines_high(axes.get_title() for axes in panels)
+    left, bottom = (lines_high([text]) for text in (panels[0].get_ylabel(), panels[0].get_xlabel()))
+    top = titles + lines_high([figure.get_suptitle()]) + 0.35
+    set_margins(figure, left + 0.7, bottom + below + 0.5, beside, top)
+    figure.subplots_adjust(wspace=0.08, hspace=(titles + 0.35) / 1.6)
 
 
 def _goals_to_draw(case: Case, reference: Reference) -> list[int]:

@@ -11,7 +11,7 @@ from benchmarks.analysis.comparison import Case, Series
 from benchmarks.analysis.standings import Ranking
 from benchmarks.reporting.comparison.looks import MOST_DRAWN, Look, label
 from benchmarks.reporting.comparison.wording import counted
-from benchmarks.reporting.style import new_figure, tidy
+from benchmarks.reporting.style import lines_high, new_figure, set_margins, tidy
 from problems.model import Matrix, Vector
 
 FLOOR = 1e-5  # a logarithmic axis has no zero, so lower values of IGD+ are drawn here
@@ -103,7 +103,10 @@ def _line(look: Look, place: int, points: int) -> dict[str, Any]:
 
 
 def _finished(figure: Figure, axes: Axes, title: str, methods: int) -> Figure:
-    axes.set_title(label(title, 70), fontsize=10.5)
+    axes.set_title(label(title, 60), fontsize=10.5, y=1)
     heading = f"the best {MOST_DRAWN} of {methods}" if methods > MOST_DRAWN else None
-    figure.legend(loc="outside right center", frameon=False, fontsize=8.5, title=heading)
+    legend = figure.legend(loc="center right", frameon=False, fontsize=8.5, title=heading)
+    names = [line for text in legend.get_texts() for line in text.get_text().split("\n")]
+    right = 0.7 + 0.072 * max(map(len, [*names, heading or ""]))
+    set_margins(figure, 0.8, 0.55, right, 0.2 + lines_high([axes.get_title()]))
     return figure
