@@ -22,6 +22,7 @@ from problems.model import Matrix
 from problems.points import Points
 
 _MOST_GOALS = 5  # NOMAD's own limit
+_MOST_MODELLED_WHOLE = 16  # inputs; on 36 binaries its quadratic models take minutes for each run
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,8 @@ def _settings(evaluate: Evaluator, inputs: _Inputs, starts: Matrix) -> list[str]
     ]
     if len(evaluate.goals) > 1:
         settings += ["DMULTIMADS_OPTIMIZATION yes", "DIRECTION_TYPE ORTHO N+1 NEG"]
+    if (inputs.kinds != "R").sum() > _MOST_MODELLED_WHOLE:
+        settings += ["QUAD_MODEL_SEARCH no", "EVAL_QUEUE_SORT DIR_LAST_SUCCESS"]
     return settings
 
 
