@@ -122,8 +122,11 @@ def _hybrid(names: Iterable[str], seeds: int) -> pd.DataFrame:
 
 
 def against_rivals(seeds: int, fresh: bool) -> None:
-    """On the suites hybrid's standard scores serve, unless they must be `fresh`."""
-    parts = groups(aside=not fresh)
+    """On the suites hybrid's standard scores serve, unless they must be `fresh`.
+
+    The problems that are set aside count once the rivals have been run on them.
+    """
+    parts = groups(aside=not fresh and set(generated.names(True)) <= set(_kept().problem))
     built_in = [*parts["engineering"], *parts["rugged"]]
     standard, names = _standard(built_in), [name for part in parts.values() for name in part]
     own = _hybrid([name for name in names if fresh or name not in built_in], seeds)
