@@ -5,7 +5,7 @@ defaults:
 
 sweeps:
   - method: [nsga, mots, hybrid, pymoo_nsga2, deap_nsga2, random_search]
-    problem: &few [p1, p4, welded_beam, i_beam, narayan_srn]
+    problem: &few [p1, welded_beam, i_beam]
     runs: 7
     budget: 2000
     method.linear: false  # for hybrid, since its rivals are not given the linear constraints
