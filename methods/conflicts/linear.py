@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from methods.conflicts.demands import Demands, Parts
+from methods.highs import running
 from methods.proofs.optimum import processor_time
 from methods.scip.isolation import silenced
 from methods.space.equilibration import balanced_units
@@ -141,7 +142,6 @@ def _solved(system: _System, deadline: float, whole: bool) -> Any:
     highs = highspy.Highs()
     options: dict[str, Any] = {
         "output_flag": False,
-        "threads": 1,
         "presolve": "on" if whole else "off",  # it would leave no ray
         "primal_feasibility_tolerance": _TOLERANCE,
         "mip_feasibility_tolerance": _TOLERANCE,
@@ -152,7 +152,7 @@ def _solved(system: _System, deadline: float, whole: bool) -> Any:
     (highs.cbMipInterrupt if whole else highs.cbSimplexInterrupt).subscribe(watch)
     with silenced():
         if highs.passModel(program) != highspy.HighsStatus.kError:
-            highs.run()
+            running.run(highs)
     return highs
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from methods.errors import Breakdown
+from methods.highs import running
 from methods.highs.model import LinearModel
 from methods.programs.program import Prices
 from methods.programs.terms import Atom, Criterion, Largest, Term, term
@@ -75,7 +76,7 @@ class Engine:
         )
         self.cost_unit = 1.0
         self._highs = highspy.Highs()
-        self._set(output_flag=False, threads=1, mip_abs_gap=0.0, simplex_strategy=0)
+        self._set(output_flag=False, mip_abs_gap=0.0, simplex_strategy=0)
         self._set(primal_feasibility_tolerance=_TOLERANCE, dual_feasibility_tolerance=_TOLERANCE)
         self._set(small_matrix_value=1e-12, infinite_bound=_FAR, qp_regularization_value=0.0)
         self._highs.cbMipInterrupt.subscribe(self._watch)
@@ -162,8 +163,7 @@ class Engine:
             left = max(self._deadline - time.process_time(), 1e-3)
             self._set(time_limit=highs.getRunTime() + (20 * left + 60 if whole else left))
             with silenced():
-                if highs.run() == highspy.HighsStatus.kError and self._take_any_threads():
-                    highs.run()
+                running.run(highs)
             status = _STATUS.get(highs.getModelStatus())
             if whole or status != "timelimit" or time.process_time() >= self._deadline:
                 break
@@ -233,11 +233,6 @@ class Engine:
             state.mip_gap <= self._gap and state.mip_node_count >= _NODES_BEYOND_THE_GAP
         )
         event.data_in.user_interrupt = self._close_enough or time.process_time() > self._deadline
-
-    def _take_any_threads(self) -> bool:
-        """HiGHS has one pool of threads for a process, which other code may have sized."""
-        self._set(threads=0)
-        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kNotset)
 
     def _set(self, **options: Any) -> None:
         for name, value in options.items():

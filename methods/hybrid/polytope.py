@@ -6,6 +6,7 @@ from numpy.random import Generator
 from scipy import sparse
 
 from methods.core.evaluator import Evaluator
+from methods.highs import running
 from methods.hybrid.box import Box
 from problems.model import Mask, Matrix, Vector
 
@@ -132,7 +133,7 @@ class Polytope:
         held = [-x[c] for c in np.flatnonzero(free) if self._box.space.variables[c].values]
         low, high = np.append(np.where(equal, room, -np.inf), held), np.append(room, held)
         solver.changeRowsBounds(len(low), np.arange(len(low), dtype=np.int32), low, high)
-        solver.run()
+        running.run(solver)
         if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
             return None
         rise, fall = np.reshape(solver.getSolution().col_value[: ranges.size], (2, -1))

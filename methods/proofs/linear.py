@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
@@ -146,17 +147,22 @@ def _by_scip(program: LinearProgram, seconds: float, below: float = math.inf) ->
 
 
 def _by_highs(program: LinearProgram, nodes: int | None, seconds: float) -> Claim:
-    """Its clock is the wall's, so a refutation is limited by nodes. The time is a last resort."""
+    """Its clock is the wall's, so a refutation is limited by nodes. The time is a last resort.
+
+    SciPy's HiGHS keeps a pool of threads for each thread that calls it. In a forked process it
+    would wait for ever on the pool that it inherits, so a new thread makes the call.
+    """
     options = {"mip_rel_gap": _GAP, "time_limit": max(seconds, 1.0) * (5 if nodes else 1)}
     try:
-        with silenced(), warnings.catch_warnings(action="ignore"):
-            answer = milp(
+        with silenced(), warnings.catch_warnings(action="ignore"), ThreadPoolExecutor(1) as thread:
+            answer = thread.submit(
+                milp,
                 program.cost,
                 integrality=program.whole,
                 bounds=Bounds(program.lower, program.upper),
                 constraints=LinearConstraint(program.matrix, program.low, program.high),
-                options=options | ({"node_limit": nodes} if nodes else {}),
-            )
+                options=options | {"threads": 1} | ({"node_limit": nodes} if nodes else {}),
+            ).result()
     except ValueError as error:
         raise Breakdown(str(error)) from None
     status = _HIGHS_STATUS.get(answer.status, "timelimit")
