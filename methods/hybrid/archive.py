@@ -39,6 +39,14 @@ class Archive:
             self._guides = self.best(tuning.GUIDES)
         return self._guides
 
+    def guide_near(self, point: Points) -> Points:
+        """The one that is least behind it. With no point any guide, and often an end."""
+        guides = self.guides
+        if len(point):
+            return guides[[int(((guides.objective - point.objective) / self.scale).max(1).argmin())]]
+        among = len(self.scale) if self._rng.random() < tuning.FROM_ENDS else len(guides)
+        return guides[[int(self._rng.integers(min(among, len(guides))))]]
+
     def best(self, count: int) -> Points:
         """Up to `count` well-spread points of the front. With no front, the least violation."""
         if not len(self.front):

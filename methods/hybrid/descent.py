@@ -24,7 +24,7 @@ _DAMPING = 0.2  # Powell's
 class Descent:
     """A turn is one step. Each solve hands the curvature that it has learnt on to the next."""
 
-    def __init__(self, trials: Trials, step: float) -> None:
+    def __init__(self, trials: Trials, tasks: Tasks, step: float) -> None:
         self._trials, self._archive, self._box = trials, trials.archive, trials.box
         self._rng, self._step, goals = trials.rng, step, trials.evaluate.goals
         # A miss has a kink at its target. Its sides, each a sign times a difference, have none.
@@ -32,7 +32,7 @@ class Descent:
         for place, equal in enumerate(trials.equal, len(goals)):
             sides += [(place, sign, 0.0) for sign in (1, -1)[: 1 + equal]]
         owners, self._signs, self._zeros = np.array(sides).T
-        self._owners, self._tasks = owners.astype(np.intp), Tasks(trials)
+        self._owners, self._tasks = owners.astype(np.intp), tasks
         self._hessian: Matrix | None = None  # in shares of the variables' ranges
         self._hessian_scale = self._archive.scale
         self._starts: dict[bytes, Matrix] = {}  # the slopes where solves ended, and may start

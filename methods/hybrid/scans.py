@@ -22,14 +22,15 @@ class Scans:
 
     def __call__(self, count: int) -> None:
         """It goes on from one variable to the next while it finds better valleys."""
-        credit = 1.0
+        credit = count / tuning.COARSE_SAMPLES
         while credit > 0 and len(self._archive.front):
             if self._due[column := int(self._due.argmin())] > self._trials.evaluate.count:
                 return
             credit += (tuning.SCAN_REWARD if self._improve(column) else 0) - 1
 
     def _improve(self, column: int) -> bool:
-        base, now = self._base(), self._trials.evaluate.count
+        # Near the last gain, so that the gains add up in one design
+        base, now = self._archive.guide_near(self._best), self._trials.evaluate.count
         line = self._scan(base, column)
         margins = self._archive.levels(line.objective) - self._archive.levels(base.objective)
         gains = np.where(line.feasible & (margins.max(axis=1) <= 0), -margins.sum(axis=1), 0.0)
@@ -42,14 +43,6 @@ class Scans:
         else:
             self._due[column] = now * tuning.SCAN_WAITS[not self._rugged[column]]
         return bool(self._rugged[column] and gains.max() > tuning.NOTABLE_VALLEY)
-
-    def _base(self) -> Points:
-        """The guide that is nearest to the last gain, so that the gains add up in one design."""
-        guides = self._archive.guides
-        if not len(self._best):
-            return guides[[int(self._trials.rng.integers(len(guides)))]]
-        above = (guides.objective - self._best.objective) / self._archive.scale
-        return guides[[int(above.max(axis=1).argmin())]]
 
     def _scan(self, base: Points, column: int) -> Points:
         """Sample the line through `base`, and follow its deepest valleys."""
@@ -64,12 +57,14 @@ class Scans:
         # Evenly spaced samples could keep step with the ripples, and so miss them.
         coarse = np.arange(0, count, group := count // tuning.COARSE_SAMPLES)
         coarse += rng.integers(group, size=len(coarse))
+        places[coarse[[0, -1]]] = low, high  # a bound is often best
         line = self._extended(base, base, column, places[coarse])
-        if len(self._valleys(line, column)) > 1:
+        if fine := len(self._valleys(line, column)) > 1:
             self._rugged[column] = True
             line = self._extended(line, base, column, np.delete(places, coarse))
-            for most in tuning.FOLLOWED_VALLEYS:
-                line = self._extended(line, base, column, self._valleys(line, column)[:most])
+        for most in tuning.FOLLOWED_VALLEYS:
+            valleys = self._valleys(line, column)[: most * fine]
+            line = self._extended(line, base, column, np.append(valleys, self._edges(line, column)))
         return line
 
     def _extended(self, line: Points, base: Points, column: int, places: Vector) -> Points:
@@ -92,3 +87,12 @@ class Scans:
         valley = (slopes[:-1] < 0) & (slopes[1:] > 0) & np.isfinite(depths)
         bottoms: Vector = (places[1:-1] + moves)[valley][depths[valley].argsort()]
         return bottoms
+
+    def _edges(self, line: Points, column: int) -> Vector:
+        """Halfway to each infeasible design that beats all feasible ones, but not from the best."""
+        places = self._box.space.encode(line.x)[:, column]
+        heights = self._archive.levels(line.objective).sum(axis=1)
+        best = heights[line.feasible].min()
+        tempting, behind = heights < best, line.feasible & (heights > best)
+        edge = (tempting[:-1] & behind[1:]) | (behind[:-1] & tempting[1:])
+        return np.asarray((places[:-1] + places[1:])[edge] / 2)

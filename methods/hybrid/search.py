@@ -16,6 +16,7 @@ from methods.hybrid.gaps import Gaps
 from methods.hybrid.models import Models
 from methods.hybrid.scans import Scans
 from methods.hybrid.schedule import Schedule, Work
+from methods.hybrid.tasks import Hops, Polish
 from methods.hybrid.trials import Spent, Trials
 from problems.points import Points
 
@@ -36,7 +37,8 @@ def hybrid(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
         "models": Models(trials),  # the designs that models of the outputs predict to be best
         "evolution": Evolution(trials),  # for where those predict badly
         "gaps": Gaps(trials),  # designs between neighbours on the front
-        "descent": Descent(trials, options.step),  # along measured slopes
+        "descent": Descent(trials, Polish(trials), options.step),  # along measured slopes
+        "hops": Descent(trials, Hops(trials), options.step),  # the same from afar
         "scans": Scans(trials),  # of one variable at a time, for other valleys
     }
     schedule = Schedule(trials)

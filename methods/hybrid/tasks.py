@@ -1,11 +1,13 @@
-"""Which local solve comes next: for an end of the front or for its middle, from near or afar."""
+"""Which local solve comes next: from a point of the front, or from afar."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
 
 from methods.core.compiled_thinning import PLAIN, distances
 from methods.hybrid import tuning
+from methods.hybrid.archive import reached
 from methods.hybrid.subproblem import Aim
 from methods.hybrid.trials import Trials
 from problems.goals import objective_limits
@@ -23,75 +25,128 @@ class Task:
     end: int | None = None  # the end that it starts at
 
 
-class Tasks:
+class Tasks(ABC):
     def __init__(self, trials: Trials) -> None:
         self._trials, self._archive, self._rng = trials, trials.archive, trials.rng
         self.floor = objective_limits(trials.evaluate.goals)[2]
         # An end favours one goal or, among three or more, gives up just one.
         alone = np.eye(len(self.floor), dtype=bool)
         self._favoured = np.vstack([alone, ~alone]) if len(alone) > 2 else alone
-        self._ends = np.full(self._favoured.shape, np.inf)  # where each was when last solved for
-        self._fine = np.arange(len(self._favoured)) >= len(alone)  # solved finely, or needing none
 
     def next(self) -> Task:
-        archive, rng = self._archive, self._rng
-        if not len(archive.front):
-            start = (
-                self._random() if len(archive.solved) and rng.random() < 0.5 else archive.nearest
-            )
-            return Task(
-                start, self._weighted(archive.ideal, np.full(len(self.floor), tuning.TIE_WEIGHT))
-            )
-        ends = archive.guides[self._end_rows()]
-        moved = (abs(ends.objective - self._ends) > tuning.END_MOVED * archive.scale).any(axis=1)
-        cost = len(self._trials.box.continuous) + len(tuning.STEP_LENGTHS)  # of a step
-        ripe = self._trials.evaluate.count > tuning.FINE_AFTER * cost**2
-        due = np.flatnonzero(moved | (ripe & ~self._fine))
-        share = 1.0 if ripe and not self._fine.all() else tuning.END_SOLVES[not len(due)]
-        if not (ripe or len(archive.solved)) or rng.random() > share:
-            return self._middle()
-        end = int(rng.choice(due if len(due) else len(ends)))
-        fine = bool(ripe and not self._fine[end])
-        weights = np.where(self._favoured[end], 1.0, tuning.FINE_END if fine else tuning.TIE_WEIGHT)
-        if self._met(ends.objective[end])[self._favoured[end]].all():
-            weights = np.where(self._favoured[end], tuning.MET_END_WEIGHT, 1.0)
-        aim = self._weighted(ends.objective[end], weights)
-        if not len(due):
-            return Task(self._leap(ends[[end]]) if rng.random() < 0.5 else self._random(), aim)
-        self._fine[end] = fine or end >= len(self.floor)  # after a coarse solve, a fine one is due
-        return Task(ends[[end]], aim, tuning.FINE_END if fine else 1.0, end)
+        archive = self._archive
+        if len(archive.front):
+            return self._choose()
+        start = self._random() if len(archive.solved) and self._coin() else archive.nearest
+        weights = np.full(len(self.floor), tuning.TIE_WEIGHT)
+        return Task(start, Aim(archive.ideal, archive.scale, weights, weights == 0))
 
     def finish(self, task: Task, point: Points) -> None:
         self._archive.solved = Points.join([self._archive.solved, point])[-tuning.GUIDES :]
-        if task.end is not None:
-            self._ends[task.end] = self._archive.guides.objective[self._end_rows()[task.end]]
 
-    def _end_rows(self) -> list[int]:
-        weights = np.where(self._favoured, 1.0, tuning.TIE_WEIGHT)
-        levels = self._archive.levels(self._archive.guides.objective)
-        return list((levels @ weights.T).argmin(axis=0))
+    @abstractmethod
+    def _choose(self) -> Task:
+        """Where there is a front."""
+
+    def _ends(self) -> Points:
+        weights, guides = np.where(self._favoured, 1.0, tuning.TIE_WEIGHT), self._archive.guides
+        return guides[(self._archive.levels(guides.objective) @ weights.T).argmin(axis=0)]
+
+    def _outward(self, centre: Vector, end: int, others: float = tuning.TIE_WEIGHT) -> Aim:
+        """The goals that an end favours. Once it meets them, the others."""
+        favoured = self._favoured[end]
+        if self._met(centre)[favoured].all():
+            weights = np.where(favoured, tuning.MET_END_WEIGHT, 1.0)
+        else:
+            weights = np.where(favoured, 1.0, others)
+        return Aim(centre, self._archive.scale, weights, np.zeros_like(favoured))
+
+    def _forward(self, centre: Vector) -> Aim:
+        """All goals alike, but those that are met."""
+        met, early = self._met(centre), len(self._archive.solved) < tuning.EARLY_SOLVES
+        weight = tuning.EARLY_WEIGHT if early else tuning.TIE_WEIGHT
+        return Aim(centre, self._archive.scale, np.where(met, tuning.MET_WEIGHT, weight), ~met)
 
     def _met(self, objective: Vector) -> Mask:
         return objective - self.floor < _MET * self._archive.scale
 
-    def _weighted(self, centre: Vector, weights: Vector) -> Aim:
-        return Aim(centre, self._archive.scale, weights, np.zeros(len(weights), dtype=bool))
+    def _random(self) -> Points:
+        return self._trials.new(self._trials.box.sample(1, self._rng))
 
-    def _middle(self) -> Task:
-        """Improve on a guide far from earlier solves: in all goals alike, but those it meets."""
-        archive, guides = self._archive, self._archive.guides
-        away = distances(
-            archive.levels(guides.objective), archive.levels(archive.solved.objective), PLAIN
-        )
-        guide = guides[[int(np.argmax(away.clip(max=1) * self._rng.uniform(0.5, 1, len(away))))]]
-        met = self._met(guide.objective[0])
-        early = len(archive.solved) < tuning.EARLY_SOLVES
-        weights = np.where(
-            met, tuning.MET_WEIGHT, tuning.EARLY_WEIGHT if early else tuning.TIE_WEIGHT
-        )
-        restart = len(archive.solved) and self._rng.random() < tuning.RESTARTS
-        start = self._random() if restart else guide
-        return Task(start, Aim(guide.objective[0], archive.scale, weights, ~met))
+    def _coin(self, chance: float = 0.5) -> bool:
+        return bool(self._rng.random() < chance)
+
+
+class Polish(Tasks):
+    """An end is solved whenever it has moved, and later once more, finely. Otherwise the middle."""
+
+    def __init__(self, trials: Trials) -> None:
+        super().__init__(trials)
+        self._solved_at = np.full(self._favoured.shape, np.inf)  # for each end
+        self._rough = np.arange(len(self._favoured)) < len(self.floor)  # is owed a fine solve
+
+    def _choose(self) -> Task:
+        archive, ends = self._archive, self._ends()
+        cost = len(self._trials.box.continuous) + len(tuning.STEP_LENGTHS)  # of a step
+        owed = self._rough & (self._trials.evaluate.count > tuning.FINE_AFTER * cost**2)
+        moved = abs(ends.objective - self._solved_at) > tuning.END_MOVED * archive.scale
+        due = np.flatnonzero(owed | moved.any(axis=1))
+        if owed.any() or (len(due) and len(archive.solved) and self._coin(tuning.END_SOLVES)):
+            end = int(self._rng.choice(due))
+            self._rough[end] = not owed[end] and end < len(self.floor)
+            others, precision = (tuning.FINE_END,) * 2 if owed[end] else (tuning.TIE_WEIGHT, 1.0)
+            aim = self._outward(ends.objective[end], end, others)
+            return Task(ends[[end]], aim, precision, end)
+        guide = self._far_from_solves()
+        return Task(guide, self._forward(guide.objective[0]))
+
+    def finish(self, task: Task, point: Points) -> None:
+        super().finish(task, point)
+        if task.end is not None:
+            self._solved_at[task.end] = self._ends().objective[task.end]
+
+    def _far_from_solves(self) -> Points:
+        guides, solved, levels = self._archive.guides, self._archive.solved, self._archive.levels
+        away = distances(levels(guides.objective), levels(solved.objective), PLAIN).clip(max=1)
+        return guides[[int(np.argmax(away * (1 + self._rng.random(len(away)))))]]
+
+
+class Hops(Tasks):
+    """Solves that start away from the front, for other basins and other pieces of it."""
+
+    def __init__(self, trials: Trials) -> None:
+        super().__init__(trials)
+        self._landed = trials.archive.front[:0]  # where the last one that got ahead ended
+
+    def _choose(self) -> Task:
+        archive, rng = self._archive, self._rng
+        if self._coin(tuning.END_HOPS):
+            base = self._ends()[[end := int(rng.integers(len(self.floor)))]]
+            aim = self._outward(base.objective[0], end)
+            if self._coin(tuning.LEAP_SHARE):
+                return Task(self._leap(base), aim)
+        else:
+            base = archive.guide_near(self._landed)
+            aim = self._forward(base.objective[0])
+        return Task(self._random() if self._coin(tuning.RESTARTS) else self._hop(base), aim)
+
+    def finish(self, task: Task, point: Points) -> None:
+        super().finish(task, point)
+        if task.aim.balanced.any() and task.aim(point.objective)[0] < -tuning.NOTABLE_VALLEY:
+            self._landed = point
+
+    def _hop(self, base: Points) -> Points:
+        """The best of a few designs, each a long way from `base` in one variable or in all."""
+        box, rng = self._trials.box, self._rng
+        codes = box.space.encode(base.x)
+        if self._coin():
+            values = [box.lower, box.upper, box.space.encode(box.sample(1, rng))[0]]
+            column = rng.choice(box.movable)
+            codes[0, column] = rng.choice(values)[column]
+        else:
+            reach = np.exp(rng.uniform(*np.log(tuning.HOPS))) * box.span * ~box.space.unordered
+            codes += rng.normal(0, reach)
+        return self._trials.new(box.space.decode(codes), base.x)
 
     def _leap(self, end: Points) -> Points:
         """On past an end, where the front may go on beyond a gap."""
@@ -99,6 +154,3 @@ class Tasks:
         own, other = space.encode(np.vstack([end.x, self._rng.choice(guides.x)]))
         step = self._rng.uniform(*tuning.LEAPS) * (own - other) * ~space.unordered
         return self._trials.new(space.decode((own + step)[None]))
-
-    def _random(self) -> Points:
-        return self._trials.new(self._trials.box.sample(1, self._rng))
