@@ -33,6 +33,10 @@ class Archive:
         levels: Matrix = (objective - self.ideal) / self.scale
         return levels
 
+    def leads(self, points: Points) -> Vector:
+        """How far each is ahead of the front, or below 0 behind it, whether feasible or not."""
+        return reached(self.levels(points.objective), self.levels(self.front.objective))
+
     @property
     def guides(self) -> Points:
         if self._guides is None:
@@ -43,7 +47,9 @@ class Archive:
         """The one that is least behind it. With no point any guide, and often an end."""
         guides = self.guides
         if len(point):
-            return guides[[int(((guides.objective - point.objective) / self.scale).max(1).argmin())]]
+            return guides[
+                [int(((guides.objective - point.objective) / self.scale).max(1).argmin())]
+            ]
         among = len(self.scale) if self._rng.random() < tuning.FROM_ENDS else len(guides)
         return guides[[int(self._rng.integers(min(among, len(guides))))]]
 

@@ -44,6 +44,11 @@ class Evolution:
             tried = trials.new(designs[self._worth_trying(designs, count)])
         if trials.equal.any():  # next to no child meets an equality unaided
             trials.repair(tried)
+        elif len(archive.front) and tuning.MENDED:
+            missed = tried[(tried.violation > 0) & np.isfinite(tried.violation)]
+            leads = archive.leads(missed)
+            rows = np.argsort(-leads)[: tuning.MENDED]
+            trials.repair(missed[rows[leads[rows] > tuning.NOTABLE_LEAD]])
 
     def _worth_trying(self, designs: Matrix, count: int) -> Indices:
         """New rows. Whole values are dear to move, so it prefers those that need no move."""

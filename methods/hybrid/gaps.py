@@ -6,7 +6,6 @@ from scipy.spatial.distance import cdist
 from methods.compiling import kernel
 from methods.core.compiled_thinning import ONE_SIDED, PLAIN, distances, farthest
 from methods.hybrid import tuning
-from methods.hybrid.archive import reached
 from methods.hybrid.trials import Trials
 from problems.model import Indices, Matrix
 from problems.points import Points
@@ -30,8 +29,7 @@ class Gaps:
         archive, rng, guides = self._archive, self._rng, self._archive.guides
         # Guides may lag a little, and so would all between them. Solved points do not.
         solved = archive.solved[archive.solved.feasible]
-        lags = -reached(archive.levels(solved.objective), archive.levels(archive.front.objective))
-        solved = solved[lags < tuning.NARROWEST_GAP]
+        solved = solved[archive.leads(solved) > -tuning.NARROWEST_GAP]
         if rng.random() < tuning.SOLVED_PAIRS * (len(solved) - 1) / tuning.GUIDES:
             guides = solved
         # The middle of each pair, and more places between the pairs that are far apart.

@@ -1,7 +1,5 @@
 """The main step: model each output, search the models, and try the designs that promise most."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -10,26 +8,18 @@ from methods.core.compiled_thinning import distances
 from methods.hybrid import tuning
 from methods.hybrid.archive import spread
 from methods.hybrid.evolution import offspring, survivors
-from methods.hybrid.process import Process
+from methods.hybrid.surrogates import EXACT, SPARE_POINTS, Surrogate
 from methods.hybrid.trials import Trials
-from problems.goals import objective_function, objective_limits, sides_of
+from problems.goals import objective_limits
 from problems.model import Indices, Matrix, Vector
 from problems.points import Points, nondominated
-
-_EXACT = 1e-9  # a linear fit's error, as a share of the output's range
-_SPARE_POINTS = 2  # beyond those that any linear fit passes through
 
 
 class Models:
     def __init__(self, trials: Trials) -> None:
         self._trials, self._archive, self._box = trials, trials.archive, trials.box
-        self._rng, self._goals = trials.rng, len(trials.evaluate.goals)
-        self._objective = objective_function(trials.evaluate.goals)
+        self._rng, self._surrogate = trials.rng, Surrogate(trials)
         self._floor = objective_limits(trials.evaluate.goals)[2]
-        # 1 where a goal wants its criterion low, -1 where high, and 0 where it has two sides
-        self._better = np.array([sum(s for s, _ in sides_of(g)) for g in trials.evaluate.goals])
-        self._processes: dict[int, Process] = {}  # by output
-        self._errors = np.zeros(len(trials.equal))  # of each constraint's model, lately
 
     def __call__(self, count: int) -> None:
         if not 0 < len(self._box.movable) <= tuning.MOST_MODELLED_VARIABLES:
@@ -37,18 +27,16 @@ class Models:
         if (self._archive.front.objective == self._floor).all(axis=1).any():
             return  # one design meets every goal
         focus, known = self._neighbourhood()
-        if np.isfinite(known.violation).sum() <= _SPARE_POINTS:
+        if np.isfinite(known.violation).sum() <= SPARE_POINTS:
             self._trials.new(self._box.sample(count, self._rng))
             return
-        predict = self._fitted(known)
+        self._surrogate.fit(known)
         count = min(count, tuning.MOST_MODEL_BATCH)
-        found = self._search(predict, known)
-        chosen = self._promising(found, count - self._rng.binomial(count, tuning.RANDOM_STEPS))
+        found = self._search(known)
+        chosen = self._promising(found, count)
         steps = self._random_steps(focus, known, count - len(chosen))
         tried = self._trials.new(np.vstack([chosen, steps]))
-        if len(self._errors) and len(defined := tried[np.isfinite(tried.violation)]):
-            errors = np.median(abs(predict(defined.x).residual - defined.residual), axis=0)
-            self._errors = np.minimum((self._errors + errors) / 2, 2 * errors)
+        self._surrogate.check(tried)
         if self._trials.equal.any():  # next to no design meets an equality unaided
             self._trials.repair(tried)
 
@@ -69,63 +57,18 @@ class Models:
         weights = np.where(away < tuning.FARTHEST**2, (1 + away / 2) ** -tuning.LOCALITY, 0.0)
         return guides, known[_scattered(places, weights, tuning.MODEL_POINTS)]
 
-    def _fitted(self, known: Points) -> Callable[[Matrix], Points]:
-        """A function from designs to what the models say of them."""
-        everywhere = self._box.unit(known.x)
-        centre = everywhere.mean(axis=0)
-        radius = np.sqrt(everywhere.var(axis=0).sum()) or 1.0
-        everywhere, defined = (everywhere - centre) / radius, np.isfinite(known.violation)
-        places, outputs = everywhere[defined], np.hstack([known.f, known.residual])[defined]
-
-        terms, least = np.column_stack([places, np.ones(len(places))]), outputs.min(axis=0)
-        planes, _, rank, _ = np.linalg.lstsq(terms, outputs - least, rcond=_EXACT)
-        errors = abs(terms @ planes + least - outputs).max(axis=0)
-        curved = errors > _EXACT * np.ptp(outputs, axis=0)
-        curved |= (len(places) < rank + _SPARE_POINTS) & (np.ptp(outputs, axis=0) > 0)
-        broken = ((known.residual[defined] > 0) | self._trials.equal).sum(axis=0)
-        if polytope := self._trials.polytope:
-            curved[self._goals + polytope.places] = False  # these are known, and need no model
-        order = self._goals + np.argsort(-broken, kind="stable")[: np.count_nonzero(broken)]
-        limits = order[curved[order]][: tuning.MOST_MODELLED_CONSTRAINTS]
-        modelled = [*np.flatnonzero(curved[: self._goals]), *limits]
-        optimism = np.zeros(outputs.shape[1])
-        optimism[: self._goals] = self._rng.choice(tuning.OPTIMISM) * self._better
-        for output in modelled:
-            process = self._processes.setdefault(output, Process(len(centre)))
-            process.fit(places, outputs[:, output])
-        ignored = np.flatnonzero(curved[self._goals :] & (broken == 0))
-
-        def predict(designs: Matrix) -> Points:
-            at = (self._box.unit(designs) - centre) / radius
-            values = at @ planes[:-1] + planes[-1] + least
-            for output in modelled:
-                values[:, output] = self._processes[output](at, optimism[output])
-            f, residual = np.hsplit(np.nan_to_num(values), [self._goals])
-            margins = tuning.MARGIN * self._errors
-            if polytope:
-                residual[:, polytope.places] = polytope.residuals(designs)
-                margins[polytope.places] = tuning.ROUGHLY * self._trials.equal[polytope.places]
-            misses = np.where(self._trials.equal, abs(residual) - margins, residual + margins)
-            misses[:, ignored] = 0
-            violation = misses.sum(axis=1, where=misses > _EXACT)
-            if not defined.all():
-                violation[~defined[cdist(at, everywhere).argmin(axis=1)]] = np.inf
-            return Points(designs, f, self._objective(f), residual, violation)
-
-        return predict
-
-    def _search(self, predict: Callable[[Matrix], Points], known: Points) -> Points:
+    def _search(self, known: Points) -> Points:
         """Evolve on the models, near the designs that they rest on. Gives the last generations."""
         space, size, polytope = self._box.space, tuning.INNER_POPULATION, self._trials.polytope
         codes = space.encode(known.x)
         reach = tuning.REACH * np.ptp(codes, axis=0) + space.discrete * self._box.span
         low, high = codes.min(axis=0) - reach, codes.max(axis=0) + reach
-        generations = [found := predict(known.x)]
+        generations = [found := self._surrogate(known.x)]
         for _ in range(tuning.INNER_GENERATIONS):
             parents = found[survivors(found, size)]
             children = offspring(parents, size, self._box, self._rng)[0].clip(low, high)
             designs = space.decode(children)
-            generations.append(predict(polytope.roughly(designs) if polytope else designs))
+            generations.append(self._surrogate(polytope.roughly(designs) if polytope else designs))
             found = Points.join([parents, generations[-1]])
         found = Points.join([found, *generations[len(generations) // 2 : -1]])
         return found[self._trials.unseen(found.x)]
@@ -140,7 +83,7 @@ class Models:
         if not len(found := found[best[: len(found)]]):
             return found.x
         scale = np.ptp(both[best], axis=0)
-        scale = np.where(scale > _EXACT * self._archive.scale, scale, self._archive.scale)
+        scale = np.where(scale > EXACT * self._archive.scale, scale, self._archive.scale)
         found = found[spread(found.objective / scale, tuning.GUIDES)]
         levels = found.objective / scale
         shortfalls = np.linalg.norm(np.maximum(levels[:, None] - levels, 0), axis=2)

@@ -7,11 +7,10 @@ import numpy as np
 
 from methods.core.compiled_thinning import PLAIN, distances
 from methods.hybrid import tuning
-from methods.hybrid.archive import reached
 from methods.hybrid.subproblem import Aim
 from methods.hybrid.trials import Trials
 from problems.goals import objective_limits
-from problems.model import Mask, Vector
+from problems.model import Mask, Matrix, Vector
 from problems.points import Points
 
 _MET = 1e-6  # of an objective's scale
@@ -119,38 +118,44 @@ class Hops(Tasks):
         self._landed = trials.archive.front[:0]  # where the last one that got ahead ended
 
     def _choose(self) -> Task:
-        archive, rng = self._archive, self._rng
-        if self._coin(tuning.END_HOPS):
-            base = self._ends()[[end := int(rng.integers(len(self.floor)))]]
+        if at_end := self._coin(tuning.END_HOPS):
+            base = self._ends()[[end := int(self._rng.integers(len(self.floor)))]]
             aim = self._outward(base.objective[0], end)
-            if self._coin(tuning.LEAP_SHARE):
-                return Task(self._leap(base), aim)
         else:
-            base = archive.guide_near(self._landed)
+            base = self._archive.guide_near(self._landed)
             aim = self._forward(base.objective[0])
-        return Task(self._random() if self._coin(tuning.RESTARTS) else self._hop(base), aim)
+        space = self._trials.box.space
+        codes = space.encode(base.x).repeat(tuning.HOP_CHOICES, axis=0)
+        ways = self._one_variable, self._all_variables, self._anywhere, self._leap
+        chances = np.array(tuning.HOP_WAYS) * [1, 1, 1, at_end]
+        way = ways[self._rng.choice(len(ways), p=chances / chances.sum())]
+        tried = self._trials.new(space.decode(way(codes)), base.x)
+        tried = tried[np.isfinite(tried.violation)]
+        return Task(tried[aim(tried.objective).argsort()[:1]], aim)
 
     def finish(self, task: Task, point: Points) -> None:
         super().finish(task, point)
         if task.aim.balanced.any() and task.aim(point.objective)[0] < -tuning.NOTABLE_VALLEY:
             self._landed = point
 
-    def _hop(self, base: Points) -> Points:
-        """The best of a few designs, each a long way from `base` in one variable or in all."""
+    def _one_variable(self, codes: Matrix) -> Matrix:
+        """Goes to a bound, or to any value."""
         box, rng = self._trials.box, self._rng
-        codes = box.space.encode(base.x)
-        if self._coin():
-            values = [box.lower, box.upper, box.space.encode(box.sample(1, rng))[0]]
+        for code, anywhere in zip(codes, self._anywhere(codes), strict=True):
             column = rng.choice(box.movable)
-            codes[0, column] = rng.choice(values)[column]
-        else:
-            reach = np.exp(rng.uniform(*np.log(tuning.HOPS))) * box.span * ~box.space.unordered
-            codes += rng.normal(0, reach)
-        return self._trials.new(box.space.decode(codes), base.x)
+            code[column] = rng.choice([box.lower[column], box.upper[column], anywhere[column]])
+        return codes
 
-    def _leap(self, end: Points) -> Points:
+    def _all_variables(self, codes: Matrix) -> Matrix:
+        box, share = self._trials.box, np.exp(self._rng.uniform(*np.log(tuning.HOP_LENGTHS)))
+        return codes + self._rng.normal(0, share, codes.shape) * box.span * ~box.space.unordered
+
+    def _anywhere(self, codes: Matrix) -> Matrix:
+        return self._trials.box.space.encode(self._trials.box.sample(len(codes), self._rng))
+
+    def _leap(self, codes: Matrix) -> Matrix:
         """On past an end, where the front may go on beyond a gap."""
-        space, guides = self._trials.box.space, self._archive.guides
-        own, other = space.encode(np.vstack([end.x, self._rng.choice(guides.x)]))
-        step = self._rng.uniform(*tuning.LEAPS) * (own - other) * ~space.unordered
-        return self._trials.new(space.decode((own + step)[None]))
+        space, rng = self._trials.box.space, self._rng
+        others = space.encode(rng.choice(self._archive.guides.x, len(codes)))
+        lengths = rng.uniform(*tuning.LEAPS, (len(codes), 1))
+        return codes + lengths * (codes - others) * ~space.unordered

@@ -18,9 +18,8 @@ from problems.points import Points
 
 _MOVED_DECIMALS = 11
 
-_Slopes: TypeAlias = tuple[
-    Indices, Matrix
-]  # some variables, and the constraints' slopes along them
+# Some variables, and the constraints' slopes along them
+_Slopes: TypeAlias = tuple[Indices, Matrix]
 
 
 class Spent(Exception):

@@ -5,8 +5,15 @@ measures what a change does.
 """
 
 # Sharing out the evaluations
-OPENS_AT = {"models": 0, "evolution": 60, "gaps": 80, "descent": 100, "scans": 200, "hops": 300}
-LEAST_SHARES = {"models": 0.1, "evolution": 0.07, "gaps": 0.1, "descent": 0.12, "scans": 0.05, "hops": 0.15}
+OPENS_AT = {"models": 0, "evolution": 80, "gaps": 100, "descent": 100, "scans": 200, "hops": 300}
+LEAST_SHARES = {
+    "models": 0.1,
+    "evolution": 0.07,
+    "gaps": 0.1,
+    "descent": 0.12,
+    "scans": 0.05,
+    "hops": 0.15,
+}
 MEMORY = 0.25  # a gain is forgotten over this share of the evaluations so far
 MOST_GAIN = 0.2  # that is credited to one turn
 MODELS_FADE_FROM = 1000  # evaluations, after which their share falls to keep their cost down
@@ -33,7 +40,6 @@ WIDE_FOCUS = 0.4  # the share of steps that model the whole front, not a part of
 REACH = 0.25  # beyond the modelled designs, as a share of their extent
 INNER_POPULATION, INNER_GENERATIONS = 64, 16
 OPTIMISM = (0.0, 0.0, 0.5, 1.5)  # standard deviations, of which each step takes one
-RANDOM_STEPS = 0.125  # the share of a batch
 RANDOM_REACH = 0.3  # as a share of the modelled designs' spread
 MARGIN = 0.5  # inside a constraint, in recent errors of its model
 ROUGHLY = 0.01  # the miss of a linear equality that the search lets pass, to be mended after it
@@ -75,7 +81,6 @@ FIRST_PRECISION = 1e-3  # of that, for its first step, whose curvature is anothe
 HOPELESS = 0.03  # or less than this share of what it still lags behind the front
 END_MOVED = 0.1  # by this much since its last solve, an end is solved again
 END_SOLVES = 0.6  # the share of solves that are for ends, while one is due
-RESTARTS = 0.2  # the share of the other solves that start from a random design
 LEAPS = (0.3, 3.0)  # past an end, in lengths of the front
 FINE_END = 1e-5  # the precision of an end's last solve, and the other goals' weight in it
 FINE_AFTER = 6  # evaluations, times the square of a step's cost, before any such solve
@@ -95,5 +100,9 @@ SCAN_WAITS = (1.3, 4.0)  # after no gain, on a rugged line and a smooth one, in 
 NOTABLE_VALLEY, SCAN_REWARD = 0.05, 1.2  # a gain, and the further scans that it earns at once
 COPIES = 8  # of a scan's better value, to other points of the front
 FROM_ENDS = 0.3
-END_HOPS, LEAP_SHARE = 0.5, 0.25
-HOPS = (0.05, 0.3)
+END_HOPS = 0.5
+HOP_WAYS = (0.4, 0.4, 0.2, 0.35)
+HOP_LENGTHS = (0.05, 0.3)
+MENDED, NOTABLE_LEAD = 4, 0.05
+HOP_CHOICES = 4
+TRENDS, TREND_DOUBT = (0.3, 0.1, 1.0), 2.5

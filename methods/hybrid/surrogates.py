@@ -1,0 +1,200 @@
+"""Models of a problem's outputs: a plane where that fits exactly, or else a Gaussian process."""
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
+from scipy.spatial.distance import cdist
+
+from methods.compiling import kernel
+from methods.hybrid import tuning
+from methods.hybrid.trials import Trials
+from problems.goals import objective_function, sides_of
+from problems.model import Mask, Matrix, Vector
+from problems.points import Points
+
+EXACT = 1e-9  # a linear fit's error, as a share of the output's range
+SPARE_POINTS = 2  # beyond those that any linear fit passes through
+_CENSORING_PASSES, _LEAST_UNCUT = 3, 3
+_LONGER, _SHORTER = 1.3, 0.5  # a stride, when its slope keeps its sign and when it does not
+_MOST_NOISE, _NOISE_STRIDE = 10.0, 3.0  # as a share of the variance, and of a length's stride
+
+
+class Surrogate:
+    """Stands in for the problem, near the designs that it was last fitted to."""
+
+    def __init__(self, trials: Trials) -> None:
+        self._trials, goals = trials, trials.evaluate.goals
+        self._goals, self._objective = len(goals), objective_function(goals)
+        # 1 where a goal wants its criterion low, -1 where high, and 0 for two sides or a constraint
+        better = [sum(sign for sign, _ in sides_of(goal)) for goal in goals]
+        self._better = np.append(better, np.zeros(len(trials.equal)))
+        self._processes: dict[int, Process] = {}  # by output
+        self._errors = np.zeros(len(trials.equal))  # of each constraint's model, lately
+
+    def fit(self, known: Points) -> None:
+        unit, self._defined = self._trials.box.unit(known.x), np.isfinite(known.violation)
+        self._centre, self._radius = unit.mean(axis=0), np.sqrt(unit.var(axis=0).sum()) or 1.0
+        self._places = (unit - self._centre) / self._radius
+        places, known = self._places[self._defined], known[self._defined]
+        curved = self._fit_planes(places, outputs := np.hstack([known.f, known.residual]))
+        if polytope := self._trials.polytope:
+            curved[self._goals + polytope.places] = False  # these are known, and need no model
+
+        broken = ((known.residual > 0) | self._trials.equal).sum(axis=0)
+        self._ignored = curved[self._goals :] & (broken == 0)
+        order = self._goals + np.argsort(-broken, kind="stable")[: np.count_nonzero(broken)]
+        limits = order[curved[order]][: tuning.MOST_MODELLED_CONSTRAINTS]
+        self._modelled = [*np.flatnonzero(curved[: self._goals]), *limits]
+        self._optimism = self._trials.rng.choice(tuning.OPTIMISM) * self._better
+        for output in self._modelled:
+            process = self._processes.setdefault(output, Process(len(self._centre)))
+            process.fit(places, outputs[:, output])
+
+    def _fit_planes(self, places: Matrix, outputs: Matrix) -> Mask:
+        """Gives the outputs that their planes are not known to fit."""
+        terms, self._least = np.column_stack([places, np.ones(len(places))]), outputs.min(axis=0)
+        self._planes, _, rank, _ = np.linalg.lstsq(terms, outputs - self._least, rcond=EXACT)
+        errors = abs(terms @ self._planes + self._least - outputs).max(axis=0)
+        ranges, untested = np.ptp(outputs, axis=0), len(places) < rank + SPARE_POINTS
+        return np.asarray((errors > EXACT * ranges) | (untested & (ranges > 0)))
+
+    def __call__(self, designs: Matrix) -> Points:
+        """A design counts as feasible only if it is inside by some of the models' recent errors."""
+        at, equal = (
+            (self._trials.box.unit(designs) - self._centre) / self._radius,
+            self._trials.equal,
+        )
+        values = at @ self._planes[:-1] + self._planes[-1] + self._least
+        for output in self._modelled:
+            values[:, output] = self._processes[output](at, self._optimism[output])
+        f, residual = np.hsplit(np.nan_to_num(values), [self._goals])
+        margins = tuning.MARGIN * self._errors
+        if polytope := self._trials.polytope:
+            residual[:, polytope.places] = polytope.residuals(designs)
+            margins[polytope.places] = tuning.ROUGHLY * equal[polytope.places]
+        misses = np.where(equal, abs(residual) - margins, residual + margins)
+        violation = misses.sum(axis=1, where=(misses > EXACT) & ~self._ignored)
+        if not self._defined.all():  # A design has no value if its nearest neighbour had none.
+            violation[~self._defined[cdist(at, self._places).argmin(axis=1)]] = np.inf
+        return Points(designs, f, self._objective(f), residual, violation)
+
+    def check(self, tried: Points) -> None:
+        if len(self._errors) and len(defined := tried[np.isfinite(tried.violation)]):
+            errors = np.median(abs(self(defined.x).residual - defined.residual), axis=0)
+            self._errors = np.minimum((self._errors + errors) / 2, 2 * errors)
+
+
+class Process:
+    """It has a length for each variable and a noise, and takes the output's likeliest warp.
+
+    Each fit starts from the last. The places should be centred, and about 1 from their centre.
+    """
+
+    def __init__(self, size: int) -> None:
+        # Logarithms: of the lengths, of the weights of the trend's three parts, and of the noise
+        self._logs = np.log([*[tuning.USUAL_LENGTH] * size, *tuning.TRENDS, tuning.FIRST_NOISE])
+        self._strides = np.full(len(self._logs), tuning.STRIDES[1])
+        self._signs, self._size = np.zeros(len(self._logs)), size
+        self._parts = np.repeat([0, 1, 2], [size, size, 1])
+
+    def fit(self, places: Matrix, values: Vector) -> None:
+        """An output that is often exactly 0, and never less, is taken to be cut off there."""
+        zero = values == 0
+        self.floor = 0.0 if values.min() == 0 and zero.sum() > 1 else -np.inf
+        kept = np.ones(len(values), dtype=bool)
+        censored = self.floor == 0 and (~zero).sum() >= _LEAST_UNCUT
+        for _ in range(_CENSORING_PASSES if censored else 0):
+            # A zero is kept only while it holds the model down. The uncut output passes below it.
+            self._solve(places[kept], values[kept])
+            needed = self(places, 0) > 0
+            needed[kept] = self._weights <= 0
+            kept = ~zero | needed
+        for _ in range(max(1, tuning.FIT_WORK // len(values))):
+            self._climb(*self._solve(places[kept], values[kept]))
+        self._solve(places[kept], values[kept])
+
+    def __call__(self, places: Matrix, optimism: float) -> Vector:
+        """The prediction, lowered by `optimism` times its standard deviation."""
+        trend = self._trend(places)
+        likeness = _likeness(places / self._lengths, self._scaled) + trend @ self._terms.T
+        warped = self._mean + likeness @ self._weights
+        if optimism:
+            unexplained = 2 + (trend**2).sum(axis=1) - ((likeness @ self._root) ** 2).sum(axis=1)
+            warped -= optimism * np.sqrt(self._variance * unexplained.clip(min=0))
+        side, origin = self._warp
+        values = origin + side * np.exp(side * warped) if side else warped
+        return np.asarray(np.maximum(values, self.floor))
+
+    def _trend(self, places: Matrix) -> Matrix:
+        """The terms of a plane, of a bowl along the axes, and of a round bowl."""
+        squares = places**2 - 1 / self._size
+        terms = np.column_stack([places, squares * self._size**0.5, squares.sum(axis=1)])
+        return np.asarray(terms * self._sizes)
+
+    def _solve(self, places: Matrix, values: Vector) -> tuple[Matrix, Matrix]:
+        """Set the weights. Gives the likelihood's slope by the kernel, and that by the squares."""
+        self._lengths = np.exp(self._logs[: self._size])
+        self._sizes = np.exp(self._logs[self._size + self._parts] / 2)
+        self._scaled, self._terms = places / self._lengths, self._trend(places)
+        local = _likeness(self._scaled, self._scaled)
+        matrix = local + self._terms @ self._terms.T
+        while True:
+            factor, failed = dpotrf(matrix + np.exp(self._logs[-1]) * np.eye(len(values)))
+            if not failed:
+                break
+            self._logs[-1] += 1
+        self._root = dtrtri(factor)[0]
+        inverse = self._root @ self._root.T
+        warps, columns, stretches = _warps(values)
+        means = columns.mean(axis=0)
+        weights = inverse @ (columns - means)
+        variances = (weights * (columns - means)).mean(axis=0).clip(min=np.finfo(float).tiny)
+        best = int(np.argmax(stretches - np.log(variances) / 2))
+        self._warp, self._mean, self._weights = warps[best], means[best], weights[:, best]
+        self._variance = variances[best]
+        by_kernel = (np.outer(self._weights, self._weights / self._variance) - inverse) / 2
+        return by_kernel, -np.square(local - 1)
+
+    def _climb(self, by_kernel: Matrix, slopes: Matrix) -> None:
+        """One step of resilient propagation, up the likelihood times the priors."""
+        pulls, z, logs = by_kernel * slopes, self._scaled, self._logs[: self._size]
+        rise = -4 * (pulls.sum(axis=1) @ z**2 - (z * (pulls @ z)).sum(axis=0))
+        rise -= (logs - logs.mean()) / tuning.LENGTHS_DIFFER**2
+        rise -= (logs.mean() - np.log(tuning.USUAL_LENGTH)) / tuning.LENGTH_DOUBT**2 / len(logs)
+        trends = np.bincount(self._parts, (self._terms * (by_kernel @ self._terms)).sum(axis=0))
+        trends -= (self._logs[self._size : -1] - np.log(tuning.TRENDS)) / tuning.TREND_DOUBT**2
+        signs = np.sign(np.concatenate([rise, trends, [np.trace(by_kernel)]]))
+        self._strides *= np.where(signs * self._signs < 0, _SHORTER, _LONGER)
+        self._strides = self._strides.clip(tuning.STRIDES[0], tuning.STRIDES[2])
+        self._signs = np.nan_to_num(signs)
+        self._logs += self._signs * self._strides * np.repeat([1, _NOISE_STRIDE], [len(logs), 4])
+        self._logs[-1] = np.clip(self._logs[-1], *np.log([tuning.LEAST_NOISE, _MOST_NOISE]))
+
+
+@kernel("f8[:, ::1](f8[:, :], f8[:, :])")
+def _likeness(places: Matrix, known: Matrix) -> Matrix:
+    """The rational quadratic kernel, plus 1 for an unknown mean."""
+    columns, table = np.ascontiguousarray(known.T), np.ones((len(places), len(known)))
+    for place in range(len(places)):
+        row = table[place]
+        for column in range(len(columns)):
+            value, others = places[place, column], columns[column]
+            for other in range(len(row)):
+                row[other] += (value - others[other]) ** 2
+        for other in range(len(row)):
+            row[other] = 1 + 1 / row[other]
+    return table
+
+
+def _warps(values: Vector) -> tuple[list[tuple[int, float]], Matrix, Vector]:
+    """The output itself, and the logarithms of its distance from origins below it and above it.
+
+    Gives each one's side and origin, its values as a column, and the mean logarithm of its slope.
+    """
+    warps = [(0, 0.0)]
+    for side, extreme in ((1, values.min()), (-1, values.max())):
+        if len(away := np.sort(abs(values - extreme)[values != extreme])):
+            middle = away[len(away) // 2]
+            warps += [(side, extreme - side * shift * middle) for shift in tuning.WARP_SHIFTS]
+    sides, origins = np.array(warps[1:]).reshape(-1, 2).T
+    logs = np.log(np.maximum(abs(values[:, None] - origins), np.finfo(float).tiny))
+    return warps, np.column_stack([values, sides * logs]), np.append(0.0, -logs.mean(axis=0))
