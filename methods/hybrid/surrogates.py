@@ -13,6 +13,7 @@ from problems.points import Points
 
 EXACT = 1e-9  # a linear fit's error, as a share of the output's range
 SPARE_POINTS = 2  # beyond those that any linear fit passes through
+_ROUNDING = 1e-14
 _CENSORING_PASSES, _LEAST_UNCUT = 3, 3
 _LONGER, _SHORTER = 1.3, 0.5  # a stride, when its slope keeps its sign and when it does not
 _MOST_NOISE, _NOISE_STRIDE = 10.0, 3.0  # as a share of the variance, and of a length's stride
@@ -138,7 +139,8 @@ class Process:
         local = _likeness(self._scaled, self._scaled)
         matrix = local + self._terms @ self._terms.T
         while True:
-            factor, failed = dpotrf(matrix + np.exp(self._logs[-1]) * np.eye(len(values)))
+            noise = np.exp(self._logs[-1]) + _ROUNDING * matrix.trace()
+            factor, failed = dpotrf(matrix + noise * np.eye(len(values)))
             if not failed:
                 break
             self._logs[-1] += 1
@@ -146,7 +148,7 @@ class Process:
         inverse = self._root @ self._root.T
         warps, columns, stretches = _warps(values)
         means = columns.mean(axis=0)
-        weights = inverse @ (columns - means)
+        weights = self._root @ (self._root.T @ (columns - means))
         variances = (weights * (columns - means)).mean(axis=0).clip(min=np.finfo(float).tiny)
         best = int(np.argmax(stretches - np.log(variances) / 2))
         self._warp, self._mean, self._weights = warps[best], means[best], weights[:, best]
