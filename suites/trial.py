@@ -154,7 +154,8 @@ def parts(seeds: int) -> None:
     changes |= {
         "optimism": {"OPTIMISM": (0.0,)},
         "warps": {"WARP_SHIFTS": ()},
-        "random steps": {"RANDOM_STEPS": 0.0},
+        "trends": {"TRENDS": (1e-12,) * 3, "TREND_DOUBT": 1e-6},
+        "mending": {"MENDED": 0},
     }
     whole, rows = _hybrid(names, seeds), []
     for part, change in changes.items():

@@ -47,9 +47,8 @@ class Archive:
         """The one that is least behind it. With no point any guide, and often an end."""
         guides = self.guides
         if len(point):
-            return guides[
-                [int(((guides.objective - point.objective) / self.scale).max(1).argmin())]
-            ]
+            behind = (guides.objective - point.objective) / self.scale
+            return guides[[int(behind.max(axis=1).argmin())]]
         among = len(self.scale) if self._rng.random() < tuning.FROM_ENDS else len(guides)
         return guides[[int(self._rng.integers(min(among, len(guides))))]]
 
@@ -81,28 +80,29 @@ class Archive:
             self.usual = np.where(deviation > 0, deviation, 1.0)
 
     def _extend_front(self, feasible: Points) -> None:
-        before = self.front
-        if len(before):
-            feasible = feasible[_uncovered(feasible.objective, before.objective)]
-            if not len(feasible):
-                return
-        both = Points.join([before, feasible])
-        rows = np.flatnonzero(nondominated(both.objective))
-        rows = rows[np.lexsort(both.objective[rows].T)]
-        rows = rows[np.append(True, np.diff(both.objective[rows], axis=0).any(axis=1))]
-        self.front, self._guides = both[rows[self._trade_offs(both[rows])]], None
+        before, new = self.front, feasible[~_covered(feasible.objective, self.front.objective)]
+        if not len(new):
+            return
+        new = new[nondominated(new.objective)]
+        new = new[np.unique(new.objective, axis=0, return_index=True)[1]]
+        self.front = Points.join([before[~_covered(before.objective, new.objective)], new])
+        while (row := self._false_extreme()) is not None:
+            self.front = self.front[np.arange(len(self.front)) != row]
+        self._guides = None
         self.ideal = self.front.objective.min(axis=0)
         span = self.front.objective.max(axis=0) - self.ideal
         real = span > _ROUNDING * abs(self.front.f).max(axis=0)
         self.scale = np.where(real, span, self.usual * self._zoom())
-        self.gained += self._gain(before, feasible) if len(before) else tuning.MOST_GAIN
+        self.gained += self._gain(before, new) if len(before) else tuning.MOST_GAIN
         if len(self.front) > 2 * self._capacity:
             self.front = self.best(self._capacity)
 
     def _gain(self, before: Points, new: Points) -> float:
         """How far the front has moved, on average over random lines along which all goals fall."""
-        levels = self.levels(self.front.objective)
-        places = levels[self._rng.integers(len(levels), size=tuning.GAIN_PLACES)]
+        rows = self._rng.integers(
+            len(self.front), size=int(np.interp(len(new), *tuning.GAIN_PLACES))
+        )
+        places = self.levels(self.front.objective[rows])
         places += self._rng.normal(0, tuning.GAIN_SCATTER, places.shape)
         old, now = (reached(places, self.levels(one.objective)) for one in (before, new))
         # On a front that has shrunk to a speck, any step would look large.
@@ -122,20 +122,23 @@ class Archive:
         least = max(_ROUNDING * (abs(self.front.f) / self.usual).max(), _ROUNDING**2)
         return float(np.sort(np.append(behind[behind > least], [1.0] * 2))[1])
 
-    def _trade_offs(self, front: Points) -> Mask:
-        """Not the points that are best in a goal by a rounding error, and would stretch the scales.
+    def _false_extreme(self) -> int | None:
+        """A point that stretches a goal's scale, and is on the front only by a rounding error.
 
         Either yardstick alone can mislead: the range is set by outliers, the median by clusters.
         """
-        above = front.objective - front.objective.min(axis=0)
-        span = above.max(axis=0)
-        real = span > _ROUNDING * abs(front.f).max(axis=0)
-
-        def stay(scale: Vector) -> Mask:
-            levels = above / np.where(real, np.where(scale > 0, scale, span), self.usual)
-            return nondominated(levels + _ROUNDING * levels.sum(axis=1, keepdims=True))
-
-        return kept if (kept := stay(span)).all() else kept | stay(np.median(above, axis=0))
+        above = np.ascontiguousarray(self.front.objective.T)
+        above = above - above.min(axis=1, keepdims=True)
+        rows, span = above.argmax(axis=1), above.max(axis=1)
+        real = span > _ROUNDING * abs(self.front.f[[*rows, *above.argmin(axis=1)]]).max(axis=0)
+        for measure in (np.max, np.median):
+            scale = measure(above, axis=1)
+            levels = above / np.where(real, np.where(scale > 0, scale, span), self.usual)[:, None]
+            levels += _ROUNDING * levels.sum(axis=0)
+            rows = rows[(levels <= levels.T[rows, :, None]).all(axis=1).sum(axis=1) > 1]
+            if not len(rows):
+                return None
+        return int(rows[0])
 
 
 def spread(levels: Matrix, count: int) -> Indices:
@@ -161,6 +164,16 @@ def reached(places: Matrix, levels: Matrix) -> Vector:
     return least
 
 
-def _uncovered(new: Matrix, front: Matrix) -> Mask:
-    """Which rows no point of the front is as good as."""
-    return reached(new, front) > 0
+@kernel("b1[::1](f8[:, :], f8[:, :])")
+def _covered(rows: Matrix, others: Matrix) -> Mask:
+    """Which rows one of the others is as good as."""
+    covered = np.zeros(len(rows), dtype=np.bool_)
+    for row in range(len(rows)):
+        for other in range(len(others)):
+            as_good = True
+            for goal in range(rows.shape[1]):
+                as_good &= others[other, goal] <= rows[row, goal]
+            if as_good:
+                covered[row] = True
+                break
+    return covered

@@ -21,7 +21,7 @@ class Scans:
         self._best = trials.archive.front[:0]  # where the last scan that gained anything ended
 
     def __call__(self, count: int) -> None:
-        """It goes on from one variable to the next while it finds better valleys."""
+        """It goes on past `count`, from variable to variable, while it finds better valleys."""
         credit = count / tuning.COARSE_SAMPLES
         while credit > 0 and len(self._archive.front):
             if self._due[column := int(self._due.argmin())] > self._trials.evaluate.count:

@@ -1,4 +1,4 @@
-"""The hybrid method: five kinds of work on one archive, each as long as it pays."""
+"""The hybrid method: six kinds of work on one archive, each as long as it pays."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -38,8 +38,8 @@ def hybrid(evaluate: Evaluator, rng: Generator, options: Options) -> Points:
         "evolution": Evolution(trials),  # for where those predict badly
         "gaps": Gaps(trials),  # designs between neighbours on the front
         "descent": Descent(trials, Polish(trials), options.step),  # along measured slopes
-        "hops": Descent(trials, Hops(trials), options.step),  # the same from afar
         "scans": Scans(trials),  # of one variable at a time, for other valleys
+        "hops": Descent(trials, Hops(trials), options.step),  # from afar, for other basins
     }
     schedule = Schedule(trials)
     with suppress(Spent):

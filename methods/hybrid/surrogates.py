@@ -13,10 +13,11 @@ from problems.points import Points
 
 EXACT = 1e-9  # a linear fit's error, as a share of the output's range
 SPARE_POINTS = 2  # beyond those that any linear fit passes through
-_ROUNDING = 1e-14
+_ROUNDING = 1e-14  # of the kernel's trace: the least noise that keeps a solve exact
 _CENSORING_PASSES, _LEAST_UNCUT = 3, 3
 _LONGER, _SHORTER = 1.3, 0.5  # a stride, when its slope keeps its sign and when it does not
-_MOST_NOISE, _NOISE_STRIDE = 10.0, 3.0  # as a share of the variance, and of a length's stride
+_MOST_NOISE = 10.0  # as a share of the variance
+_WEIGHT_PACE = 3.0  # of a trend's or the noise's stride, over a length's
 
 
 class Surrogate:
@@ -60,15 +61,12 @@ class Surrogate:
 
     def __call__(self, designs: Matrix) -> Points:
         """A design counts as feasible only if it is inside by some of the models' recent errors."""
-        at, equal = (
-            (self._trials.box.unit(designs) - self._centre) / self._radius,
-            self._trials.equal,
-        )
+        at = (self._trials.box.unit(designs) - self._centre) / self._radius
         values = at @ self._planes[:-1] + self._planes[-1] + self._least
         for output in self._modelled:
             values[:, output] = self._processes[output](at, self._optimism[output])
         f, residual = np.hsplit(np.nan_to_num(values), [self._goals])
-        margins = tuning.MARGIN * self._errors
+        margins, equal = tuning.MARGIN * self._errors, self._trials.equal
         if polytope := self._trials.polytope:
             residual[:, polytope.places] = polytope.residuals(designs)
             margins[polytope.places] = tuning.ROUGHLY * equal[polytope.places]
@@ -85,7 +83,7 @@ class Surrogate:
 
 
 class Process:
-    """It has a length for each variable and a noise, and takes the output's likeliest warp.
+    """A trend, a length for each variable and a noise, on the output's likeliest warp.
 
     Each fit starts from the last. The places should be centred, and about 1 from their centre.
     """
@@ -95,7 +93,8 @@ class Process:
         self._logs = np.log([*[tuning.USUAL_LENGTH] * size, *tuning.TRENDS, tuning.FIRST_NOISE])
         self._strides = np.full(len(self._logs), tuning.STRIDES[1])
         self._signs, self._size = np.zeros(len(self._logs)), size
-        self._parts = np.repeat([0, 1, 2], [size, size, 1])
+        self._parts = np.repeat([0, 1, 2], [size, size, 1])  # of each of the trend's terms
+        self._paces = np.where(np.arange(len(self._logs)) < size, 1.0, _WEIGHT_PACE)
 
     def fit(self, places: Matrix, values: Vector) -> None:
         """An output that is often exactly 0, and never less, is taken to be cut off there."""
@@ -168,7 +167,7 @@ class Process:
         self._strides *= np.where(signs * self._signs < 0, _SHORTER, _LONGER)
         self._strides = self._strides.clip(tuning.STRIDES[0], tuning.STRIDES[2])
         self._signs = np.nan_to_num(signs)
-        self._logs += self._signs * self._strides * np.repeat([1, _NOISE_STRIDE], [len(logs), 4])
+        self._logs += self._signs * self._strides * self._paces
         self._logs[-1] = np.clip(self._logs[-1], *np.log([tuning.LEAST_NOISE, _MOST_NOISE]))
 
 

@@ -1,7 +1,7 @@
 """Every number of the method that was chosen by trial.
 
-A distance or a gain among objectives is a share of the front's range. `python -m suites trial`
-measures what a change does.
+A distance or a gain among objectives is a share of the front's range. `python -m suites trial
+fresh` measures what a change does.
 """
 
 # Sharing out the evaluations
@@ -26,9 +26,11 @@ SAMPLE = 12  # designs in the first Latin hypercube
 USUAL_FROM = 40  # the first designs, which show how much a criterion varies
 FRONT_POINTS = 1000  # to which the front is thinned, when it has twice as many
 GUIDES = 150  # well-spread points of the front, from which work starts
+FROM_ENDS = 0.3  # the chance that such work starts from an end
 RECENT = 1000  # designs kept to fit models to
 REMEMBERED = 200_000  # designs that are not tried again
-GAIN_PLACES, GAIN_SCATTER = 200, 0.15  # where a gain is measured, around the guides
+GAIN_PLACES = (4, 20), (60, 200)  # for so many new points, so many places measure their gain
+GAIN_SCATTER = 0.15  # of those places, around the front
 LEAST_FRONT = 0.02  # of the usual changes: gains on a smaller front are discounted no further
 
 # Models
@@ -40,7 +42,7 @@ WIDE_FOCUS = 0.4  # the share of steps that model the whole front, not a part of
 REACH = 0.25  # beyond the modelled designs, as a share of their extent
 INNER_POPULATION, INNER_GENERATIONS = 64, 16
 OPTIMISM = (0.0, 0.0, 0.5, 1.5)  # standard deviations, of which each step takes one
-RANDOM_REACH = 0.3  # as a share of the modelled designs' spread
+RANDOM_REACH = 0.3  # of the steps that fill up a batch, as a share of the modelled designs' spread
 MARGIN = 0.5  # inside a constraint, in recent errors of its model
 ROUGHLY = 0.01  # the miss of a linear equality that the search lets pass, to be mended after it
 NEAR_POINTS = 30  # beside one for each variable: the nearest designs, which set a radius
@@ -48,6 +50,8 @@ FARTHEST = 8.0  # radii, beyond which no design is modelled
 LOCALITY = 3.0  # the power by which the modelled designs thin out with distance
 USUAL_LENGTH = 2.0  # in radii of the modelled designs
 LENGTH_DOUBT, LENGTHS_DIFFER = 1.5, 1.0  # the priors' widths, on a logarithmic scale
+TRENDS = (0.3, 0.1, 1.0)  # the usual weights of a plane, a bowl along the axes and a round one
+TREND_DOUBT = 2.5  # their priors' width, on a logarithmic scale
 FIRST_NOISE, LEAST_NOISE = 1e-4, 1e-9  # as shares of the variance
 FIT_WORK = 200  # steps of a fit, times its points
 STRIDES = (0.05, 0.3, 0.7)  # of a fit's logarithms: the least, the first and the most
@@ -64,6 +68,8 @@ DIFFERENCE_SHARES = (0.2, 1.0)  # of the difference between two mates, that make
 WHOLE_STEPS = 0.6  # the share of those that move every variable, and not half of them
 FINEST_MUTATION = 3e-3  # as a share of a variable's size
 MORE_MUTATIONS = 0.3  # the chance of each further one
+MENDED = 4  # infeasible children that are repaired in a generation, at most
+NOTABLE_LEAD = 0.05  # over the front, which such a child must have
 
 # Gaps
 NARROWEST_GAP = 1e-5
@@ -81,7 +87,6 @@ FIRST_PRECISION = 1e-3  # of that, for its first step, whose curvature is anothe
 HOPELESS = 0.03  # or less than this share of what it still lags behind the front
 END_MOVED = 0.1  # by this much since its last solve, an end is solved again
 END_SOLVES = 0.6  # the share of solves that are for ends, while one is due
-LEAPS = (0.3, 3.0)  # past an end, in lengths of the front
 FINE_END = 1e-5  # the precision of an end's last solve, and the other goals' weight in it
 FINE_AFTER = 6  # evaluations, times the square of a step's cost, before any such solve
 TIE_WEIGHT = 1e-3  # of each goal beside the worst, so that no result is weakly dominated
@@ -92,6 +97,13 @@ REPAIRS = (4, 9)  # the most steps of one: for inequalities, and where there are
 OVERSHOOT = 0.05  # how far inside an inequality each aims, as a share of the miss
 TANGENTS = 100  # kept for repairs
 
+# Hops
+END_HOPS = 0.5  # the share that are for an end of the front
+HOP_WAYS = (0.4, 0.4, 0.2, 0.35)  # the odds of one variable, all of them, anywhere, and a leap
+HOP_CHOICES = 4  # designs, from the best of which a solve starts
+HOP_LENGTHS = (0.05, 0.3)  # in all variables, as shares of their ranges
+LEAPS = (0.3, 3.0)  # past an end, in lengths of the front
+
 # Scans
 COARSE_SAMPLES, FINE_SAMPLES = 12, 36  # of a line: at first, and more if it has several valleys
 FOLLOWED_VALLEYS = (8, 4, 4, 2)  # that get another sample, in each turn
@@ -99,10 +111,3 @@ NARROWEST_SCAN = 0.05  # as a share of a variable's range
 SCAN_WAITS = (1.3, 4.0)  # after no gain, on a rugged line and a smooth one, in evaluations so far
 NOTABLE_VALLEY, SCAN_REWARD = 0.05, 1.2  # a gain, and the further scans that it earns at once
 COPIES = 8  # of a scan's better value, to other points of the front
-FROM_ENDS = 0.3
-END_HOPS = 0.5
-HOP_WAYS = (0.4, 0.4, 0.2, 0.35)
-HOP_LENGTHS = (0.05, 0.3)
-MENDED, NOTABLE_LEAD = 4, 0.05
-HOP_CHOICES = 4
-TRENDS, TREND_DOUBT = (0.3, 0.1, 1.0), 2.5

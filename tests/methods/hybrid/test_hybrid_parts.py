@@ -12,9 +12,9 @@ from methods.core.evaluator import Evaluator
 from methods.hybrid.archive import Archive, reached, spread
 from methods.hybrid.descent import Descent
 from methods.hybrid.gaps import neighbours
-from methods.hybrid.surrogates import Process
 from methods.hybrid.scans import Scans
 from methods.hybrid.subproblem import Aim, shortest
+from methods.hybrid.surrogates import Process
 from methods.hybrid.tasks import Task
 from methods.hybrid.trials import Trials
 from problems import define, load_problem
