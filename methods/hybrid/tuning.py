@@ -16,7 +16,7 @@ LEAST_SHARES = {
 }
 MEMORY = 0.25  # a gain is forgotten over this share of the evaluations so far
 MOST_GAIN = 0.2  # that is credited to one turn
-MODELS_FADE_FROM = 1000  # evaluations, after which their share falls to keep their cost down
+MODELS_FADE_FROM = 500  # evaluations, after which their share falls to keep their cost down
 LEAST_BATCH, MOST_BATCH = 4, 200
 BATCH_SHARE = 0.04  # of the evaluations so far
 IDLE_TURNS = 100  # with no new design, after which the run ends

@@ -15,7 +15,7 @@ from methods.hybrid.gaps import neighbours
 from methods.hybrid.scans import Scans
 from methods.hybrid.subproblem import Aim, shortest
 from methods.hybrid.surrogates import Process
-from methods.hybrid.tasks import Task
+from methods.hybrid.tasks import Polish, Task
 from methods.hybrid.trials import Trials
 from problems import define, load_problem
 
@@ -34,7 +34,7 @@ def solved(problem, start, weights, balanced=False):
     trials, ones = trials_of(problem), np.ones(len(weights))
     aim = Aim(10 * ones, ones, np.array(weights, dtype=float), np.full(len(ones), balanced))
     task = Task(trials.new(np.array([start], dtype=float)), aim, 1e-8)
-    list(Descent(trials, 1e-6)._solve(task, np.arange(len(start))))
+    list(Descent(trials, Polish(trials), 1e-6)._solve(task, np.arange(len(start))))
     front = trials.archive.front
     return front[[aim(front.objective).argmin()]]
 
@@ -91,7 +91,7 @@ def test_optimism_grows_with_the_distance_from_what_is_known():
 
 def test_slopes_at_a_bound():
     trials = trials_of(define(variables={"x": [0, 2], "y": [0, 2]}, goals={"f": "x^3 + 5*y >= 99"}))
-    slopes = Descent(trials, 1e-6)._slopes(trials.new(np.array([[2.0, 0.0]])), np.arange(2))
+    slopes = Descent(trials, Polish(trials), 1e-6)._slopes(trials.new(np.array([[2.0, 0.0]])), np.arange(2))
     assert slopes[0] == pytest.approx([-12, -5], rel=1e-5)
 
 
@@ -137,7 +137,7 @@ def test_repair_meets_a_curved_equality_on_slopes_from_nearby():
         constraints=["x^2 + y^2 == 1"],
     )
     trials = trials_of(problem)
-    Descent(trials, 1e-6)._slopes(trials.new(np.array([[0.6, 0.8]])), np.arange(2))
+    Descent(trials, Polish(trials), 1e-6)._slopes(trials.new(np.array([[0.6, 0.8]])), np.arange(2))
     end = trials.repair(trials.new(np.array([[0.8, 0.7]])))
     assert np.hypot(*end.x[-1]) == pytest.approx(1, abs=1e-6)
 
