@@ -94,6 +94,8 @@ class Descent:
             here, slopes = there, self._slopes(there, columns)
             self._learn(move / span, step.multipliers @ (slopes - before) * span, fresh)
             fresh, failures = False, 0
+            if self._trials.equal.any():  # or no step would count, until the last
+                self._trials.repair(here)
         if len(columns) == len(box.continuous):
             self._starts = dict(
                 [*self._starts.items(), (here.x.tobytes(), slopes)][-tuning.TANGENTS :]
@@ -180,7 +182,7 @@ class Descent:
         goals = len(self._tasks.floor)
         if trials.polytope:  # No probe leaves these constraints, so none shows their slopes.
             slopes[goals + trials.polytope.places] = trials.polytope.slopes[:, columns].toarray()
-        trials.tangents.append((self._box.unit(here.x)[0], (columns, slopes[goals:])))
+        trials.keep_slopes(x, columns, slopes[goals:])
         return np.asarray(slopes[self._owners] * self._signs[:, None])
 
     def _share(self) -> float:

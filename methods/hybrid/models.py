@@ -37,7 +37,9 @@ class Models:
         steps = self._random_steps(focus, known, count - len(chosen))
         tried = self._trials.new(np.vstack([chosen, steps]))
         self._surrogate.check(tried)
-        if self._trials.equal.any():  # next to no design meets an equality unaided
+        if self._trials.equal.any() and len(columns := self._box.continuous):
+            for x in tried.x[tried.violation > 0]:  # next to no design meets an equality unaided
+                self._trials.keep_slopes(x, columns, self._surrogate.slopes(x))
             self._trials.repair(tried)
 
     def _neighbourhood(self) -> tuple[Points, Points]:

@@ -13,6 +13,7 @@ from problems.points import Points
 
 EXACT = 1e-9  # a linear fit's error, as a share of the output's range
 SPARE_POINTS = 2  # beyond those that any linear fit passes through
+_PROBE = 1e-4  # of a variable's range
 _ROUNDING = 1e-14  # of the kernel's trace: the least noise that keeps a solve exact
 _CENSORING_PASSES, _LEAST_UNCUT = 3, 3
 _LONGER, _SHORTER = 1.3, 0.5  # a stride, when its slope keeps its sign and when it does not
@@ -33,7 +34,7 @@ class Surrogate:
         self._errors = np.zeros(len(trials.equal))  # of each constraint's model, lately
 
     def fit(self, known: Points) -> None:
-        unit, self._defined = self._trials.box.unit(known.x), np.isfinite(known.violation)
+        unit, self._defined = self._trials.box.unit(known.x), _has_value(known)
         self._centre, self._radius = unit.mean(axis=0), np.sqrt(unit.var(axis=0).sum()) or 1.0
         self._places = (unit - self._centre) / self._radius
         places, known = self._places[self._defined], known[self._defined]
@@ -46,6 +47,8 @@ class Surrogate:
         order = self._goals + np.argsort(-broken, kind="stable")[: np.count_nonzero(broken)]
         limits = order[curved[order]][: tuning.MOST_MODELLED_CONSTRAINTS]
         self._modelled = [*np.flatnonzero(curved[: self._goals]), *limits]
+        thin = self._trials.equal & curved[self._goals :]
+        self._leeway = tuning.LEEWAY * known.residual.std(axis=0) * thin
         self._optimism = self._trials.rng.choice(tuning.OPTIMISM) * self._better
         for output in self._modelled:
             process = self._processes.setdefault(output, Process(len(self._centre)))
@@ -60,13 +63,16 @@ class Surrogate:
         return np.asarray((errors > EXACT * ranges) | (untested & (ranges > 0)))
 
     def __call__(self, designs: Matrix) -> Points:
-        """A design counts as feasible only if it is inside by some of the models' recent errors."""
+        """A design counts as feasible only if it is inside by some of the models' recent errors.
+
+        A curved equality need only be nearly met, since a repair follows.
+        """
         at = (self._trials.box.unit(designs) - self._centre) / self._radius
         values = at @ self._planes[:-1] + self._planes[-1] + self._least
         for output in self._modelled:
             values[:, output] = self._processes[output](at, self._optimism[output])
         f, residual = np.hsplit(np.nan_to_num(values), [self._goals])
-        margins, equal = tuning.MARGIN * self._errors, self._trials.equal
+        margins, equal = tuning.MARGIN * self._errors + self._leeway, self._trials.equal
         if polytope := self._trials.polytope:
             residual[:, polytope.places] = polytope.residuals(designs)
             margins[polytope.places] = tuning.ROUGHLY * equal[polytope.places]
@@ -76,10 +82,29 @@ class Surrogate:
             violation[~self._defined[cdist(at, self._places).argmin(axis=1)]] = np.inf
         return Points(designs, f, self._objective(f), residual, violation)
 
+    def slopes(self, x: Vector) -> Matrix:
+        """Of the constraints, along the continuous variables."""
+        box = self._trials.box
+        moves = _PROBE * np.diag(box.span)[box.continuous]
+        residual = self(np.vstack([x, x + moves])).residual
+        return np.asarray((residual[1:] - residual[0]).T / moves.sum(axis=1))
+
     def check(self, tried: Points) -> None:
         if len(self._errors) and len(defined := tried[np.isfinite(tried.violation)]):
             errors = np.median(abs(self(defined.x).residual - defined.residual), axis=0)
             self._errors = np.minimum((self._errors + errors) / 2, 2 * errors)
+
+
+def _has_value(known: Points) -> Mask:
+    """Not where a simulation returns a penalty: one value, by far the worst in every goal."""
+    defined = np.isfinite(known.violation)
+    worst = known.objective[defined].max(axis=0)
+    penalised = defined & (known.objective == worst).all(axis=1)
+    if (rest := defined & ~penalised).sum() > SPARE_POINTS:
+        others, least = known.objective[rest], tuning.PENALTY_GAPS[int(penalised.sum() > 1)]
+        if (worst - others.max(axis=0) > least * np.ptp(others, axis=0)).all():
+            return np.asarray(rest)
+    return defined
 
 
 class Process:

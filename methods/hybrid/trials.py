@@ -33,7 +33,7 @@ class Trials:
         self.equal = np.array([c.relation == "==" for c in evaluate.constraints], dtype=bool)
         self.archive = Archive(evaluate.take_known(), max(points, tuning.FRONT_POINTS), rng)
         # Each with its place in the unit box
-        self.tangents: deque[tuple[Vector, _Slopes]] = deque(maxlen=tuning.TANGENTS)
+        self._tangents: deque[tuple[Vector, _Slopes]] = deque(maxlen=tuning.TANGENTS)
         self._seen = set(self._keys(self.archive.recent.x))
 
     def allowed(self, designs: Matrix, origins: Matrix | None = None) -> Matrix:
@@ -70,18 +70,22 @@ class Trials:
             designs = np.round((designs - self.box.lowest) / self.box.widths, _MOVED_DECIMALS)
         return [hash(design.tobytes()) for design in designs + 0.0]
 
+    def keep_slopes(self, x: Vector, columns: Indices, slopes: Matrix) -> None:
+        """Those of the constraints at a design, for repairs near it."""
+        self._tangents.append((self.box.unit(x[None])[0], (columns, slopes)))
+
     def repair(self, points: Points, most: int | None = None) -> Points:
-        """The shortest Newton steps towards the constraints, on slopes that were measured nearby.
+        """The shortest Newton steps towards the constraints, on slopes from nearby.
 
         Gives all that it evaluated. A design is given up once a step does not halve its violation.
         """
         made = [points[:0]]
         points = points[(points.violation > 0) & np.isfinite(points.violation)]
-        if not (len(points) and self.tangents):
+        if not (len(points) and self._tangents):
             return made[0]
-        places = np.array([place for place, _ in self.tangents])
+        places = np.array([place for place, _ in self._tangents])
         nearest = cdist(self.box.unit(points.x), places, "sqeuclidean").argmin(axis=1)
-        slopes = [self.tangents[near][1] for near in nearest]
+        slopes = [self._tangents[near][1] for near in nearest]
         for _ in range(most or tuning.REPAIRS[bool(self.equal.any())]):
             pairs = zip(points.x, points.residual, slopes, strict=True)
             designs = np.array([self._corrected(x, miss, *own) for x, miss, own in pairs])

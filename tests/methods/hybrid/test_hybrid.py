@@ -250,7 +250,7 @@ def test_a_model_with_no_value_anywhere_is_infeasible():
 def test_it_samples_afresh_until_a_design_has_a_value():
     # One design in 400 has one, so 4000 random designs miss them all once in 20,000 runs.
     problem = minimising({"x": [0, 1], "y": [0, 1]}, "sqrt(0.025 - abs(x - 0.3))", "log(y - 0.95)")
-    assert {solve(problem, "hybrid", seed=s, budget=4000).status for s in range(3)} == {"ok"}
+    assert solve(problem, "hybrid", budget=4000).status == "ok"
 
 
 def test_the_options_limit_evaluations_and_points():

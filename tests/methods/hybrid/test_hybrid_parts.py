@@ -91,7 +91,9 @@ def test_optimism_grows_with_the_distance_from_what_is_known():
 
 def test_slopes_at_a_bound():
     trials = trials_of(define(variables={"x": [0, 2], "y": [0, 2]}, goals={"f": "x^3 + 5*y >= 99"}))
-    slopes = Descent(trials, Polish(trials), 1e-6)._slopes(trials.new(np.array([[2.0, 0.0]])), np.arange(2))
+    slopes = Descent(trials, Polish(trials), 1e-6)._slopes(
+        trials.new(np.array([[2.0, 0.0]])), np.arange(2)
+    )
     assert slopes[0] == pytest.approx([-12, -5], rel=1e-5)
 
 
