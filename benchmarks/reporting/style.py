@@ -7,6 +7,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image
 
 from benchmarks.files import write_file
 
@@ -16,6 +17,8 @@ PURPLE, SKY, BLACK, YELLOW = "#CC79A7", "#56B4E9", "#000000", "#F0E442"
 GREY = "#999999"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, YELLOW)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<", ">")
+
+_MOST_BYTES = 600_000  # a larger picture is stored with 256 colours
 
 
 def new_figure(width: float = 6.4, height: float = 4.6) -> Figure:
@@ -53,4 +56,7 @@ def save_figure(figure: Figure, path: Path, dpi: int = 130, small: bool = False)
             metadata={"Software": None},
             pil_kwargs={"optimize": small},
         )
+    if image.tell() > _MOST_BYTES:
+        colours, image = Image.open(image).convert("RGB").quantize(), io.BytesIO()
+        colours.save(image, format="png")
     write_file(path, image.getvalue())

@@ -13,7 +13,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
 from benchmarks.analysis import attainment
@@ -211,7 +211,8 @@ def _surfaces(axes: Axes, view: _View, series: Series, look: Look) -> None:
     )
     if len(best):
         back = worst[::-1] if len(worst) else [beyond * view.signs]
-        axes.fill(*np.vstack([best, back]).T, color=look.colour, alpha=0.2, linewidth=0)
+        # Axes.fill would go through every corner in Python, for limits that are set anyway.
+        axes.add_artist(Polygon(np.vstack([best, back]), color=look.colour, alpha=0.2, linewidth=0))
     axes.plot(*median.T, color=look.colour, linewidth=1.2)
 
 

@@ -56,6 +56,7 @@ def anytime_plot(case: Case, looks: dict[str, Look]) -> Figure:
             axes.plot([evaluations[-1], series.budget or 0], median[[-1, -1]], ":", c=look.colour)
     floor = f" (drawn no lower than {FLOOR:.5f})" if medians.min() <= FLOOR else ""
     axes.set(yscale="log", ylim=(bottom, top), ylabel=f"IGD+{floor}")
+    axes.yaxis.set_major_formatter("{x:g}")
     axes.minorticks_off()
     title = f"{case.name}: everything evaluated so far (median, quartiles)"
     return _finished(figure, axes, title, len(ranked))
@@ -90,6 +91,7 @@ def _against_evaluations(end: float) -> tuple[Figure, Axes]:
     figure = new_figure(7.4, 4.2)
     axes = figure.add_subplot(xscale="log", xlabel="evaluations")
     axes.set_xlim(_start(end), max(end, 10) * 1.1)
+    axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.minorticks_off()
     tidy(axes)
     return figure, axes
