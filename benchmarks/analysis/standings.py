@@ -103,6 +103,18 @@ class Standings:
         """The last in which two methods met."""
         return next((league for league in reversed(self.evaluated) if league.rankings), None)
 
+    @property
+    def last_leagues(self) -> dict[League, list[str]]:
+        """The leagues in which methods last met another, with those methods. The latest first."""
+        found: dict[League, list[str]] = {}
+        seen: set[str] = set()
+        for league in reversed(self.evaluated):
+            if league.rankings:
+                best_first = dict.fromkeys([*league.rankings[ALL].mean_ranks, *league.entrants])
+                found[league] = [name for name in best_first if name not in seen]
+                seen.update(best_first)
+        return {league: names for league, names in found.items() if names}
+
 
 def standings(comparison: Comparison) -> Standings:
     """Each of `BUDGETS` ranks all that ran that far. Any other ranks the runs that end there."""

@@ -171,6 +171,10 @@ def _standings(folder: _Folder, standings: Standings, look: dict[str, Look]) -> 
         and folder.table("median_evaluations_to_0.01", rank_tables.medians(widest, "needed")),
         "unbeaten": folder.table("unbeaten", rank_tables.unbeaten(standings)),
         "pairwise": final and folder.data("pairwise.csv", as_csv(rank_tables.pairwise(standings))),
+        "verdicts": {
+            wording.budget_text(league.budget): {n: findings.verdict(league, n) for n in names}
+            for league, names in standings.last_leagues.items()
+        },
         "final": final and _wins_and_losses(folder, final),
     }
 
@@ -195,10 +199,8 @@ def _medians(folder: _Folder, league: League) -> dict[str, str] | None:
 
 def _wins_and_losses(folder: _Folder, league: League) -> dict[str, Any]:
     papers = findings.papers_methods(league)
-    methods = dict.fromkeys([*league.rankings[ALL].mean_ranks, *league.entrants])
     return {
         "budget": wording.budget_text(league.budget),
-        "verdicts": {name: findings.verdict(league, name) for name in methods},
         "wins": folder.table("wins", rank_tables.wins(league)),
         "records": {
             name: folder.table(f"record_{stem}", findings.record(league, name))

@@ -99,6 +99,20 @@ def test_comparison_csv_has_a_row_for_each_run(made):
     assert row[columns[3:]].tolist() == ["ok", 100, 0.23, pytest.approx(0.164), 0.23]
 
 
+def test_a_method_with_a_smaller_budget_gets_its_verdict_there(store, tmp_path, monkeypatch):
+    store.certify()
+    for gap, (method, budget) in enumerate({"slow": 50, "good": 100, "poor": 100}.items()):
+        store.add_behind(method, gap / 10 + np.arange(7) / 100, budget=budget)
+    monkeypatch.setattr(building._Folder, "draw", lambda self: None)
+    report(store, tmp_path)
+    readme = (tmp_path / "comparison/README.md").read_text()
+    late, early = readme.split("### At 50 evaluations, for those that go no further")
+    assert "**good**: Beats every other method on line." in late
+    assert "**slow**: Beats every other method on line." in early
+    assert ("**slow**" in late, "**good**" in early) == (False, False)
+    assert "<b>slow</b>: Beats every other" in (tmp_path / "index.html").read_text()
+
+
 def test_the_readme_says_where_methods_win_and_lose(made):
     assert "**best**: Beats every other method on p, q and r." in made.readme
     expected = "Beats some and loses to others on p and q. Loses to every other method on r."
