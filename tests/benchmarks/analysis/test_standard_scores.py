@@ -23,7 +23,7 @@ def test_the_standard_scores_are_those_of_the_experiments_on_todays_problems_and
         for file in score_files("standard")
         for run, _ in read_scores(file, fronts)
     }
-    assert len({key[0] for key in found if key[1] == "optuna_gp"}) == 8
+    assert sum(key[1] == "optuna_gp" for key in found) == 8 * 3
     assert {key: options for key, options in found.items() if key[1] != "optuna_gp"} == {
         (
             task.setup.problem.name,
