@@ -10,10 +10,15 @@ With against=standard, the runs are also ranked against the scores of the standa
 the problems that they share. FILE is comparison/tables/scores.parquet from another report.
 """
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.cli.arguments import read_settings
 from benchmarks.files import check_replaceable, check_writable, user_path
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def check_reports(reports: Path) -> None:
@@ -22,6 +27,18 @@ def check_reports(reports: Path) -> None:
     check_replaceable(reports / "comparison" / "README.md", "`goalbench report` wrote this page")
 
 
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """Imports and figures make so many objects that Python spends a sixth of the time on them."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_collecting_rarely()
 def main(arguments: list[str]) -> int:
     _, settings = read_settings(
         arguments, {"results": "results", "reports": "reports", "against": "none"}

@@ -1,5 +1,6 @@
 """Share a list of small jobs among the cores."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -54,6 +55,7 @@ def on_all_cores(
 def _begin(parent: int, job: Callable[[int], Any]) -> None:
     global _job
     _job = job
+    gc.freeze()  # or a collection would copy every page that it shares with the parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers it
     exit_with(parent)
 
