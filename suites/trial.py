@@ -146,6 +146,8 @@ def against_rivals(seeds: int, fresh: bool) -> None:
 def parts(seeds: int) -> None:
     """The distance with each part switched off, over that with all of them."""
     names = [name for part in groups(aside=False).values() for name in part]
+    names += [name for name in builtin_suites()["papers"] if not name.endswith("_printed")]
+    names += builtin_suites()["planning"]
     opening = tuning.OPENS_AT
     changes: dict[str, dict[str, Any]] = {
         work: {"OPENS_AT": {w: at for w, at in opening.items() if w != work}} for work in opening
@@ -155,7 +157,6 @@ def parts(seeds: int) -> None:
         "optimism": {"OPTIMISM": (0.0,)},
         "warps": {"WARP_SHIFTS": ()},
         "trends": {"TRENDS": (1e-12,) * 3, "TREND_DOUBT": 1e-6},
-        "mending": {"MENDED": 0},
     }
     whole, rows = _hybrid(names, seeds), []
     for part, change in changes.items():

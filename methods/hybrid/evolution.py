@@ -42,19 +42,8 @@ class Evolution:
         if len(tried) < count * tuning.FEW_CHILDREN:  # No parent has a value, or no new child.
             designs = box.sample(many, trials.rng)
             tried = trials.new(designs[self._worth_trying(designs, count)])
-        trials.repair(self._worth_mending(tried))
-
-    def _worth_mending(self, children: Points) -> Points:
-        """Those that would be far ahead of the front. Next to none meets an equality unaided."""
-        archive = self._trials.archive
-        if self._trials.equal.any():
-            return children
-        missed = children[(children.violation > 0) & np.isfinite(children.violation)]
-        if not (len(missed) and len(archive.front)):
-            return children[:0]
-        leads = archive.leads(missed)
-        rows = np.argsort(-leads)[: tuning.MENDED]
-        return missed[rows[leads[rows] > tuning.NOTABLE_LEAD]]
+        if trials.equal.any():  # next to no child meets an equality unaided
+            trials.repair(tried)
 
     def _worth_trying(self, designs: Matrix, count: int) -> Indices:
         """New rows. Whole values are dear to move, so it prefers those that need no move."""

@@ -70,8 +70,6 @@ DIFFERENCE_SHARES = (0.2, 1.0)  # of the difference between two mates, that make
 WHOLE_STEPS = 0.6  # the share of those that move every variable, and not half of them
 FINEST_MUTATION = 3e-3  # as a share of a variable's size
 MORE_MUTATIONS = 0.3  # the chance of each further one
-MENDED = 4  # infeasible children that are repaired in a generation, at most
-NOTABLE_LEAD = 0.05  # over the front, which such a child must have
 
 # Gaps
 NARROWEST_GAP = 1e-5
