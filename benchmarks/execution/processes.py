@@ -103,8 +103,11 @@ def end_joblib() -> None:
     """joblib keeps its processes for minutes, with the modules that they had before an edit."""
     if joblib_is_running():
         joblib = _joblibs_pool()
+        feeder = getattr(joblib._executor._call_queue, "_thread", None)
         getattr(joblib._executor, "terminate", joblib._executor.shutdown)(kill_workers=True)
         joblib._executor = None
+        if feeder:  # It removes the queue's locks as it ends, and no exit waits for it.
+            feeder.join(FAREWELL)
 
 
 def _joblibs_pool() -> Any:

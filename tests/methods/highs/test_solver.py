@@ -58,8 +58,14 @@ def test_fixed_charges_in_any_units_agree_with_the_model_in_its_own(seed):
 
 
 def test_one_solver_object_serves_a_run_and_kinks_stay_linear(monkeypatch):
-    made, plain = [], engine.highspy.Highs
-    monkeypatch.setattr(engine.highspy, "Highs", lambda: made.append(1) or plain())
+    made = []
+
+    class Counted(engine.highspy.Highs):
+        def __init__(self):
+            super().__init__()
+            made.append(1)
+
+    monkeypatch.setattr(engine.highspy, "Highs", Counted)
     names = [f"x{i}" for i in range(12)]
     problem = define(
         variables={name: {"bounds": [0, 9], "integer": True} for name in names},
