@@ -22,13 +22,14 @@ from tools.speed.nurses import write_nurses
 from tools.speed.timing import Row, usage
 
 SHAPES = {
-    "lot sizing, 40 products": partial(write_lots, seed=22),
-    "lot sizing, 120 products": partial(write_lots, seed=22, products=120),
-    "lot sizing, 400 products": partial(write_lots, seed=22, products=400),
-    "facility location, 200 sites": partial(write_sites, seed=21),
-    "facility location, 400 sites": partial(write_sites, seed=21, sites=400, towns=800),
-    "timetable, 120 courses": partial(write_timetable, seed=21),
-    "timetable, 300 courses": partial(write_timetable, seed=21, courses=300),
+    **{
+        f"lot sizing, {count} products": partial(write_lots, seed=23, products=count)
+        for count in (40, 120, 200, 300, 400)
+    },
+    "facility location, 200 sites": partial(write_sites, seed=23),
+    "facility location, 400 sites": partial(write_sites, seed=23, sites=400, towns=800),
+    "timetable, 120 courses": partial(write_timetable, seed=23),
+    "timetable, 300 courses": partial(write_timetable, seed=23, courses=300),
 }
 _SCRIPT = str(Path(__file__).with_name("plain_mip.py"))
 

@@ -147,7 +147,8 @@ def search(
     """
     fine = min(gap, 1e-9) if program.matrix.nnz <= LARGE and manner != "quick" else gap
     highs = Highs(program, mip_rel_gap=fine, mip_abs_gap=0.0, **_PRECISE)
-    highs.set(presolve="off" if _has_long_lines(program) else "on", **_MANNERS[manner])
+    long = _has_long_lines(program) and _has_long_lines(program.part(~_sums(program)))
+    highs.set(presolve="off" if long else "on", **_MANNERS[manner])
     highs.set(mip_max_nodes=nodes or highspy.kHighsIInf)
     _check(highs.own.changeObjectiveOffset(offset))
     if start is not None:
@@ -254,6 +255,20 @@ def _has_long_lines(program: LinearProgram) -> bool:
     matrix = program.matrix
     lengths = (np.diff(matrix.indptr), np.bincount(matrix.indices)) if matrix.nnz > _LONG else ()
     return any(own.max() > _LONG for own in lengths)
+
+
+def _sums(program: LinearProgram) -> Mask:
+    """The rows that only add up the cost of flows, as for a target out of reach.
+
+    Presolving drops those at once. If it is not let do so, the cuts on the flows are far weaker.
+    """
+    rows, columns, weights = program.rows, program.matrix.indices, program.matrix.data
+    continuous, count = ~program.whole[columns], len(program.low)
+    deviation = (np.bincount(columns) == 1)[columns] & continuous & (weights < 0)
+    deviation &= ((program.cost > 0) & np.isinf(program.upper))[columns]
+    deviation &= program.others_least(1) + weights * program.lower[columns] >= program.high[rows]
+    flowing = np.bincount(rows, continuous, count) > 1
+    return np.asarray((np.bincount(rows, deviation, count) > 0) & flowing & np.isinf(program.low))
 
 
 def _without_ties(program: LinearProgram) -> LinearProgram:

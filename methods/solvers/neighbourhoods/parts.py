@@ -20,6 +20,7 @@ from methods.solvers.neighbourhoods.solving import PartSolver, Step
 from problems.model import Indices, Mask, Vector
 
 _FIRST_SIZE, _GROWTH = 60, 1.25  # whole columns, and the factor by which that changes
+_LOOSE = 4e-6  # seconds for each weight, which a step takes at least if all flows are free
 _WALK = 5  # steps from column to column, by their rows
 
 # From a design, a column to start from and a size, to a key for each column. The lowest are freed,
@@ -29,7 +30,7 @@ Order = Callable[[Vector, int, int], Vector]
 
 @dataclass
 class Part:
-    """Continuous columns outside it are held as well, unless it is `loose`."""
+    """Continuous columns outside it are held as well, unless it is `loose` and can afford them."""
 
     name: str
     parts: "Parts"
@@ -46,7 +47,8 @@ class Part:
         if chosen[whole].sum() > 2 * size:  # one member is too many
             chosen = _lowest(np.where(chosen, parts.neighbours(x, seed, size), np.nan), whole, size)
         beside = parts.ground.links.T @ (parts.ground.links @ chosen) > 0
-        free = chosen | (np.isinf(keys) & beside) | (parts.flowing & self.loose)
+        loose = self.loose and _LOOSE * parts.ground.links.nnz <= effort
+        free = chosen | (np.isinf(keys) & beside) | (parts.flowing & loose)
         step, ended = parts.solver.best(x, free, 2 * effort, deadline)
         cost = parts.ground.program.cost
         gained = step.design is not None and cost @ step.design < cost @ x - 1e-9 * abs(cost @ x)

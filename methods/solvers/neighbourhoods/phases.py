@@ -24,7 +24,7 @@ from problems.model import Vector
 # In spans of the first turn: the work after which cores compare their designs, and the work
 # without a gain that ends a turn of the search, if a proof is in sight and if it is not.
 _ROUND, _PATIENCE = 0.2, (0.35, 3.0)
-_HEEDING = 2500  # weights for each second of the limit, beyond which HiGHS is silent for too long
+_HEEDING = 2000  # weights for each second of the limit, beyond which HiGHS is silent for too long
 _ROOT = 0.8  # the share of the time for which the first turn may wait for its root to end
 _SETTING_UP = 2e-6  # seconds for each weight, before the search can gain anything
 _GOOD_GAP = 0.02

@@ -128,13 +128,14 @@ class Search:
     def _round(self, relaxed: Vector, most: float, deadline: Deadline) -> None:
         """Up, which keeps open what a switch lets flow. Then the fractions alone are searched.
 
-        For binary columns that is RENS (Berthold, 2014). Any prices mostly do better.
+        For binary columns that is RENS (Berthold, 2014). Any prices mostly do better. If most
+        columns are fractions, that is no easier than the program that HiGHS has just left open.
         """
         ground, whole = self.ground, self.ground.program.whole
         self.offer(ground.followed(np.where(whole, np.ceil(relaxed - 1e-9), relaxed)))
         x = ground.followed(np.where(whole, np.rint(relaxed), relaxed))
         free = ~whole | (abs(x - relaxed) > 1e-6)
-        if free[whole].sum() <= _ROUNDED * most:
+        if free[whole].sum() <= min(_ROUNDED * most, whole.sum() / 2):
             self._take(self._parts.solver.best(x, free, most, deadline, elastic=False)[0])
 
     def advance(self, deadline: Deadline) -> None:

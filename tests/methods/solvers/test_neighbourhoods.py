@@ -249,11 +249,10 @@ def test_elastic_rows_lead_to_a_first_design(monkeypatch):
     assert (matrix @ search.ground.full(search.x) == 1).all()
 
 
-@pytest.mark.parametrize("unit", [1, 1e3])
-def test_continuous_columns_move_with_the_whole_ones(unit):
-    """Lot sizing, beside SciPy's branch and bound on the whole program."""
-    rng, products, weeks = np.random.default_rng(0), 4, 6
-    count, demand = products * weeks, unit * rng.integers(1, 9, products * weeks)
+def lots(unit=1, products=4, weeks=6):
+    """Lot sizing, and its sets. The columns are what is made, the stocks and the set-ups."""
+    rng, count = np.random.default_rng(0), products * weeks
+    demand = unit * rng.integers(1, 9, count)
     own, by_week = np.eye(count), np.tile(np.eye(weeks), products)
     stock = np.kron(np.eye(products), np.eye(weeks, k=-1) - np.eye(weeks))
     blocks = [[own, stock, None], [own, None, -50 * unit * own], [by_week, None, None]]
@@ -263,13 +262,55 @@ def test_continuous_columns_move_with_the_whole_ones(unit):
     cost = np.r_[np.zeros(count), np.full(count, 1 / unit), rng.integers(5, 20, count)]
     whole = np.arange(3 * count) >= 2 * count
     program = LinearProgram(cost, matrix, low, high, 0 * cost, np.where(whole, 1, np.inf), whole)
+    return program, list(np.tile(np.indices((products, weeks)).reshape(2, -1), 3))
+
+
+@pytest.mark.parametrize("unit", [1, 1e3])
+def test_continuous_columns_move_with_the_whole_ones(unit):
+    """Beside SciPy's branch and bound on the whole program."""
+    program, axes = lots(unit)
+    cost, matrix, low, high = program.cost, program.matrix, program.low, program.high
     rows, box = LinearConstraint(matrix, low, high), (0, program.upper)
-    least = milp(cost, constraints=rows, integrality=whole, bounds=box).fun
-    search = searched(program, list(np.tile(np.indices((products, weeks)).reshape(2, -1), 3)))
+    least = milp(cost, constraints=rows, integrality=program.whole, bounds=box).fun
+    search = searched(program, axes)
     x = search.ground.full(search.x)
     assert abs(np.clip(matrix @ x, low, high) - matrix @ x).max() < 1e-6 * unit
     assert search.known_bound <= least + 1e-6
     assert cost @ x == pytest.approx(least)
+
+
+def test_no_step_takes_on_most_of_a_program_that_is_too_large_for_it(monkeypatch):
+    """Nearly every set-up of the relaxation is a fraction, and freeing all flows is too dear."""
+    (program, axes), briefly, shares = lots(weeks=60), highs.briefly, []
+
+    def seen(part, *given):
+        shares.append(len(part.cost) / len(program.cost))
+        return briefly(part, *given)
+
+    monkeypatch.setattr(highs, "briefly", seen)
+    monkeypatch.setattr("methods.solvers.neighbourhoods.parts._LOOSE", 1.0)
+    monkeypatch.setattr("methods.solvers.neighbourhoods.parts._FIRST_SIZE", 10)
+    rng = np.random.default_rng(0)
+    search = Search(Ground(program, axes), 100, 1e-9, Start(), {}, rng, Deadline())
+    for _ in search.accounts:
+        search.advance(Deadline())
+    assert search.gains
+    assert max(shares) < 0.5
+
+
+@pytest.mark.parametrize(("target", "presolve"), [(0, "on"), (100, "off")])
+def test_a_long_goal_that_is_only_a_cost_is_presolved(monkeypatch, target, presolve):
+    program, options = lots()[0], {}
+    with_goal = program.with_columns(np.zeros(1), np.inf).with_rows([[*program.cost, -1]], target)
+    with_goal = replace(with_goal, cost=np.r_[0 * program.cost, 1])
+    least = highs.search(program, Deadline(), 1e-9).bound
+    set_options = highs.Highs.set
+    monkeypatch.setattr(highs, "_LONG", 10)
+    monkeypatch.setattr(
+        highs.Highs, "set", lambda self, **own: (options.update(own), set_options(self, **own))
+    )
+    assert highs.search(with_goal, Deadline(), 1e-9).bound == pytest.approx(least - target)
+    assert options["presolve"] == presolve
 
 
 @pytest.mark.parametrize("seed", range(4))
