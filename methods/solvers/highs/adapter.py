@@ -257,6 +257,7 @@ def _has_long_lines(program: LinearProgram) -> bool:
     return any(own.max() > _LONG for own in lengths)
 
 
+@np.errstate(invalid="ignore")  # of columns without bounds, which are no deviations
 def _sums(program: LinearProgram) -> Mask:
     """The rows that only add up the cost of flows, as for a target out of reach.
 

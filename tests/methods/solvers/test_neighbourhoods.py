@@ -313,6 +313,15 @@ def test_a_long_goal_that_is_only_a_cost_is_presolved(monkeypatch, target, preso
     assert options["presolve"] == presolve
 
 
+def test_a_long_row_may_have_columns_without_bounds(monkeypatch):
+    """The least of x + y + 3z, where x + y + z >= 2.5, x = y, and z is 1 or 2."""
+    rows = sparse.csr_array([[-1.0, -1, -1], [1, -1, 0]]), np.r_[-np.inf, 0], np.r_[-2.5, 0]
+    box = np.r_[-np.inf, -np.inf, 1], np.r_[np.inf, np.inf, 2]
+    program = LinearProgram(np.r_[1.0, 1, 3], *rows, *box, np.arange(3) == 2)
+    monkeypatch.setattr(highs, "_LONG", 2)
+    assert highs.search(program, Deadline(), 1e-9).bound == pytest.approx(4.5)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_bound_of_the_prices_is_below_the_optimum_and_near_it(monkeypatch, seed):
     """Three banded blocks, with a hard row and two goals across them."""
