@@ -10,6 +10,7 @@ PARTS = {
     "methods": "method_costs.method_costs",
     "budgets": "method_costs.budget_growth",
     "hybrid": "method_costs.hybrid_costs",
+    "many_goals": "method_costs.many_goal_costs",
     "commands": "command_costs.command_costs",
     "sweeps": "command_costs.sweep_costs",
     "shipping": "planning_costs.shipping_costs",

@@ -113,6 +113,19 @@ def hybrid_costs(scratch: Path) -> Iterator[Row]:
     yield _growth(_PLANE, "hybrid")
 
 
+def many_goal_costs(scratch: Path) -> Iterator[Row]:
+    """In processor time, on DTLZ2. With two goals MOTS stops by itself."""
+    for goals in (2, 20):
+        race = Race({"run": partial(_spending, _dtlz2(goals), "hybrid", 300)}, 3, time.process_time)
+        milliseconds = race.seconds["run"] / 300 * 1000
+        yield Row(f"hybrid on {goals} goals, ms for each of 300 evaluations", milliseconds, "")
+    for goals in (5, 20):
+        run = partial(_spending, _dtlz2(goals), "mots")
+        rivals = {"small": partial(run, 3000), "large": partial(run, 30_000)}
+        ratios = Race(rivals, 3, time.process_time).ratios("large", "small")
+        yield Row(f"mots on {goals} goals, 30,000 evaluations over 3,000", ratios, "")
+
+
 def budget_growth(scratch: Path) -> Iterator[Row]:
     """The plane is the hard case: most of its designs are non-dominated, so most are stored.
 
@@ -124,13 +137,27 @@ def budget_growth(scratch: Path) -> Iterator[Row]:
         yield _growth(_PLANE, method)
 
 
-def _growth(problem: Problem, method: str) -> Row:
-    def run(budget: int, seed: int) -> Run:
-        made = solve(problem, method, seed=seed, budget=budget)
-        if made.evaluations < 0.95 * budget:
-            raise RuntimeError(f"{method} stopped after {made.evaluations} of {budget}.")
-        return made
+def _dtlz2(goals: int) -> Problem:
+    """Of Deb, Thiele, Laumanns and Zitzler (2005), with ten variables for the radius."""
+    names = [f"x{i}" for i in range(goals + 9)]
+    radius = " + ".join(["1", *(f"({name} - 0.5)^2" for name in names[goals - 1 :])])
+    formulas, cosines = {}, ""
+    for i, name in enumerate(names[:goals]):
+        sine = f"*sin({name}*pi/2)" * (i < goals - 1)
+        formulas[f"f{i}"] = f"minimize ({radius}){cosines}{sine}"
+        cosines += f"*cos({name}*pi/2)"
+    return define(variables={name: [0, 1] for name in names}, goals=formulas)
 
+
+def _spending(problem: Problem, method: str, budget: int, seed: int) -> Run:
+    made = solve(problem, method, seed=seed, budget=budget)
+    if made.evaluations < 0.95 * budget:
+        raise RuntimeError(f"{method} stopped after {made.evaluations} of {budget}.")
+    return made
+
+
+def _growth(problem: Problem, method: str) -> Row:
+    run = partial(_spending, problem, method)
     race = Race({"small": partial(run, 10_000), "large": partial(run, 100_000)}, rounds=5)
     peaks, rows = [], []
     for budget in (10_000, 100_000):
